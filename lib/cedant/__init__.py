@@ -1,0 +1,12 @@
+"""How much of each risk an insurer should keep, and how much capital that takes."""
+
+from cedant._version import __version__
+from cedant.core import Accuracy, AccuracyWarning, Distribution, InputError
+
+__all__ = [
+    "Accuracy",
+    "AccuracyWarning",
+    "Distribution",
+    "InputError",
+    "__version__",
+]

@@ -1,0 +1,62 @@
+"""What the engine knows about the error of its own answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+TOLERANCE = 2e-5
+"""The relative error in a quantile that the engine works to."""
+
+CHECKED_TAIL = 1e-6
+"""Quantiles are checked from this probability up to one minus it."""
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """How far a `Distribution` can be trusted.
+
+    Attributes
+    ----------
+    exact
+        No amount was rounded, so quantiles carry no lattice error at all.
+    quantile_error
+        The largest relative error in a quantile, estimated by halving the lattice step.
+    mean_error, std_error
+        The relative gaps between the lattice's moments and the closed-form ones.
+    step
+        The finest lattice step used; zero when no lattice was needed.
+    points
+        The number of amounts at which the distribution function is held.
+    """
+
+    exact: bool
+    quantile_error: float
+    mean_error: float
+    std_error: float
+    step: float
+    points: int
+
+    @property
+    def within_tolerance(self) -> bool:
+        """Whether the quantiles and the mean met `TOLERANCE`."""
+        return self.quantile_error <= TOLERANCE and self.mean_error <= TOLERANCE
+
+    @classmethod
+    def worst(cls, parts: Sequence[Self]) -> Self:
+        """The accuracy of a mixture, which is no worse than that of its worst part."""
+        return cls(
+            exact=all(part.exact for part in parts),
+            quantile_error=max(part.quantile_error for part in parts),
+            mean_error=max(part.mean_error for part in parts),
+            std_error=max(part.std_error for part in parts),
+            step=min(part.step for part in parts),
+            points=sum(part.points for part in parts),
+        )
+
+    def __str__(self) -> str:
+        if not self.within_tolerance:
+            error = max(self.quantile_error, self.mean_error)
+            return f"short of the tolerance of {TOLERANCE:.3%}: errors may reach {error:.3%}"
+        if self.exact:
+            return "exact: no amount was rounded"
+        return f"quantiles within {TOLERANCE:.3%}"

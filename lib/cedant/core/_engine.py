@@ -1,0 +1,110 @@
+"""Refine a model's lattice until its quantiles settle, and check it against the moments."""
+
+import math
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from cedant.core._accuracy import CHECKED_TAIL, TOLERANCE, Accuracy
+from cedant.core._checks import Floats
+from cedant.core._curve import ROUNDING, Curve
+from cedant.core._distribution import Distribution
+from cedant.core._errors import AccuracyWarning
+from cedant.core._lattice import LatticeTooLargeError
+from cedant.core._moments import Moments
+
+Tabulate = Callable[[float, float], Curve]
+"""Given a step and a limit, a model's distribution function, valid up to that limit."""
+
+_PROBES = special.expit(np.linspace(-1, 1, 601) * -special.logit(CHECKED_TAIL))
+_MAX_HALVINGS = 60
+
+
+def exact(
+    curve: Curve, moments: Moments, support: tuple[float, float], step: float = 0.0
+) -> Distribution:
+    """The distribution for a curve in which no amount was rounded."""
+    return _checked(curve, moments, support, step, quantile_error=None)
+
+
+def refine(
+    tabulate: Tabulate,
+    step: float,
+    moments: Moments,
+    support: tuple[float, float],
+    *,
+    chance_of_least: float,
+    discrete: bool,
+) -> Distribution:
+    """Halve `step` until no quantile moves by more than the tolerance.
+
+    The tolerance is relative, so small quantiles need the finest step. Each round therefore
+    recomputes only the amounts that have not settled, and splices them in.
+
+    Parameters
+    ----------
+    chance_of_least
+        The probability of the least possible total, which is known and needs no check.
+    discrete
+        The curve holds point masses, so a quantile is never surer than one step.
+    """
+    levels = chance_of_least + (1 - chance_of_least) * _PROBES
+    levels = levels[1 - levels >= CHECKED_TAIL * (1 - chance_of_least) + 1e3 * ROUNDING]
+    curve = tabulate(step, math.inf)
+    quantiles = curve.ppf(levels)
+    errors = np.ones_like(levels)
+    unsettled, limit = levels.size, math.inf
+    for _ in range(_MAX_HALVINGS):
+        try:
+            finer = tabulate(step / 2, limit)
+        except LatticeTooLargeError:
+            break
+        step /= 2
+        curve = finer if limit == math.inf else curve.spliced(finer, limit)
+        before, quantiles = quantiles[:unsettled], curve.ppf(levels[:unsettled])
+        unresolved = discrete | (quantiles < 4 * step)
+        moves = np.maximum(np.abs(quantiles - before), np.where(unresolved, 2 * step, 0))
+        errors[:unsettled] = moves / np.maximum(quantiles, step)
+        failing = np.flatnonzero(errors[:unsettled] > TOLERANCE)
+        if not failing.size:
+            break
+        unsettled = failing[-1] + 1
+        limit = min(limit, _settled_from(quantiles, moves, unsettled, step))
+    return _checked(curve, moments, support, step, float(errors.max(initial=0)))
+
+
+def _settled_from(quantiles: Floats, moves: Floats, unsettled: int, step: float) -> float:
+    """The amount above which the present step is good enough."""
+    next_settled = quantiles[unsettled] if unsettled < quantiles.size else math.inf
+    large_enough = moves[:unsettled].max() / TOLERANCE
+    return float(min(next_settled, large_enough) + 16 * step)
+
+
+def _checked(
+    curve: Curve,
+    moments: Moments,
+    support: tuple[float, float],
+    step: float,
+    quantile_error: float | None,
+) -> Distribution:
+    mean, std = curve.mean_and_std()
+    # Rounding in the probabilities alone moves a moment by about this much.
+    noise = ROUNDING * float(curve.x[-1])
+    accuracy = Accuracy(
+        exact=quantile_error is None,
+        quantile_error=quantile_error or 0.0,
+        mean_error=_relative_gap(mean, moments.mean, noise),
+        std_error=_relative_gap(std, moments.std, noise),
+        step=step,
+        points=curve.x.size,
+    )
+    if not accuracy.within_tolerance:
+        warnings.warn(f"The claims distribution is {accuracy}.", AccuracyWarning, stacklevel=2)
+    return Distribution(curve, moments, support, accuracy)
+
+
+def _relative_gap(lattice: float, closed_form: float, noise: float) -> float:
+    gap = abs(lattice - closed_form)
+    return gap / max(lattice, closed_form) if gap > noise else 0.0

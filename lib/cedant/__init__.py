@@ -2,11 +2,14 @@
 
 from cedant._version import __version__
 from cedant.core import Accuracy, AccuracyWarning, Distribution, InputError
+from cedant.life import LifePortfolio, Shock
 
 __all__ = [
     "Accuracy",
     "AccuracyWarning",
     "Distribution",
     "InputError",
+    "LifePortfolio",
+    "Shock",
     "__version__",
 ]

@@ -3,6 +3,7 @@
 One shape serves lattices, samples, densities and mixtures of them.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -37,7 +38,7 @@ class Curve:
     def from_outcomes(cls, amounts: Floats, masses: Floats) -> Self:
         """Point masses in any order, repeats allowed."""
         x, index = np.unique(amounts, return_inverse=True)
-        return cls.from_atoms(x, np.bincount(index, masses))
+        return cls.from_atoms(x, np.bincount(index, masses).astype(float))
 
     @classmethod
     def from_cells(cls, edges: Floats, masses: Floats) -> Self:
@@ -98,11 +99,16 @@ class Curve:
         jumps = self.upto - self.below
         jumps[-1] += 1 - self.upto[-1]
         slopes = self.below[1:] - self.upto[:-1]
-        middles = (self.x[1:] + self.x[:-1]) / 2
-        mean = jumps @ self.x + slopes @ middles
-        variance = jumps @ (self.x - mean) ** 2
-        variance += slopes @ ((middles - mean) ** 2 + np.diff(self.x) ** 2 / 12)
-        return float(mean), float(np.sqrt(max(variance, 0)))
+        mean = float(jumps @ self.x + (slopes @ self.x[1:] + slopes @ self.x[:-1]) / 2)
+        return mean, math.sqrt(_mean_square(self.x - mean, jumps, slopes))
+
+    def square_beneath(self, amount: float) -> float:
+        """The expected square of the shortfall of X beneath `amount`."""
+        inside = np.searchsorted(self.x, amount)
+        x = np.append(self.x[:inside], amount)
+        upto = self.upto[:inside]
+        below = np.append(self.below[:inside], self._interpolate(np.nextafter(x[-1:], -np.inf)))
+        return _mean_square(x - amount, np.append(upto - below[:-1], 0), below[1:] - upto)
 
     @cached_property
     def _layers(self) -> Floats:
@@ -117,6 +123,12 @@ class Curve:
         share = (np.clip(x, self.x[0], self.x[-1]) - self.x[left]) / width
         rise = self.below[right] - self.upto[left]
         return np.where(after > 0, self.upto[left] + share * rise, 0.0)
+
+
+def _mean_square(x: Floats, jumps: Floats, slopes: Floats) -> float:
+    squares = x * x
+    between = slopes @ squares[1:] + slopes @ squares[:-1] + slopes @ (x[1:] * x[:-1])
+    return max(float(jumps @ squares + between / 3), 0.0)
 
 
 def _accumulate(masses: Floats) -> Floats:

@@ -75,6 +75,10 @@ class Distribution:
         """The skewness; NaN when the variance is zero or infinite."""
         return self._moments.skew
 
+    def semivariance(self) -> float:
+        """The expected square of the amount by which claims exceed their mean."""
+        return max(self._moments.variance - self._curve.square_beneath(self.mean()), 0.0)
+
     def cdf(self, x: ArrayLike) -> Any:
         """The probability that claims are at most `x`."""
         amounts = numbers("x", x, finite=False)

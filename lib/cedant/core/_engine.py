@@ -36,7 +36,7 @@ def refine(
     support: tuple[float, float],
     *,
     chance_of_least: float,
-    discrete: bool,
+    blur: float = 0.0,
 ) -> Distribution:
     """Halve `step` until no quantile moves by more than the tolerance.
 
@@ -47,8 +47,9 @@ def refine(
     ----------
     chance_of_least
         The probability of the least possible total, which is known and needs no check.
-    discrete
-        The curve holds point masses, so a quantile is never surer than one step.
+    blur
+        For a curve of point masses, the steps by which a quantile may be out even when
+        halving the step does not move it.
     """
     levels = chance_of_least + (1 - chance_of_least) * _PROBES
     levels = levels[1 - levels >= CHECKED_TAIL * (1 - chance_of_least) + 1e3 * ROUNDING]
@@ -64,8 +65,8 @@ def refine(
         step /= 2
         curve = finer if limit == math.inf else curve.spliced(finer, limit)
         before, quantiles = quantiles[:unsettled], curve.ppf(levels[:unsettled])
-        unresolved = discrete | (quantiles < 4 * step)
-        moves = np.maximum(np.abs(quantiles - before), np.where(unresolved, 2 * step, 0))
+        unseen = step * np.where(quantiles < 4 * step, max(blur, 1), blur)
+        moves = np.maximum(np.abs(quantiles - before), unseen)
         errors[:unsettled] = moves / np.maximum(quantiles, step)
         failing = np.flatnonzero(errors[:unsettled] > TOLERANCE)
         if not failing.size:

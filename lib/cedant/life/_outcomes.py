@@ -1,0 +1,75 @@
+"""Risks with more than one way to claim: rider benefits and joint lives (section 3.2)."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cedant.core import Distribution, InputError
+from cedant.core._checks import Floats, number, numbers, one_each
+from cedant.core._moments import Moments
+from cedant.life._factors import Factor
+from cedant.life._law import law
+from cedant.life._series import Series
+
+
+class OutcomePortfolio:
+    """Independent risks, each of which ends the year with at most one of its outcomes.
+
+    Parameters
+    ----------
+    amounts, probabilities
+        A row for each risk and a column for each outcome, such as death and disablement.
+        The amounts are net of reinsurance. What is left of a row's probability is no claim.
+    """
+
+    def __init__(self, amounts: ArrayLike, probabilities: ArrayLike) -> None:
+        self.amounts = numbers("amounts", amounts, 0).copy()
+        self.probabilities = numbers("probabilities", probabilities, 0, 1).copy()
+        shape = self.amounts.shape
+        if len(shape) != 2 or 0 in shape or shape != self.probabilities.shape:
+            raise InputError(
+                "amounts and probabilities must be tables of one shape, "
+                "with a row for each risk and a column for each outcome."
+            )
+        numbers("The sum of probabilities", self.probabilities.sum(axis=1).round(12), 0, 1)
+
+    @classmethod
+    def joint_lives(cls, amounts: ArrayLike, q: ArrayLike, q_both: ArrayLike) -> Self:
+        """Couples. `amounts` and `q` have a column for each partner; both die with `q_both`."""
+        alone = numbers("amounts", amounts, 0)
+        rates = numbers("q", q, 0, 1)
+        if alone.shape != rates.shape or alone.shape[1:] != (2,):
+            raise InputError("amounts and q must have a row for each couple, and two columns.")
+        both = one_each("q_both", numbers("q_both", q_both, 0, 1), len(rates), "couples")
+        if np.any(both > rates.min(axis=1)):
+            raise InputError("q_both cannot exceed either partner's own q.")
+        return cls(
+            np.column_stack([alone.sum(axis=1), alone]),
+            np.column_stack([both, rates - both[:, None]]),
+        )
+
+    def claims(self) -> Distribution:
+        """The law of the year's claims."""
+        no_claim = np.maximum(1 - self.probabilities.sum(axis=1), 0)
+        amounts = np.column_stack([np.zeros_like(no_claim), self.amounts])
+        masses = np.column_stack([no_claim, self.probabilities])
+        means = (amounts * masses).sum(axis=1, keepdims=True)
+        central = (float((masses * (amounts - means) ** power).sum()) for power in (2, 3))
+        factors = [_factor(*risk) for risk in zip(amounts, masses, strict=True)]
+        least, most = np.sum([factor.amounts[[0, -1]] for factor in factors], axis=0)
+        return law(Series.empty(), factors, Moments(float(means.sum()), *central), (least, most))
+
+    def simulate(self, *, years: int = 10_000, seed: int = 0) -> Floats:
+        """Each year's claims, from one uniform number for each risk."""
+        rng = np.random.default_rng(seed)
+        totals = np.zeros(int(number("years", years, 1, whole=True)))
+        for amounts, chances in zip(self.amounts, self.probabilities, strict=True):
+            outcome = np.searchsorted(np.cumsum(chances), rng.random(totals.size), side="right")
+            totals += np.append(amounts, 0)[outcome]
+        return totals
+
+
+def _factor(amounts: Floats, masses: Floats) -> Factor:
+    costs, outcome = np.unique(amounts[masses > 0], return_inverse=True)
+    return Factor(costs, np.bincount(outcome, masses[masses > 0]).astype(float))

@@ -1,0 +1,69 @@
+"""Lives in order of size, so that one pass through them serves every retention."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from cedant.core import Distribution
+from cedant.core._checks import Floats
+from cedant.core._moments import Moments
+from cedant.life._bins import Bins
+from cedant.life._cumulants import bernoulli_cumulants
+from cedant.life._factors import binomial_factors
+from cedant.life._law import law
+from cedant.life._series import SERIES_LIMIT, Series
+
+# So few rows are multiplied out directly, which can be exact without any lattice.
+_FEW_ROWS = 16
+
+
+class RankedLives:
+    """The rows that can cost something, by increasing amount, to be cut at each of `caps`."""
+
+    def __init__(self, amounts: Floats, q: Floats, count: Floats, caps: Sequence[float]) -> None:
+        order = np.argsort(amounts)
+        if not (amounts.all() and count.all()):
+            order = order[(amounts[order] > 0) & (count[order] > 0)]
+        self.amounts, self.q, self.count = amounts[order], q[order], count[order]
+        self.caps = np.minimum(caps, self.amounts.max(initial=0))
+        self._bins = Bins.gather(self.amounts, self.count * self.q, self.caps)
+        self._cuts, self._cut_of_cap = np.unique(
+            np.searchsorted(self.amounts, self.caps), return_inverse=True
+        )
+
+    def laws(self, extra_q: float) -> list[Distribution]:
+        """The law of net claims at each cap, when `extra_q` is added to every life's q."""
+        q = np.minimum(self.q + extra_q, 1) if extra_q else self.q
+        direct = q >= (SERIES_LIMIT if q.size > _FEW_ROWS else 0)
+        series = Series.gather(
+            self._bins, np.where(direct, 0, q) if direct.any() else q, self.count
+        )
+        amounts, direct_q, count = self.amounts[direct], q[direct], self.count[direct]
+        return [
+            law(
+                series.capped(cap),
+                binomial_factors(np.minimum(amounts, cap), direct_q, count),
+                moments,
+                (float(np.minimum(amounts, cap) @ (count * (direct_q == 1))), most),
+            )
+            for cap, moments, most in zip(self.caps, self._moments(q), self._most(q), strict=True)
+        ]
+
+    def _moments(self, q: Floats) -> list[Moments]:
+        cumulants = []
+        powers = np.ones_like(q)
+        for order, per_unit in enumerate(bernoulli_cumulants(q, 3), start=1):
+            powers *= self.amounts
+            cumulants.append(self._capped_sums(self.count * per_unit, powers, self.caps**order))
+        return [Moments(*row) for row in np.transpose(cumulants).tolist()]
+
+    def _most(self, q: Floats) -> list[float]:
+        return self._capped_sums(self.count * (q > 0), self.amounts, self.caps).tolist()
+
+    def _capped_sums(self, weights: Floats, values: Floats, at_cap: Floats) -> Floats:
+        """For each cap, the weighted sum of `values`, with `at_cap` for the rows that reach it."""
+        bands = [slice(*ends) for ends in pairwise([0, *self._cuts, weights.size])]
+        beneath = np.cumsum([weights[band] @ values[band] for band in bands[:-1]])
+        above = np.cumsum([weights[band].sum() for band in bands[:0:-1]])[::-1]
+        return beneath[self._cut_of_cap] + above[self._cut_of_cap] * at_cap

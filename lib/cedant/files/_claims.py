@@ -1,0 +1,113 @@
+"""Reading a claims listing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cedant.core import InputError
+from cedant.core._checks import Floats
+from cedant.files import _fields
+from cedant.files._dates import YEARS
+from cedant.files._options import ClaimOptions
+from cedant.files._source import Source
+from cedant.files._table import Table, read_table
+
+_FIELDS = (_fields.AMOUNT, _fields.YEAR, _fields.DATE, _fields.CLAIM_ID)
+_EXTRAS = {field.name: field for field in (_fields.LINE, _fields.MEMBER)}
+
+
+@dataclass(frozen=True)
+class Claims:
+    """The claims above zero, in the file's order. Columns that the file lacks are None.
+
+    `period` is the first and last year of any row, those left out included.
+    """
+
+    amount: Floats
+    source: Source
+    period: tuple[int, int] | None
+    year: NDArray[np.int64] | None = None
+    line: NDArray[np.object_] | None = None
+    member: NDArray[np.object_] | None = None
+
+
+def read_claims(
+    path: str | Path,
+    options: ClaimOptions,
+    *,
+    base: Path = Path(),
+    extra: Sequence[str] = (),
+    required: Sequence[str] = (),
+) -> Claims:
+    """Read a claims listing, whose path is relative to `base`.
+
+    `extra` names which of line and member to read if they are there, and `required` which of
+    line, member and year must be.
+    """
+    wanted = [name for name in _EXTRAS if name in (*extra, *required)]
+    fields = [*_FIELDS, *(_EXTRAS[n].needed() if n in required else _EXTRAS[n] for n in wanted)]
+    table = read_table(base / path, fields, options)
+    amount = table.numbers("amount", negative=True)
+    columns: dict[str, NDArray[Any]] = {}
+    period = None
+    if table.has("year") or table.has("date") or "year" in required:
+        year = columns["year"] = _years(table, options)
+        period = int(year.min()), int(year.max())
+    for name in filter(table.has, wanted):
+        columns[name] = table.text(name)
+        table.refuse(name, columns[name] == "", "is blank")
+
+    if options.repeated_ids == "sum":
+        amount, columns = _sum_by_id(table, amount, columns)
+    elif table.has_one("claim_id"):
+        ids = pd.Series(table.text("claim_id"))
+        table.source.note_rows(
+            (ids.duplicated() & (ids != "")).sum(),
+            "A row that repeats a claim id is a separate claim, unless `repeated_ids` is sum",
+        )
+
+    table.source.note_rows((amount == 0).sum(), "Claims of zero were left out")
+    table.source.note_rows(
+        (amount < 0).sum(), "Negative claims were left out, and not set against the others"
+    )
+    kept = amount > 0
+    if not kept.any():
+        raise InputError(f"{table.source.place} has no claim above zero.")
+    return Claims(amount[kept], table.source, period, **{n: c[kept] for n, c in columns.items()})
+
+
+def _years(table: Table, options: ClaimOptions) -> NDArray[np.int64]:
+    named = {name for name, header in (options.columns or {}).items() if header}
+    if table.has("date") and (not table.has("year") or named & {"date", "year"} == {"date"}):
+        days = table.dates("date", day_first=options.day_first)
+        return days.astype("M8[Y]").astype(np.int64) + 1970
+    years = table.numbers("year", whole=True)
+    table.refuse("year", years > YEARS[-1], "is not a year")
+    return years.astype(np.int64)
+
+
+def _sum_by_id(
+    table: Table, amount: Floats, columns: dict[str, NDArray[Any]]
+) -> tuple[Floats, dict[str, NDArray[Any]]]:
+    """Add up the rows of each claim. Ids are told apart by line and member; blanks stay apart."""
+    codes, names = table.labels("claim_id")
+    ids = np.where((names == "")[codes], -1 - np.arange(len(codes)), codes)
+    keys = [ids, *(column for name, column in columns.items() if name != "year")]
+    rows = pd.DataFrame({"amount": amount, **columns})
+    how = (
+        dict.fromkeys(rows, "first")
+        | {"amount": "sum"}
+        | ({"year": "min"} if "year" in rows else {})
+    )
+    claims = rows.groupby(keys, sort=False).agg(how)
+    table.source.note_rows(
+        len(rows) - len(claims), "A row that repeats a claim id was added to that claim"
+    )
+    # Payments and recoveries that cancel leave rounding error, which is no claim.
+    summed = claims["amount"].to_numpy().round(9)
+    return summed, {name: claims[name].to_numpy() for name in columns}

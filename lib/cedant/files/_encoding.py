@@ -1,0 +1,87 @@
+"""Decoding a text file, whatever saved it."""
+
+import codecs
+from pathlib import Path
+
+from cedant.core import InputError
+from cedant.files._source import Source
+
+_BLOCK = 1 << 20
+_MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_OTHER_ALPHABETS = [
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "gbk",
+    "cp949",
+    "big5",
+]
+
+
+def find_encoding(path: Path, stated: str | None, source: Source) -> str:
+    """Return an encoding that decodes the whole file: marked, stated, or else the likeliest."""
+    with path.open("rb") as file:
+        start = file.read(4096)
+    encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), stated)
+    if encoding is None and start.count(0) > len(start) / 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    bad = _undecodable(path, encoding or "utf-8", source)
+    if bad is None:
+        return encoding or "utf-8"
+    if encoding is None:
+        encoding = _code_page(bad)
+        if _undecodable(path, encoding, source) is None:
+            source.notes.append(
+                f"The file is not UTF-8 and was read as {encoding}. "
+                "If names look wrong, set `encoding`."
+            )
+            return encoding
+    raise InputError(
+        f"{source.file} cannot be read as {encoding} text. "
+        "Set `encoding` to the one it was saved in, or save it as CSV UTF-8."
+    )
+
+
+def _undecodable(path: Path, encoding: str, source: Source) -> bytes | None:
+    """Return the first block that `encoding` cannot decode, if there is one."""
+    try:
+        "".encode(encoding)  # unlike a look-up, this also refuses codecs that are not for text
+    except (LookupError, ValueError):
+        raise InputError(
+            f'{source.file}: `encoding` "{encoding}" is not known. Try utf-8, utf-16 or cp1252.'
+        ) from None
+    decoder = codecs.getincrementaldecoder(encoding)()
+    last = b""
+    with path.open("rb") as file:
+        try:
+            while block := file.read(_BLOCK):
+                last = block
+                if "\0" in decoder.decode(block):
+                    raise InputError(
+                        f"{source.file} is neither a text table nor a workbook, or is damaged. "
+                        "Save it again as CSV or xlsx."
+                    )
+            decoder.decode(b"", final=True)
+        except UnicodeError:
+            return last
+    return None
+
+
+def _code_page(block: bytes) -> str:
+    """Guess a code page. Detection is poor on a few accents, so it needs whole foreign words."""
+    from charset_normalizer import from_bytes
+
+    lines = b"\n".join(line for line in block.splitlines()[:-1] or [block] if not line.isascii())
+    shape = lines.translate(b"." * 128 + b"x" * 128)
+    if b"xxxx" in shape and (best := from_bytes(lines, cp_isolation=_OTHER_ALPHABETS).best()):
+        return best.encoding
+    return "latin-1" if set(block) & set(b"\x81\x8d\x8f\x90\x9d") else "cp1252"

@@ -1,0 +1,67 @@
+"""Numbers as people write them: 1,250.50, 1.250,50 €, (300), 0.15%."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+_CURRENCY = (
+    r"(?:[A-Z]{0,3}[$£€¥₹₩₪₺₽]|R|[Kk]r\.?|Fr\.|Rs\.?|zł|Kč"
+    r"|USD|EUR|GBP|CHF|AUD|NZD|CAD|DKK|NOK|SEK|ZAR|JPY|CNY|INR|HKD|SGD|PLN|CZK|BRL|MXN)"
+)
+_WRITTEN = re.compile(
+    rf"(?P<before>[-−+(]?\s*{_CURRENCY}?\s*[-−+(]?)\s*"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,'’\s]*[0-9])?\.?)(?:[eE](?P<power>[-+]?[0-9]{1,3}))?"
+    rf"\s*(?P<after>[-)]?\s*(?:[%‰]|{_CURRENCY})?\)?)"
+)
+_ACCOUNTING_ZERO = re.compile(rf"{_CURRENCY}\s*-|-\s*{_CURRENCY}")
+_SIGNS = {"": "", "+": "", "-": "-", "−": "-", "()": "-"}
+_POWERS = {"%": -2, "‰": -3}
+
+
+def _digits(mark: str, other: str) -> re.Pattern[str]:
+    gap = rf"[{other}'’\s]"
+    thousands = rf"[1-9]\d{{0,2}}(?:{gap}\d{{3}})+"
+    lakhs = rf"[1-9]\d?(?:{gap}\d\d)+{gap}\d{{3}}"
+    return re.compile(rf"(\d*|{thousands}|{lakhs})(?:[{mark}](\d*))?")
+
+
+_DIGITS = {".": _digits(".", ","), ",": _digits(",", ".")}
+
+
+def parse_number(cell: Any, decimal: str) -> float:
+    """Return the cell's value under that decimal mark, or NaN if it has none."""
+    if not isinstance(cell, str):
+        return (
+            float(cell)
+            if isinstance(cell, int | float) and not isinstance(cell, bool)
+            else math.nan
+        )
+    written = _WRITTEN.fullmatch(cell.strip()) if len(cell) < 100 else None
+    if written is None:
+        return 0.0 if _ACCOUNTING_ZERO.fullmatch(cell.strip()) else math.nan
+    digits = _DIGITS[decimal].fullmatch(written["digits"])
+    sign = _SIGNS.get(re.sub(r"[^-−+()]", "", written["before"] + written["after"]))
+    if digits is None or sign is None:
+        return math.nan
+    # Shifting the exponent keeps 0.15% equal to 0.0015 to the last bit; dividing would not.
+    power = int(written["power"] or 0) + _POWERS.get(written["after"].rstrip(")")[-1:], 0)
+    whole = re.sub(r"\D", "", digits[1])
+    return float(f"{sign}0{whole}.{digits[2] or 0}e{power}")
+
+
+def is_number(cell: Any) -> bool:
+    """Tell whether the cell is a number under either decimal mark."""
+    return not (math.isnan(parse_number(cell, ".")) and math.isnan(parse_number(cell, ",")))
+
+
+def decimal_mark(cells: Iterable[Any]) -> str | None:
+    """Return the mark shown by the first cell that can be read in only one way."""
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            marks = [mark for mark in ".," if not math.isnan(parse_number(cell, mark))]
+            if len(marks) == 1:
+                return marks[0]
+            if marks and re.match(r"\s*[$£].*,", cell):  # nobody means $1.234 by $1,234
+                return "."
+    return None

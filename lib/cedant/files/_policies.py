@@ -1,0 +1,228 @@
+"""Reading a policy list, with a mortality rate for each row."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pydantic import TypeAdapter
+
+from cedant.core import InputError
+from cedant.core._checks import Floats
+from cedant.files import _fields
+from cedant.files._grid import quoted
+from cedant.files._mortality import OLDEST, Mortality, Rates, read_mortality
+from cedant.files._open import open_table
+from cedant.files._options import PolicyOptions, RateOptions
+from cedant.files._rates import read_female, read_rates
+from cedant.files._source import Source
+from cedant.files._table import Table
+
+_FIELDS = (
+    _fields.SUM_ASSURED.needed(),
+    _fields.Q,
+    _fields.AGE,
+    _fields.ENTRY_AGE,
+    _fields.DURATION_YEARS,
+    _fields.DURATION_MONTHS,
+    _fields.SEX,
+    _fields.COUNT,
+    _fields.LIFE_ID,
+    _fields.POLICY_ID,
+    _fields.GROUP,
+)
+_EXTRAS = {field.name: field for field in (_fields.PREMIUM, _fields.CLAIM, _fields.REINSURED)}
+NO_GROUP = "(blank)"
+
+
+@dataclass(frozen=True)
+class Policies:
+    """A policy list, with one entry in each array for each row of the file.
+
+    `life_id` and `group` are integer codes from 0, in order of first appearance, and
+    `group_names[group]` is a row's group. Columns that the file lacks are None.
+    """
+
+    sum_assured: Floats
+    q: Floats | None
+    count: Floats
+    life_id: NDArray[np.intp] | None
+    group: NDArray[np.intp] | None
+    group_names: tuple[str, ...]
+    sources: list[Source]
+    premium: Floats | None = None
+    claim: Floats | None = None
+    reinsured: Floats | None = None
+
+
+def read_policies(
+    path: str | Path,
+    options: PolicyOptions,
+    *,
+    mortality: Mortality | None = None,
+    base: Path = Path(),
+    extra: Sequence[str] = (),
+    required: Sequence[str] = (),
+    rates_optional: bool = False,
+) -> Policies:
+    """Read a policy list. Its path, and those in `mortality`, are relative to `base`.
+
+    `extra` names which of premium, claim and reinsured to read if they are there, and `required`
+    which of them must be. With `rates_optional`, a list that offers no rates has `q` None.
+    """
+    wanted = dict.fromkeys([*extra, *required])
+    fields = [*_FIELDS, *(_EXTRAS[n].needed() if n in required else _EXTRAS[n] for n in wanted)]
+    header, source = open_table(base / path, fields, options)
+    # `columns` may name the mortality file's headers too: those the policy list lacks.
+    own = dict(options.columns or {})
+    theirs = {
+        name: own.pop(name)
+        for name in ("age", "q")
+        if mortality is not None and own.get(name) and name not in header.places
+    }
+    if theirs:
+        options = options.model_copy(update={"columns": own})
+        header, source = open_table(base / path, fields, options)
+    table = Table(header, fields, options, source)
+
+    sum_assured = table.numbers("sum_assured")
+    source.note_rows((sum_assured == 0).sum(), "A sum assured of zero adds nothing to claims")
+    count = _counts(table, sum_assured)
+    q, sources = None, [source]
+    if mortality is not None and (not table.has("q") or (_has_age(table) and not own.get("q"))):
+        inherited = RateOptions(columns=theirs, q_unit=None if table.has("q") else options.q_unit)
+        rates = read_mortality(TypeAdapter(Mortality).validate_python(mortality), base, inherited)
+        q, sources = _look_up(table, rates, options), [source, *rates.sources]
+        if table.has("q"):
+            source.notes.append("Rates come from `mortality`. The list's own q was not used.")
+    elif table.has("q"):
+        q = read_rates(table, "q", options.q_unit)
+        if mortality is not None:
+            source.notes.append("Rates come from the list's own q. `mortality` was not used.")
+    elif not rates_optional:
+        raise table.missing("q", ", or give a table of rates by age with `mortality`")
+
+    amounts = {
+        name: table.numbers(name, blank=None if name == "premium" else 0)
+        for name in wanted
+        if table.has(name)
+    }
+    _note_repeated_policies(table)
+    return Policies(
+        sum_assured, q, count, _lives(table, count), *_groups(table), sources, **amounts
+    )
+
+
+def _counts(table: Table, sum_assured: Floats) -> Floats:
+    if not table.has("count"):
+        return np.ones(table.source.rows)
+    count = table.numbers("count", whole=True)
+    table.refuse("count", count > 1e10, "is too many lives")
+    table.source.notes.append(
+        f'Each row stands for "{table.header("count")}" lives with that sum assured each: '
+        f"{count.sum():,.0f} lives, assured for {count @ sum_assured:,.2f} in all."
+    )
+    table.source.note_rows((count == 0).sum(), "A count of zero adds nothing to claims")
+    return count
+
+
+def _has_age(table: Table) -> bool:
+    return table.has("age") or table.has("entry_age")
+
+
+def _attained_ages(table: Table, options: PolicyOptions) -> tuple[str, Floats]:
+    """Return the field that gives the ages, and the ages."""
+    field = "age" if table.has("age") or not table.has("entry_age") else "entry_age"
+    # `columns: {age: ...}` may have named the age at entry, to which the duration is then added.
+    if field == "age" and (table.has("entry_age") or options.age_at_entry != "add_duration"):
+        return field, table.numbers(field)
+    duration = next(filter(table.has, ("duration_months", "duration_years")), None)
+    if options.age_at_entry is None:
+        add = (
+            f"to add {quoted(table.header(duration))}"
+            if duration
+            else ("with `columns: {duration_years: HEADER}` to add the time in force")
+        )
+        raise InputError(
+            f"{table.source.place}: {quoted(table.header(field))} is the age at entry, and rates "
+            f"need the attained age. Set `age_at_entry: add_duration` {add}, or "
+            "`age_at_entry: as_attained` to take the ages as they are."
+        )
+    ages = table.numbers(field)
+    if options.age_at_entry == "as_attained":
+        table.source.notes.append("Ages at entry were taken as attained ages.")
+        return field, ages
+    if duration is None:
+        raise table.missing("duration_years", " (or duration_months)")
+    table.source.notes.append("Attained age is the age at entry plus the completed years in force.")
+    years = table.numbers(duration, negative=True) // (12 if duration == "duration_months" else 1)
+    table.source.note_rows(
+        (years < 0).sum(), "Policies with a negative duration were included, at their age at entry"
+    )
+    return field, ages + years.clip(min=0)
+
+
+def _look_up(table: Table, rates: Rates, options: PolicyOptions) -> Floats:
+    field, ages = _attained_ages(table, options)
+    source = table.source
+    table.refuse(field, ages > OLDEST, "is not an age")
+    whole = ages.astype(np.intp)
+    source.note_rows((whole != ages).sum(), "Ages were rounded down to whole years")
+    names = " and ".join(dict.fromkeys(each.file for each in rates.sources))
+    grid = np.array([sex.reindex(range(OLDEST + 1)) for sex in (rates.male, rates.female)])
+    if rates.by_sex:
+        if not table.has("sex"):
+            raise table.missing("sex", f", or give one table for all lives in place of {names}")
+        q = grid[read_female(table, options).astype(np.intp), whole]
+    else:
+        q = grid[0, whole]
+        if table.has("sex"):
+            source.notes.append(f"{names} has one rate for each age, which served for both sexes.")
+    if (absent := np.isnan(q)).any():
+        known = np.flatnonzero(~np.isnan(grid).all(axis=0))
+        span = f"Its ages run from {known[0]} to {known[-1]}." if known.size else ""
+        table.refuse(
+            field,
+            absent,
+            f"needs a rate at age {whole[absent.argmax()]}, which {names} lacks",
+            span,
+        )
+    source.note_rows((q == 0).sum(), f"Lives at ages where {names} has a rate of zero cannot claim")
+    return q
+
+
+def _lives(table: Table, count: Floats) -> NDArray[np.intp] | None:
+    if not table.has("life_id"):
+        return None
+    codes, names = table.labels("life_id")
+    if (blank := (names == "")[codes]).any():
+        codes = pd.factorize(np.where(blank, -1 - np.arange(len(codes)), codes))[0]
+        table.source.note_rows(blank.sum(), "Each blank life id stands for a life of its own")
+    shared = np.bincount(codes)[codes] > 1
+    table.refuse(
+        "life_id",
+        shared & (count != 1),
+        "is repeated on a row whose count is not 1",
+        "Rows that share a life must each stand for one policy.",
+    )
+    table.source.note_rows(shared.sum(), "Rows that share a life id are policies on one life")
+    return codes
+
+
+def _groups(table: Table) -> tuple[NDArray[np.intp] | None, tuple[str, ...]]:
+    if not table.has("group"):
+        return None, ()
+    codes, names = table.labels("group")
+    table.source.note_rows((names == "")[codes].sum(), f'Rows without a group form "{NO_GROUP}"')
+    return codes, tuple(name or NO_GROUP for name in names)
+
+
+def _note_repeated_policies(table: Table) -> None:
+    if table.has_one("policy_id"):
+        ids = pd.Index(table.cells("policy_id")).dropna()
+        if not ids.is_unique:
+            table.source.note_rows(
+                ids.duplicated().sum(), "A row that repeats a policy id counts as another policy"
+            )

@@ -1,0 +1,227 @@
+"""The one table reader: any file in, checked columns out."""
+
+from collections.abc import Callable, Sequence
+from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cedant.core import InputError
+from cedant.core._checks import Floats
+from cedant.files._body import drop_footnotes, drop_total, gather
+from cedant.files._dates import day_comes_first, parse_date
+from cedant.files._fields import Field
+from cedant.files._grid import as_text, quoted
+from cedant.files._header import Header, check_header, no_column
+from cedant.files._numbers import decimal_mark, is_number, parse_number
+from cedant.files._open import open_table
+from cedant.files._options import FileOptions
+from cedant.files._source import Source
+
+Mask = NDArray[np.bool_]
+
+
+class Labels(NamedTuple):
+    """A text column held cheaply: row i reads `names[codes[i]]`. Names are in file order."""
+
+    codes: NDArray[np.intp]
+    names: NDArray[np.object_]
+
+    def where(self, test: Callable[[str], Any]) -> Mask:
+        """Return the rows whose text passes `test`."""
+        return np.array([bool(test(name)) for name in self.names])[self.codes]
+
+
+def read_table(path: str | Path, fields: Sequence[Field], options: FileOptions) -> "Table":
+    """Read the columns for `fields` from a text file or a workbook."""
+    header, source = open_table(Path(path), fields, options)
+    return Table(header, fields, options, source)
+
+
+class Table:
+    """The data rows of a file, by field. Each column that is asked for is recorded in `source`."""
+
+    def __init__(
+        self, header: Header, fields: Sequence[Field], options: FileOptions, source: Source
+    ) -> None:
+        check_header(header, fields, options.columns or {}, source)
+        self.source = source
+        self._header = header
+        self._fields = {field.name: field for field in fields}
+        found = [(f, header.places[f.name][0]) for f in fields if self.has_one(f.name)]
+        self._numeric = [place for field, place in found if field.numeric]
+        self._decimal = options.decimal or decimal_mark(chain(*map(header.sample, self._numeric)))
+        text = [place for field, place in found if field.kind in ("text", "date")]
+        chunks = header.grid.chunks(header.index, text=text, decimal=self._decimal)
+        self._body = body = gather(chunks, {place for _, place in found}, source)
+
+        titles = sum(any(map(as_text, row)) for row in header.grid.head[: header.index])
+        source.note_rows(titles, "Text above the header was skipped")
+        drop_footnotes(body, source)
+        amounts = [place for field, place in found if field.kind == "amount"]
+        drop_total(body, options.total_row, lambda: any(map(self._adds_up, amounts)), source)
+        source.rows = len(body.rows)
+        blank = int(body.rows[-1] - body.rows[0]) + 1 - source.rows
+        source.note_rows(blank, "Blank rows among the data were skipped")
+
+    def has(self, field: str) -> bool:
+        """Tell whether the file has a column for the field."""
+        return field in self._header.places
+
+    def has_one(self, field: str) -> bool:
+        """Tell whether it has exactly one. Asking for a field that has two is refused."""
+        return len(self._header.places.get(field, ())) == 1
+
+    def header(self, field: str) -> str:
+        """Return the header of the field's column."""
+        return self._header.names[self._place(field)]
+
+    def numbers(
+        self, field: str, *, blank: float | None = None, negative: bool = False, whole: bool = False
+    ) -> Floats:
+        """Return finite numbers. Blank cells are refused unless `blank` gives their value."""
+        cells = self.cells(field)
+        values = self._parse(cells, field)
+        is_amount = self._fields[field].kind == "amount"
+        bad = ~np.isfinite(values)
+        if blank is not None and bad.any():
+            empty = self.labels(field).where(lambda text: text in ("", "-"))
+            values[empty], bad = blank, bad & ~empty
+            self.source.note_rows(empty.sum(), f"A blank {field} was read as {blank:g}")
+        if bad.any():
+            problem = "is not an amount" if is_amount else "is not a number"
+            if isinstance(first := cells[bad.argmax()], str) and self._decimal and is_number(first):
+                problem += f' when the decimal mark (`decimal`) is "{self._decimal}"'
+            self.refuse(field, bad, problem)
+        if not negative:
+            self.refuse(field, values < 0, "is negative")
+        if whole:
+            self.refuse(field, values != np.floor(values), "is not a whole number")
+        if is_amount:
+            self.refuse(field, np.abs(values) > 1e30, "is too large to be an amount")
+            self.refuse(field, self.has_unit(field), "is a percentage, not an amount")
+            self.source.totals[field] = float(values.sum())
+        return values
+
+    def has_unit(self, field: str) -> Mask:
+        """Return the rows written with % or ‰, which `numbers` has turned into fractions."""
+        cells = self.cells(field)
+        if cells.dtype != object:
+            return np.zeros(len(cells), bool)
+        return _each(
+            cells, lambda cell: isinstance(cell, str) and ("%" in cell or "‰" in cell), bool
+        )
+
+    def labels(self, field: str) -> Labels:
+        """Return trimmed text as codes and names. A blank cell has the name ""."""
+        codes, distinct = pd.factorize(self.cells(field), use_na_sentinel=False)
+        names = np.fromiter(map(as_text, distinct), object, len(distinct))
+        if (names != distinct).any():  # trimming may have made two names one
+            merged, names = pd.factorize(names)
+            codes = merged[codes]
+        return Labels(codes, names)
+
+    def text(self, field: str) -> NDArray[np.object_]:
+        """Return trimmed text, with "" for a blank cell."""
+        codes, names = self.labels(field)
+        return names[codes]
+
+    def dates(self, field: str, *, day_first: bool | None = None) -> NDArray[np.datetime64]:
+        """Return days. Unless `day_first` is given, the column itself must show the order."""
+        cells = self.cells(field)
+        if day_first is None:
+            day_first = day_comes_first(pd.unique(cells))
+        days = _each(cells, lambda cell: parse_date(cell, bool(day_first)), "M8[D]")
+        order = {True: " with the day first", False: " with the month first", None: ""}[day_first]
+        self.refuse(field, np.isnat(days), f"is not a date{order}")
+        if day_first is None:
+            self.refuse(
+                field,
+                days != _each(cells, lambda cell: parse_date(cell, True), "M8[D]"),
+                "could have the day or the month first",
+                "Set `day_first` to true or false.",
+            )
+        else:
+            self.source.notes.append(f"Dates were read{order}.")
+        return days
+
+    def cells(self, field: str) -> NDArray[Any]:
+        """Return the column unchecked: numbers, or objects with NaN for a blank."""
+        self.source.columns[field] = self.header(field)
+        return self._body.columns[self._place(field)]
+
+    def refuse(self, field: str, bad: Mask, problem: str, remedy: str = "") -> None:
+        """If any row is `bad`, raise an error that reads: where, the value, `problem`, `remedy`."""
+        if not bad.any():
+            return
+        first, *others = self._body.rows[np.flatnonzero(bad)[:6]]
+        cell = self.cells(field)[bad.argmax()]
+        what = f"{quoted(cell)} {problem}"
+        if not as_text(cell):  # a workbook's error cells reach us as blanks
+            what = "the cell is blank" + (" or an error" if self.source.sheet else "")
+        if more := np.count_nonzero(bad) - 1:
+            listed = ", ".join(map(str, others)) + (", …" if more > len(others) else "")
+            what += f" ({more:,} more {'row' if more == 1 else 'rows'}: {listed})"
+        where = f"{self.source.place}, row {first}, column {quoted(self.header(field))}"
+        raise InputError(f"{where}: {what}. {remedy}".rstrip())
+
+    def missing(self, field: str, otherwise: str = "") -> InputError:
+        """Return the error for a field that the file lacks. `otherwise` offers another way."""
+        return no_column(self._header, field, self.source, otherwise)
+
+    def _place(self, field: str) -> int:
+        if not self.has(field):
+            raise self.missing(field)
+        first, *rivals = self._header.places[field]
+        if rivals:
+            names = [quoted(self._header.names[place]) for place in (first, *rivals)]
+            rename = "Rename one, or choose" if len(set(names)) < len(names) else "Choose"
+            raise InputError(
+                f"{self.source.place}: {field} could be in column {' or '.join(names)}. "
+                f"{rename} with `columns: {{{field}: {names[0]}}}`."
+            )
+        return first
+
+    def _parse(self, cells: NDArray[Any], field: str | None = None) -> Floats:
+        """Return values, NaN where there is none. With a `field`, refuse what is ambiguous."""
+        if cells.dtype != object:
+            return cells.astype(float)
+        if self._decimal is None:
+            columns = (self._body.columns[place] for place in self._numeric)
+            self._decimal = decimal_mark(
+                chain(*(pd.unique(c) for c in columns if c.dtype == object))
+            )
+        values = _each(cells, lambda cell: parse_number(cell, self._decimal or "."), float)
+        if self._decimal is None and field:
+            # Between commas, a bare 1.234 has a decimal point.
+            marks = "," if self._header.grid.delimiter == "," else ",."
+            unclear = _each(cells, lambda cell: _reads_two_ways(cell, marks), bool)
+            self.refuse(
+                field,
+                unclear,
+                "could have a decimal mark or a thousands separator",
+                'Set `decimal` to "." or ",", whichever is the decimal mark.',
+            )
+        return values
+
+    def _adds_up(self, place: int) -> bool:
+        """Tell whether the column's last value is the sum of the others, give or take rounding."""
+        values = self._parse(self._body.columns[place])
+        total = np.nansum(values[:-1])
+        rounding = 0.5 if abs(total) > 1000 else 0.005
+        return bool(total and abs(values[-1] - total) <= max(rounding, 1e-6 * abs(total)))
+
+
+def _reads_two_ways(cell: Any, marks: str) -> bool:
+    if not isinstance(cell, str) or not any(mark in cell for mark in marks):
+        return False
+    return abs(parse_number(cell, ".") - parse_number(cell, ",")) > 0
+
+
+def _each(cells: NDArray[Any], convert: Callable[[Any], Any], dtype: Any) -> NDArray[Any]:
+    """Convert every cell, working out each distinct one only once."""
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    return np.array([convert(cell) for cell in distinct], dtype)[codes]

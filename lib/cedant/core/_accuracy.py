@@ -27,6 +27,11 @@ class Accuracy:
         The finest lattice step used; zero when no lattice was needed.
     points
         The number of amounts at which the distribution function is held.
+    sampling_error
+        The part of `quantile_error` that comes from quasi-Monte Carlo, at 99% confidence.
+        It is zero unless a company has many common shocks.
+    tolerance
+        The relative error that was asked for.
     """
 
     exact: bool
@@ -35,11 +40,13 @@ class Accuracy:
     std_error: float
     step: float
     points: int
+    sampling_error: float = 0.0
+    tolerance: float = TOLERANCE
 
     @property
     def within_tolerance(self) -> bool:
-        """Whether the quantiles and the mean met `TOLERANCE`."""
-        return self.quantile_error <= TOLERANCE and self.mean_error <= TOLERANCE
+        """Whether the quantiles and the mean met the `tolerance`."""
+        return self.quantile_error <= self.tolerance and self.mean_error <= self.tolerance
 
     @classmethod
     def worst(cls, parts: Sequence[Self]) -> Self:
@@ -51,12 +58,14 @@ class Accuracy:
             std_error=max(part.std_error for part in parts),
             step=min(part.step for part in parts),
             points=sum(part.points for part in parts),
+            sampling_error=max(part.sampling_error for part in parts),
+            tolerance=max(part.tolerance for part in parts),
         )
 
     def __str__(self) -> str:
         if not self.within_tolerance:
             error = max(self.quantile_error, self.mean_error)
-            return f"short of the tolerance of {TOLERANCE:.3%}: errors may reach {error:.3%}"
+            return f"short of the tolerance of {self.tolerance:.3%}: errors may reach {error:.3%}"
         if self.exact:
             return "exact: no amount was rounded"
-        return f"quantiles within {TOLERANCE:.3%}"
+        return f"quantiles within {self.tolerance:.3%}"

@@ -97,10 +97,22 @@ class Distribution:
 
     def stop_loss(self, x: ArrayLike) -> Any:
         """The expected amount by which claims exceed `x`."""
-        return scalar_or_array(self._excess(numbers("x", x, finite=False)))
+        amounts = numbers("x", x, finite=False)
+        unseen = (self._curve.cdf(amounts) > 1 - _EXACT_TAIL) & (amounts < self._support[1])
+        if unseen.any() and self._beyond > self.accuracy.tolerance * self.mean():
+            warnings.warn(
+                "Stop-loss premiums this far into a heavy tail are upper bounds.",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+        return scalar_or_array(self._excess(amounts))
 
     def __repr__(self) -> str:
         return f"<Distribution: mean {self.mean():,.2f}, std {self.std():,.2f}; {self.accuracy}>"
+
+    def _with_tail(self, moments: Moments, beyond: float) -> Self:
+        """This law, with the claims that were too rare to hold and the mean that they add."""
+        return type(self)(self._curve, moments, self._support, self._accuracy, beyond)
 
     def _excess(self, amounts: Floats) -> Floats:
         least, most = self._support

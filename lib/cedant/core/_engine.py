@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import special
@@ -19,7 +19,7 @@ Tabulate = Callable[[float, float], Curve]
 """Given a step and a limit, a model's distribution function, valid up to that limit."""
 
 _PROBES = special.expit(np.linspace(-1, 1, 601) * -special.logit(CHECKED_TAIL))
-_MAX_HALVINGS = 60
+_MAX_HALVINGS = 200
 
 
 def exact(
@@ -37,6 +37,9 @@ def refine(
     *,
     chance_of_least: float,
     blur: float = 0.0,
+    tolerance: float = TOLERANCE,
+    from_level: float = 0.0,
+    replicas: Sequence[Tabulate] = (),
 ) -> Distribution:
     """Halve `step` until no quantile moves by more than the tolerance.
 
@@ -50,9 +53,32 @@ def refine(
     blur
         For a curve of point masses, the steps by which a quantile may be out even when
         halving the step does not move it.
+    from_level
+        Quantiles beneath this probability are not wanted, and are left unchecked.
+    replicas
+        Independent repeats of a `tabulate` that samples. The curves are averaged, and their
+        scatter is the sampling error.
     """
     levels = chance_of_least + (1 - chance_of_least) * _PROBES
     levels = levels[1 - levels >= CHECKED_TAIL * (1 - chance_of_least) + 1e3 * ROUNDING]
+    if from_level > levels.min(initial=1):
+        levels = np.append(from_level, levels[levels > from_level])
+    curves, steps, errors = zip(
+        *(_settle(each, step, levels, blur, tolerance) for each in (tabulate, *replicas)),
+        strict=True,
+    )
+    curve, sampling_error = curves[0], 0.0
+    if replicas:
+        curve = Curve.mix(curves, [1 / len(curves)] * len(curves))
+        sampling_error = _scatter(np.array([each.ppf(levels) for each in curves]))
+    error = max(*errors, sampling_error)
+    return _checked(curve, moments, support, min(steps), error, sampling_error, tolerance)
+
+
+def _settle(
+    tabulate: Tabulate, step: float, levels: Floats, blur: float, tolerance: float
+) -> tuple[Curve, float, float]:
+    """The refined curve, its finest step, and the largest error left in a quantile."""
     curve = tabulate(step, math.inf)
     quantiles = curve.ppf(levels)
     errors = np.ones_like(levels)
@@ -68,19 +94,25 @@ def refine(
         unseen = step * np.where(quantiles < 4 * step, max(blur, 1), blur)
         moves = np.maximum(np.abs(quantiles - before), unseen)
         errors[:unsettled] = moves / np.maximum(quantiles, step)
-        failing = np.flatnonzero(errors[:unsettled] > TOLERANCE)
+        failing = np.flatnonzero(errors[:unsettled] > tolerance)
         if not failing.size:
             break
         unsettled = failing[-1] + 1
-        limit = min(limit, _settled_from(quantiles, moves, unsettled, step))
-    return _checked(curve, moments, support, step, float(errors.max(initial=0)))
+        limit = min(limit, _settled_from(quantiles, moves / tolerance, unsettled, step))
+    return curve, step, float(errors.max(initial=0))
 
 
-def _settled_from(quantiles: Floats, moves: Floats, unsettled: int, step: float) -> float:
+def _scatter(quantiles: Floats) -> float:
+    """The widest 99% interval, relative and one-sided, for the mean of a column of repeats."""
+    repeats = len(quantiles)
+    relative = quantiles.std(axis=0, ddof=1) / quantiles.mean(axis=0)
+    return float(special.stdtrit(repeats - 1, 0.995) * relative.max(initial=0) / math.sqrt(repeats))
+
+
+def _settled_from(quantiles: Floats, enough: Floats, unsettled: int, step: float) -> float:
     """The amount above which the present step is good enough."""
     next_settled = quantiles[unsettled] if unsettled < quantiles.size else math.inf
-    large_enough = moves[:unsettled].max() / TOLERANCE
-    return float(min(next_settled, large_enough) + 16 * step)
+    return float(min(next_settled, enough[:unsettled].max()) + 16 * step)
 
 
 def _checked(
@@ -89,6 +121,8 @@ def _checked(
     support: tuple[float, float],
     step: float,
     quantile_error: float | None,
+    sampling_error: float = 0.0,
+    tolerance: float = TOLERANCE,
 ) -> Distribution:
     mean, std = curve.mean_and_std()
     # Rounding in the probabilities alone moves a moment by about this much.
@@ -100,6 +134,8 @@ def _checked(
         std_error=_relative_gap(std, moments.std, noise),
         step=step,
         points=curve.x.size,
+        sampling_error=sampling_error,
+        tolerance=tolerance,
     )
     if not accuracy.within_tolerance:
         warnings.warn(f"The claims distribution is {accuracy}.", AccuracyWarning, stacklevel=2)

@@ -1,0 +1,184 @@
+"""The retentions that together cost least, for a company with several lines."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cedant.casualty._costs import CONFIDENCE, ECONOMICS, Costs
+from cedant.casualty._economics import Economics
+from cedant.casualty._line import Line
+from cedant.casualty._portfolio import CasualtyPortfolio, Retention, warn_if_short
+from cedant.casualty._search import Cost, candidates, minima, polish
+from cedant.core import TOLERANCE
+from cedant.core._checks import Floats
+
+_MAX_SWEEPS = 12
+_SCAN_TOLERANCE = 5e-4
+# Minima whose retentions all lie within this ratio are taken to be the same one.
+_SAME = 1.25
+
+
+class JointMinimum(NamedTuple):
+    """Retentions that no small change improves."""
+
+    retentions: tuple[float, ...]
+    total_cost: float
+
+
+@dataclass(frozen=True)
+class JointOptimum:
+    """The best retentions found for a company.
+
+    Attributes
+    ----------
+    retentions
+        One for each line: infinite for no reinsurance, and zero for ceding everything.
+    total_cost, gross_cost
+        The profit plus the reinsurers' loadings, at those retentions and with no reinsurance.
+    other_minima
+        Where other starts ended, cheapest first.
+    converged
+        Whether the last sweep through the lines saved less than the tolerance, and the
+        quantile met it.
+    starts, evaluations
+        How many points the search began from, and how many it costed.
+    """
+
+    retentions: tuple[float, ...]
+    total_cost: float
+    gross_cost: float
+    other_minima: tuple[JointMinimum, ...]
+    converged: bool
+    starts: int
+    evaluations: int
+
+
+def optimal_retentions(
+    company: CasualtyPortfolio | Line,
+    *,
+    confidence: float = CONFIDENCE,
+    economics: Economics = ECONOMICS,
+    starts: Iterable[Retention] = (),
+    tolerance: float = TOLERANCE,
+    progress: bool = False,
+) -> JointOptimum:
+    """The retention for each line that minimises profit plus the reinsurers' loadings.
+
+    The search starts from every dip in the cost of retentions in proportion to the loadings
+    (8.27), and from no reinsurance. From each it scans one line at a time over its whole range,
+    until no line moves to another valley; then it refines the lines in turn.
+
+    Parameters
+    ----------
+    starts
+        Further retentions to start from.
+    progress
+        Show a progress bar on standard error.
+    """
+    from tqdm import tqdm
+
+    fine = Costs(company, confidence, economics, tolerance)
+    rough = Costs(company, confidence, economics, max(tolerance, _SCAN_TOLERANCE))
+    portfolio = fine.portfolio
+    grids = [candidates(part, per_doubling=2) for part in portfolio._parts(None)]
+    gross = portfolio._caps(None)
+    gross_cost = fine.total(gross)
+    given = [portfolio._caps(start) for start in starts]
+    with tqdm(total=2, desc="Optimising retentions", unit="stage", disable=not progress) as bar:
+        origins = _distinct([*_proportional(rough, grids), gross, *given])
+        bar.total = 1 + 2 * len(origins)
+        bar.update()
+        valleys = []
+        for origin in origins:
+            valleys.append(_explore(rough, grids, origin))
+            bar.update()
+        valleys = _distinct(sorted(valleys, key=rough.total))
+        bar.update(len(origins) - len(valleys))
+        ends = []
+        for valley in valleys:
+            ends.append(_descend(fine, valley))
+            bar.update()
+    ends.sort(key=lambda end: fine.total(end[0]))
+    best, *others = _distinct([caps for caps, _ in ends])
+    error = fine.point(best).error
+    warn_if_short(error, fine.tolerance)
+    return JointOptimum(
+        retentions=tuple(best.tolist()),
+        total_cost=fine.total(best),
+        gross_cost=gross_cost,
+        other_minima=tuple(JointMinimum(tuple(each.tolist()), fine.total(each)) for each in others),
+        converged=ends[0][1] and error <= fine.tolerance,
+        starts=len(origins),
+        evaluations=fine.evaluations + rough.evaluations,
+    )
+
+
+def _proportional(costs: Costs, grids: list[Floats]) -> list[Floats]:
+    """The local minima among retentions in proportion to the loadings."""
+    ratios = np.array([max(line.loading, 1e-3) for line in costs.portfolio.lines])
+    scaled = np.concatenate([grid[1:-1] / ratio for grid, ratio in zip(grids, ratios, strict=True)])
+    if not scaled.size:
+        return []
+    steps = math.ceil(3 * math.log2(scaled.max() / scaled.min()))
+    grid = np.concatenate([[0.0], np.geomspace(scaled.min(), scaled.max(), steps + 1), [math.inf]])
+    found = minima(lambda size: costs.total(size * ratios), grid, costs.tolerance)
+    return [each.retention * ratios for each in found]
+
+
+def _explore(costs: Costs, grids: list[Floats], origin: Floats) -> Floats:
+    """Move each line in turn to the best of its whole grid, until none moves."""
+    caps = origin.copy()
+    for _ in range(_MAX_SWEEPS):
+        before = caps.copy()
+        for index, grid in enumerate(grids):
+            cost = _along(costs, caps, index)
+            caps[index] = min([caps[index], *grid[::-1]], key=cost)
+        if _same(caps, before):
+            break
+    return caps
+
+
+def _descend(costs: Costs, origin: Floats) -> tuple[Floats, bool]:
+    """Refine each line in turn; say whether the cost stopped falling."""
+    caps, noise = origin.copy(), costs.tolerance
+    for _ in range(_MAX_SWEEPS):
+        before = costs.total(caps)
+        for index in np.flatnonzero((caps > 0) & (caps < math.inf)):
+            cost, now = _along(costs, caps, index), caps[index]
+            found = polish(cost, now / 1.5, now * 1.5, 10 * noise)
+            caps[index] = min(now, found.retention, key=cost)
+        # Lines with few claims can each be stuck on a ridge that they could descend together.
+        found = polish(lambda ratio: costs.total(ratio * caps), 1 / 1.5, 1.5, 10 * noise)
+        caps = min(caps, found.retention * caps, key=costs.total)
+        if before - costs.total(caps) <= noise * abs(before):
+            return _without_idle_cover(costs, caps), True
+    return _without_idle_cover(costs, caps), False
+
+
+def _without_idle_cover(costs: Costs, caps: Floats) -> Floats:
+    """Drop the reinsurance that saves less than the tolerance."""
+    kept, least = caps.copy(), costs.total(caps)
+    for index in range(kept.size):
+        if _along(costs, kept, index)(math.inf) <= least + costs.tolerance * abs(least):
+            kept[index] = math.inf
+    return kept
+
+
+def _along(costs: Costs, caps: Floats, index: int) -> Cost:
+    """The cost as one line's retention moves and the others stay."""
+    return lambda retention: costs.total(np.where(np.arange(caps.size) == index, retention, caps))
+
+
+def _same(one: Floats, other: Floats) -> bool:
+    return bool(np.all((one <= _SAME * other) & (other <= _SAME * one)))
+
+
+def _distinct(points: Iterable[Floats]) -> list[Floats]:
+    kept: list[Floats] = []
+    for point in points:
+        if not any(_same(point, each) for each in kept):
+            kept.append(point)
+    return kept

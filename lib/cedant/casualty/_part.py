@@ -1,0 +1,134 @@
+"""One line beneath its cap, in the terms that the engine works in."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from cedant.casualty._line import CommonShock, Line
+from cedant.casualty._survival import Survival
+from cedant.core._checks import Floats
+
+REACH = 7.0
+"""Lognormal factors are followed this many standard deviations out, to about 1e-12."""
+
+_FAINT = 1e-13
+# Claims are cut off where a larger one is expected this rarely in a year.
+_NEVER = 1e-10
+_FEW = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A line whose claims are scaled by ``exp(centre + own * Z + shared @ W)`` and then capped.
+
+    Z and W are independent standard normals, and every part sees the same W.
+    """
+
+    line: Line
+    cap: float
+    own: float
+    shared: Floats
+
+    @property
+    def count(self) -> float:
+        return self.line.claim_count
+
+    @property
+    def survival(self) -> Survival:
+        return self.line.severity._survival
+
+    @cached_property
+    def sigma(self) -> float:
+        """The standard deviation of the log of the scale."""
+        return math.sqrt(self.own**2 + self.shared @ self.shared)
+
+    @property
+    def centre(self) -> float:
+        """The mean of the log of the scale. It holds the c* of every shock."""
+        return -(self.sigma**2) / 2
+
+    @property
+    def is_empty(self) -> bool:
+        return self.count == 0 or self.cap == 0
+
+    def scale(self, score: float) -> float:
+        return math.exp(self.centre + self.sigma * score)
+
+    def moment(self, scales: Floats, order: int, cap: float = math.inf) -> Floats:
+        """A moment of one retained claim at each scale, beneath a further `cap`."""
+        return scales**order * self.survival.moment(min(self.cap, cap) / scales, order)
+
+    def truncated(self) -> Self:
+        """The same part, capped no higher than the largest claim that matters."""
+        largest = self.survival.exceeded(_NEVER / max(self.count, 1)) * self.scale(REACH)
+        return replace(self, cap=largest) if largest < self.cap else self
+
+    def chance_that_all(self, share: float) -> float:
+        """The chance that a year's claims all come from this `share` of the severity."""
+        missed, spread = self.count * (1 - share), self.line.count_cv**2
+        return math.exp(-math.log1p(spread * missed) / spread if spread else -missed)
+
+    def outline(self, side: int) -> tuple[Floats, Floats]:
+        """Claim sizes and their Poisson rates in the mildest year (-1) or the worst (+1)."""
+        scale, (edges, chances) = self.scale(side * REACH), self.survival.outline
+        edges = np.append(edges[edges * scale < self.cap], self.cap / scale)
+        masses = -np.diff(chances[: edges.size - 1], append=0.0)
+        # Each panel is stood for by its mean, so that the year's mean is right.
+        beneath = self.survival.moment(edges, 1) - edges * np.append(chances[: edges.size - 1], 0)
+        means = np.clip(np.diff(beneath) / np.maximum(masses, 1e-300), edges[:-1], edges[1:])
+        return scale * means, self._extreme_count(side) * masses
+
+    @cached_property
+    def capped_share(self) -> float:
+        """The share of claims that reach the cap in a year of high severity."""
+        return float(self.survival(np.array(self.cap / self.scale(REACH - 2) * (1 - 1e-13))))
+
+    @cached_property
+    def is_sparse(self) -> bool:
+        """Whether a year may have so few claims beneath the cap that their sum is not smooth."""
+        beneath = self._extreme_count(-1, 1e-8) * (self._positive_share - self.capped_share)
+        return bool(special.pdtr(_FEW, max(beneath, 0)) > 1e-8)
+
+    @cached_property
+    def typical_claim(self) -> float:
+        return min(self.survival.exceeded(self._positive_share / 2), self.cap)
+
+    @cached_property
+    def body(self) -> tuple[float, float]:
+        """The mean and relative spread of a year's total without its rare claims, at one scale."""
+        usual = self.survival.exceeded(min(3 / self.count, self._positive_share / 2))
+        mean, square = (float(self.moment(np.array(1.0), k, usual)) for k in (1, 2))
+        # A gamma factor is skewed, so it smooths less than its spread suggests.
+        spread = math.sqrt(square / mean**2 / self.count + self.line.count_cv**2 / 4)
+        return self.count * mean, spread
+
+    @property
+    def _positive_share(self) -> float:
+        return float(self.survival.coefficients[-1, 0])
+
+    def _extreme_count(self, side: int, chance: float = _FAINT) -> float:
+        spread = self.line.count_cv**2
+        if spread < 1e-12:
+            return self.count
+        inverse = special.gammainccinv if side > 0 else special.gammaincinv
+        return self.count * spread * float(inverse(1 / spread, chance))
+
+
+def parts(lines: Sequence[Line], shocks: Sequence[CommonShock], caps: Floats) -> list[Part]:
+    """Each line with its cap, and with the logs of the factors that scale it."""
+    powers = np.array([shock.powers for shock in shocks]).reshape(len(shocks), len(lines)).T
+    shared = powers * [_log_spread(shock.cv) for shock in shocks]
+    return [
+        Part(line, float(cap), _log_spread(line.severity_cv), row)
+        for line, cap, row in zip(lines, caps, shared, strict=True)
+    ]
+
+
+def _log_spread(cv: float) -> float:
+    """The sigma of the lognormal with this coefficient of variation (7.36)."""
+    return math.sqrt(math.log1p(cv**2))

@@ -1,0 +1,101 @@
+"""Search a cost that has several minima, over amounts that span many orders of magnitude."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from cedant.casualty._part import Part
+from cedant.core._checks import Floats
+
+Cost = Callable[[float], float]
+
+
+class Minimum(NamedTuple):
+    """A retention that costs less than its neighbours."""
+
+    retention: float
+    total_cost: float
+
+
+def candidates(part: Part, per_doubling: float) -> Floats:
+    """Retentions from the smallest claims to the largest, with zero and infinity at the ends."""
+    if not part.count:
+        return np.array([math.inf])
+    share = float(part.survival.coefficients[-1, 0])
+    typical = part.survival.exceeded(share / 2)
+    low = max(part.survival.exceeded(share * 0.999), typical / 256) * part.scale(-2) / 2
+    high = min(part.truncated().cap, typical * 1e12)
+    steps = math.ceil(per_doubling * math.log2(high / low))
+    return np.concatenate([[0.0], np.geomspace(low, high, steps + 1), [math.inf]])
+
+
+def minima(cost: Cost, grid: Floats, noise: float) -> list[Minimum]:
+    """The dips in `cost` over `grid` that are deeper than its relative `noise`, cheapest first.
+
+    A retention that saves no more than the noise gives way to having no reinsurance.
+    """
+    gross = cost(math.inf)
+    values = np.array([cost(float(amount)) for amount in grid])
+    margin = noise * float(np.abs(values.min())) + 1e-300
+    found = []
+    for index in _dips(values, margin):
+        best = Minimum(float(grid[index]), float(values[index]))
+        if 0 < index < grid.size - 1:
+            low, high = grid[max(index - 1, 1)], grid[min(index + 1, grid.size - 2)]
+            best = min(best, polish(cost, low, high, noise), key=lambda each: each.total_cost)
+        if np.all(np.abs(np.append(values[index:], best.total_cost) - gross) <= margin):
+            best = Minimum(math.inf, gross)
+        found.append(best)
+    return sorted(found, key=lambda each: (each.total_cost, -each.retention))
+
+
+def polish(cost: Cost, low: float, high: float, noise: float) -> Minimum:
+    """The least cost between two retentions, located as closely as its `noise` allows."""
+    from scipy import optimize
+
+    found = optimize.minimize_scalar(
+        lambda log: cost(math.exp(log)),
+        bounds=(math.log(low), math.log(high)),
+        method="bounded",
+        options={"xatol": 10 * noise},
+    )
+    return Minimum(math.exp(found.x), float(found.fun))
+
+
+def within(
+    cost: Cost, grid: Floats, best: float, ceiling: float, noise: float
+) -> tuple[float, float]:
+    """The unbroken range of retentions around `best` that cost no more than `ceiling`."""
+    from scipy import optimize
+
+    def edge(outwards: Floats, end: float) -> float:
+        inside = best
+        for amount in outwards.tolist():
+            if cost(amount) > ceiling:
+                if math.inf in (amount, inside):
+                    return min(amount, inside)
+                return optimize.brentq(
+                    lambda each: cost(each) - ceiling, inside, amount, rtol=10 * noise
+                )
+            inside = amount
+        return end
+
+    return edge(grid[grid < best][::-1], 0.0), edge(grid[grid > best], math.inf)
+
+
+def _dips(values: Floats, margin: float) -> list[int]:
+    """The lowest point of each valley whose sides rise by more than `margin`."""
+    dips, lowest, highest = [], 0, None
+    for index, value in enumerate(values):
+        if highest is not None:
+            highest = max(highest, value)
+            if value < highest - margin:
+                lowest, highest = index, None
+        elif value <= values[lowest]:
+            lowest = index
+        elif value > values[lowest] + margin:
+            dips.append(lowest)
+            highest = value
+    return dips if highest is not None else [*dips, lowest]

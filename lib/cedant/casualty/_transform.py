@@ -1,0 +1,174 @@
+"""The transform of the company's claims on a lattice.
+
+Given the shared factors the lines are independent, so their transforms multiply. Each line's
+is computed once for every scale on its grid, and each value of the factors reweights those.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import fft, special
+
+from cedant.casualty._part import Part
+from cedant.core._checks import Floats
+from cedant.core._lattice import Complexes, Lattice, LatticeTooLargeError
+
+# A transform beneath exp(-40) has died away. Most do so within a few hundred frequencies.
+_DEAD = 40.0
+_BATCH = 2**17
+_MAX_WORK = 2**25
+_MAX_STORED = 2**24
+_MAX_PRODUCTS = 2**33
+
+Conditional = Callable[[Part, Floats], Complexes]
+"""A part's transform at each of some scales, cut short where it has died away."""
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The transforms of parts whose claims are shared between neighbouring multiples of `step`.
+
+    Sharing keeps the mean and adds variance. A `sharpened` spectrum takes that variance out
+    again, which lets the step exceed the claims themselves when there are very many.
+    """
+
+    lattice: Lattice
+    step: float
+    sharpened: bool = False
+
+    def total(self, part: Part, scales: Floats) -> Complexes:
+        """The transform of all the part's claims."""
+        return _compound(part, self._claim(part, scales)[0])
+
+    def atoms(self, part: Part, scales: Floats) -> Complexes:
+        """The transform of the years in which every claim is zero or at the cap."""
+        at_zero = 1 - float(part.survival(np.zeros(())))
+        at_cap = part.survival(part.cap / scales * (1 - 1e-13))[:, None]
+        steps = part.cap / self.step
+        if not math.isclose(steps, round(steps), rel_tol=1e-12) or steps > self.lattice.last:
+            at_cap, steps = 0 * at_cap, 0
+        return _compound(part, at_zero + at_cap * np.exp(round(steps) * self._log_z) - 1)
+
+    def weighted(self, part: Part, scales: Floats) -> Complexes:
+        """`total`, with each outcome weighted by its number of steps."""
+        claim, tails, surplus = self._claim(part, scales)
+        rise, z = self._rise, self._rise + 1
+        slope = z * claim / np.where(rise == 0, 1, rise) + (rise == 0) * tails.sum(1)[:, None]
+        slope += rise * self._series(tails * np.arange(tails.shape[1])) - surplus * rise / z
+        slope *= part.count / (1 - part.count * part.line.count_cv**2 * claim)
+        total = _compound(part, claim)
+        return total * slope[:, : total.shape[1]]
+
+    def _claim(self, part: Part, scales: Floats) -> tuple[Complexes, Floats, Floats]:
+        """One claim's transform less one; its chance of passing each step; the variance removed.
+
+        Summing by parts keeps the relative precision that a million claims will magnify.
+        """
+        steps = math.ceil(min(part.cap / self.step * (1 - 1e-13), self.lattice.last + 1))
+        amounts = np.minimum(np.arange(steps + 1) * self.step, part.cap)
+        means = part.survival.moment(amounts / scales[:, None], 1)
+        tails = np.diff(means) * (scales[:, None] / self.step)
+        series, surplus = self._series(tails), np.zeros((scales.size, 1))
+        if self.sharpened:
+            square = part.moment(scales, 2, amounts[-1]) / self.step**2
+            surplus[:, 0] = (tails @ (2.0 * np.arange(steps) + 1) - square) / 2
+            series -= surplus * (self._rise / (self._rise + 1))
+        series *= self._rise
+        return series, tails, surplus
+
+    def _series(self, terms: Floats) -> Complexes:
+        size, tilt = self.lattice.size, self.lattice.tilt
+        if tilt:
+            terms = terms * np.exp(-tilt * np.arange(terms.shape[1]))
+        if terms.shape[1] > size:
+            terms = np.pad(terms, ((0, 0), (0, -terms.shape[1] % size)))
+            terms = terms.reshape(len(terms), -1, size).sum(axis=1)
+        return fft.rfft(terms, size)
+
+    @cached_property
+    def _log_z(self) -> Complexes:
+        size = self.lattice.size
+        return -self.lattice.tilt - 2j * np.pi / size * np.arange(size // 2 + 1)
+
+    @cached_property
+    def _rise(self) -> Complexes:
+        """z - 1 at each frequency."""
+        return np.expm1(self._log_z)
+
+
+def mixed(
+    lattice: Lattice,
+    parts: Sequence[Part],
+    conditionals: Sequence[Conditional],
+    grids: Sequence[tuple[Floats, Floats]],
+    chances: Floats,
+) -> Floats:
+    """The masses of the total, given each part's scales and the chance of each row of weights."""
+    if sum(scales.size for scales, _ in grids) * lattice.size > _MAX_WORK * len(parts):
+        raise LatticeTooLargeError
+    band, rows = lattice.size // 2 + 1, max(_BATCH // lattice.size, 1)
+    factors = []
+    for part, conditional, (scales, weights) in zip(parts, conditionals, grids, strict=True):
+        batches = (
+            (slice(first, first + rows), conditional(part, scales[first : first + rows])[:, :band])
+            for first in range(0, scales.size, rows)
+        )
+        if len(weights) == 1:
+            transforms = _summed(weights[0], batches, band)
+            weights = np.ones((chances.size, 1))
+        else:
+            transforms = _stacked(batch for _, batch in batches)
+        band = transforms.shape[1]
+        factors.append((weights, transforms))
+    return lattice.invert(_average_product(factors, chances, band))
+
+
+def _compound(part: Part, claim: Complexes) -> Complexes:
+    """The count's generating function at one plus `claim`, as far as it stays alive."""
+    count, spread = part.count, part.line.count_cv**2
+    if spread:
+        claim = -count * spread * claim
+        alive = np.abs(1 + claim).min(axis=0) < math.exp(min(_DEAD * spread, 700)) + 1e-15
+    else:
+        alive = claim.real.max(axis=0) > -_DEAD / count
+    claim = claim[:, : alive.size - np.argmax(alive[::-1]) if alive.any() else 1]
+    return np.exp(-special.log1p(claim) / spread if spread else count * claim)
+
+
+def _summed(weights: Floats, batches: Iterable[tuple[slice, Complexes]], band: int) -> Complexes:
+    total, alive = np.zeros(band, dtype=complex), 1
+    for rows, batch in batches:
+        total[: batch.shape[1]] += weights[rows] @ batch
+        alive = max(alive, batch.shape[1])
+    return total[None, :alive]
+
+
+def _stacked(batches: Iterable[Complexes]) -> Complexes:
+    """The rows of all the batches, padded with zeros to the longest."""
+    kept, stored = [], 0
+    for batch in batches:
+        kept.append(batch)
+        stored += batch.size
+        if stored > _MAX_STORED:
+            raise LatticeTooLargeError
+    band = max(batch.shape[1] for batch in kept)
+    return np.vstack([np.pad(batch, ((0, 0), (0, band - batch.shape[1]))) for batch in kept])
+
+
+def _average_product(
+    factors: Sequence[tuple[Floats, Complexes]], chances: Floats, band: int
+) -> Complexes:
+    if band * sum(weights.size for weights, _ in factors) > _MAX_PRODUCTS:
+        raise LatticeTooLargeError
+    # Real weights on real and imaginary parts take half the work of a complex product.
+    pairs = [
+        (weights, np.ascontiguousarray(each[:, :band]).view(float)) for weights, each in factors
+    ]
+    total, rows = np.zeros(band, dtype=complex), max(_BATCH // band, 1)
+    for first in range(0, chances.size, rows):
+        some = slice(first, first + rows)
+        total += chances[some] @ math.prod((w[some] @ each).view(complex) for w, each in pairs)
+    return total

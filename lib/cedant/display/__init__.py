@@ -5,6 +5,7 @@ from cedant.display._chapter import Chapter
 from cedant.display._html import Html, paragraph
 from cedant.display._plots import COLOURS, amount_axis, figure, literal, percent_axis, show
 from cedant.display._reconciliation import Erratum, Reconciliation, Verdict, reconcile
+from cedant.display._report import Report
 from cedant.display._tables import table
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "Erratum",
     "Html",
     "Reconciliation",
+    "Report",
     "Verdict",
     "amount",
     "amount_axis",

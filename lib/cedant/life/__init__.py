@@ -6,6 +6,7 @@ from cedant.life._portfolio import LifePortfolio
 from cedant.life._shocks import PANDEMICS, Shock
 from cedant.life._simulation import simulate, simulate_deaths
 from cedant.life._strategies import best_group_retentions, minimum_risk_retentions
+from cedant.life._summary import Summary, repeat_simulation
 
 __all__ = [
     "PANDEMICS",
@@ -13,9 +14,11 @@ __all__ = [
     "LifePortfolio",
     "OutcomePortfolio",
     "Shock",
+    "Summary",
     "best_group_retentions",
     "fluctuation_capital",
     "minimum_risk_retentions",
+    "repeat_simulation",
     "simulate",
     "simulate_deaths",
 ]

@@ -1,0 +1,78 @@
+"""The ``cedant`` command."""
+
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cedant import InputError, __version__
+
+__all__ = ["main"]
+
+_app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+_Scenario = Annotated[Path, typer.Argument(help="A scenario file.", metavar="SCENARIO.yml")]
+_Out = Annotated[Path, typer.Option(help="The folder for the results.", metavar="DIR")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(__version__)
+        raise typer.Exit
+
+
+@_app.callback()
+def _cedant(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """How much of each risk to keep, worked out from your own files."""
+
+
+@_app.command("run")
+def _run(
+    scenario: _Scenario,
+    out: _Out,
+    report: Annotated[bool, typer.Option(help="Also write the report.")] = True,
+) -> None:
+    """Run a scenario, and write its results and its report."""
+    from cedant.studies._save import run_and_save
+
+    result = run_and_save(scenario, out, report=report)
+    typer.echo(result.recommendation["headline"])
+    for warning in result.warnings:
+        typer.echo(f"Warning: {warning}")
+    typer.echo(f"Open {out / ('report.html' if report else 'results.xlsx')}")
+
+
+@_app.command("new")
+def _new(
+    study: Annotated[str, typer.Argument(help="life, casualty, treaties, pool or volatility.")],
+    out: Annotated[
+        Path | None, typer.Option(help="The folder; by default the study's name.", metavar="DIR")
+    ] = None,
+) -> None:
+    """Write a commented scenario, with sample data, to start from."""
+    from cedant.studies._example import copy_example
+
+    scenario = copy_example(study, out or Path(study))
+    typer.echo(f"Wrote {scenario}. Try: cedant run {scenario} --out {scenario.parent / 'results'}")
+
+
+def main() -> None:
+    """Run the command line. Bad input ends it with one plain message and status 2."""
+    # Being told to stop should tidy up just as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        _app()
+    except InputError as error:
+        typer.echo(str(error), err=True)
+        sys.exit(2)

@@ -1,0 +1,79 @@
+"""The parts that every study's report shares."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+
+from cedant._formats import amount
+from cedant.display._html import Html, bullets, element
+from cedant.display._tables import table
+from cedant.files._layout import Layout
+from cedant.files._results import NOTEBOOK_KEY, Result, flatten
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """A study's `result`, ready to be shown. Get one from `cedant.studies.open_report`."""
+
+    result: Result
+    _layout: Layout
+    _notice: str = ""
+
+    def show_recommendation(self) -> None:
+        """The answer, its reason, and any warnings."""
+        headline, reason = (self.result.recommendation[key] for key in ("headline", "reason"))
+        answer = element("p", headline, "title") + element("p", reason)
+        parts = [element("p", self._notice)] if self._notice else []
+        parts.append(f'<div class="recommendation">{answer}</div>')
+        if self.result.warnings:
+            heading = element("p", "Before you rely on this", "title")
+            parts.append(f'<div class="warnings">{heading}{bullets(self.result.warnings)}</div>')
+        display(Html("\n".join(parts), headline), metadata={NOTEBOOK_KEY: self.result.to_dict()})
+
+    def show_inputs(self) -> None:
+        """Each file that was read, and every key that has a value."""
+        for source in self.result.files:
+            display(_source(source))
+        given = [(key, _value(value)) for key, value in flatten(self.result.inputs)]
+        keys = pd.DataFrame([pair for pair in given if pair[1]], columns=["Key", "Value"])
+        display(table(keys, "The scenario, with its defaults", folded=True))
+
+    def show_table(
+        self,
+        name: str,
+        columns: Sequence[str] | None = None,
+        *,
+        rows: Any = None,
+        caption: str | None = None,
+        folded: bool = False,
+    ) -> None:
+        """One of the result's tables, or some of its `columns` and (by a mask) `rows`."""
+        frame = self.result.tables[name]
+        frame = frame.loc[slice(None) if rows is None else rows, list(columns or frame)]
+        headings = [self._layout.column(key) for key in frame]
+        frame = frame.set_axis([heading.label for heading in headings], axis="columns")
+        title = caption or self._layout.title(name)
+        display(table(frame, title, formats=dict(headings), folded=folded))
+
+
+def _source(source: Mapping[str, Any]) -> Html:
+    sheet = "" if source["sheet"] is None else f', sheet "{source["sheet"]}"'
+    title = f"{source['file']}{sheet}: {source['rows']:,} rows"
+    totals = source["totals"]
+    facts = [
+        f'{field} is the column "{header}"'
+        + (f", which sums to {amount(totals[field], 2)}." if field in totals else ".")
+        for field, header in source["columns"].items()
+    ]
+    return Html(element("p", title, "title") + bullets(facts + source["notes"]), title)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:,.10f}".rstrip("0").rstrip(".")
+    return "" if value is None else str(value)

@@ -1,0 +1,45 @@
+"""The life study: a retention from a policy list, by the return on the capital it needs."""
+
+from cedant.files._layout import Chart, Column, Layout
+from cedant.studies._life.compute import compute
+from cedant.studies._life.scenario import LifeScenario
+from cedant.studies._study import Study
+
+_LAYOUT = Layout(
+    titles={
+        "portfolio": "The lives, before reinsurance",
+        "retentions": "Capital and return by retention",
+        "distribution": "Quantiles of the year's claims",
+        "pandemics": "Without and with pandemics",
+        "groups": "A retention for each group",
+        "group_comparison": "One retention, or one for each group",
+        "accuracy": "Accuracy at each retention",
+    },
+    columns={
+        "group": Column("Group", "text"),
+        "lives": Column("Lives", "count"),
+        "sum_assured": Column("Sum assured"),
+        "expected_deaths": Column("Expected deaths", "number"),
+        "mean": Column("Expected claims"),
+        "std": Column("Standard deviation"),
+        "skew": Column("Skewness", "number"),
+        "var": Column("Value at risk"),
+        "tvar": Column("Tail value at risk"),
+        "margin": Column("Margin kept"),
+        "marginal_return": Column("Marginal return", "percent"),
+        "probability": Column("Probability", "percent"),
+        "gross": Column("Gross claims"),
+        "net": Column("Net claims"),
+        "capital_without": Column("Capital, without"),
+        "capital_with": Column("Capital, with"),
+        "marginal_return_without": Column("Marginal return, without", "percent"),
+        "marginal_return_with": Column("Marginal return, with", "percent"),
+        "loading": Column("Loading", "percent"),
+        "step": Column("Lattice step"),
+        "quantile_error": Column("Quantile error, at most", "percent"),
+        "mean_error": Column("Error in the mean", "percent"),
+    },
+    chart=Chart("retentions", x=("retention",), y=("marginal_return",), kind="column"),
+)
+
+STUDY = Study(LifeScenario, compute, _LAYOUT, data_keys=("policies",), answer="retention")

@@ -1,0 +1,49 @@
+"""From a study notebook's parameters to its report."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cedant._bundle import DATA
+from cedant._notebook import parameter_names
+from cedant.core import InputError
+from cedant.files import read_results, read_scenario
+from cedant.studies._registry import study_named
+from cedant.studies._run import check, compute
+
+if TYPE_CHECKING:
+    from cedant.display import Report
+
+READY_RESULTS = "CEDANT_READY_RESULTS"
+"""``cedant run`` names its results in this environment variable, to spare a second run."""
+
+FOLDER = "_scenario_folder"
+"""A saved report sets this variable, so that it finds its files when it is run again."""
+
+
+def open_report(name: str, namespace: Mapping[str, Any]) -> "Report":
+    """Run the study `name` on the parameters in a notebook's `namespace`, its ``globals()``.
+
+    If they name no data, the study's example is used.
+    """
+    from cedant.display import Report
+
+    study = study_named(name)
+    if ready := os.environ.get(READY_RESULTS):
+        return Report(read_results(ready), study.layout)
+    fields = study.scenario.model_fields
+    keys = {key: namespace.get(key) for key in [*parameter_names(namespace), *fields]}
+    if keys["study"] != name:
+        raise InputError(f'This is the {name} study, but the scenario is for "{keys["study"]}".')
+    folder, notice = Path(namespace.get(FOLDER, ".")), ""
+    if all(keys[key] is None for key in study.data_keys):
+        folder = DATA / "examples" / name
+        changed = {
+            key: value
+            for key, value in keys.items()
+            if key not in fields or value not in (None, fields[key].default)
+        }
+        keys = read_scenario(folder / "scenario.yml") | changed
+        notice = "No data were named, so this report is on the book's example."
+    return Report(compute(check(keys, "The parameters"), folder), study.layout, notice)

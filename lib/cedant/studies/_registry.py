@@ -1,0 +1,17 @@
+"""The studies, each loaded when it is first wanted."""
+
+from importlib import import_module
+
+from cedant.core._errors import InputError, unknown
+from cedant.studies._study import Study
+
+STUDIES = ("life", "casualty", "treaties", "pool", "volatility")
+"""The values of a scenario's ``study`` key."""
+
+
+def study_named(name: object) -> Study:
+    if name is None:
+        raise InputError(f'the key "study" is missing. Choose from: {", ".join(STUDIES)}.')
+    if name not in STUDIES:
+        raise InputError(unknown("study", name, STUDIES))
+    return import_module(f"cedant.studies._{name}").STUDY

@@ -1,0 +1,57 @@
+"""From a scenario to a result."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from cedant.core import AccuracyWarning, InputError
+from cedant.files import Result, read_scenario
+from cedant.files._results import plain
+from cedant.studies._keys import Scenario
+from cedant.studies._registry import study_named
+
+
+def run(scenario: str | Path | Mapping[str, Any], *, folder: str | Path | None = None) -> Result:
+    """Run the study that a scenario describes.
+
+    Parameters
+    ----------
+    scenario
+        A scenario file, or its keys as a mapping.
+    folder
+        What its paths are relative to: by default the file's folder, or for a mapping the
+        working directory.
+    """
+    if isinstance(scenario, Mapping):
+        return compute(check(scenario, "The scenario"), Path(folder or "."))
+    path = Path(scenario)
+    return compute(check(read_scenario(path), path.name), Path(folder or path.parent))
+
+
+def check(keys: Mapping[str, Any], origin: str) -> Scenario:
+    """The keys as their study understands them. `origin` names them in messages."""
+    try:
+        return study_named(keys.get("study")).scenario.checked(keys)
+    except InputError as error:
+        joint = ", " if str(error).startswith("key ") else ": "
+        raise InputError(f"{origin}{joint}{error}") from None
+
+
+def compute(scenario: Scenario, folder: Path) -> Result:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AccuracyWarning)
+        found = study_named(scenario.study).compute(scenario, folder)
+    doubts = [str(each.message) for each in caught if each.category is AccuracyWarning]
+    words = {"headline": found.headline, "reason": found.reason}
+    result = Result(
+        study=scenario.study,
+        inputs=scenario.model_dump(mode="json"),
+        files=plain(found.sources),
+        warnings=list(dict.fromkeys(found.warnings + doubts)),
+        tables=found.tables,
+        recommendation=words | found.recommendation,
+        seed=found.seed,
+    )
+    # A fresh result and a stored one then behave alike.
+    return Result._from_dict(result.to_dict())

@@ -34,6 +34,7 @@ sphinx:
     bibtex_reference_style: author_year
     html_css_files: [cedant.css, site.css]
     html_static_path: [lib/cedant/styles, book/_static]
+    html_theme_options: {navbar_persistent: [], use_download_button: true}
     myst_heading_anchors: 3
     napoleon_use_ivar: true
     nb_execution_raise_on_error: true

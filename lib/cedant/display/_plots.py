@@ -72,7 +72,9 @@ def literal(text: str) -> str:
 def _label_ticks(axis: Axis, write: Any) -> None:
     if axis.get_scale() == "log":
         low, high = np.sort(axis.get_view_interval())
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
+        room = axis.get_tick_space() / max(np.log10(high / low), 1e-9)  # labels for each decade
+        subs = (1, 2, 5) if room >= 4 else (1, 3) if room >= 2 else (1,)
+        axis.set_major_locator(ticker.LogLocator(subs=subs))
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: write(value)))
     axis.set_minor_formatter(ticker.NullFormatter())
 

@@ -31,7 +31,7 @@ def page(
 ) -> str:
     """The last of `figures` is the one that the cells were judged against."""
     tally = " ".join(
-        element("span", f"{mark} {count:,} {verdict}", f"verdict {style}")
+        element("span", f"{mark} {verdict}: {count:,}", f"verdict {style}")
         for verdict, (mark, style) in _MARKS.items()
         if (count := (verdicts == verdict).sum())
     )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,10 @@ from cedant.files._numbers import is_number
 from cedant.files._source import Source
 
 _TAIL_ROWS = 20
-_TOTAL = r"(?:(?:grand|sub)[ -]?)?(?:totals?|totaal|totale|sum|summe|gesamt|gesamtsumme|suma|somme)"
+_TOTAL_WORDS = ("total", "totaal", "sum", "gesamt", "gesamtsumme", "somme")
+_TOTAL = rf"(?:grand|sub)?[ -]?(?:{'|'.join(_TOTAL_WORDS)})(?:s|e|a|me)?"
 _BARE_LABEL = re.compile(rf"\W*{_TOTAL}\W*", re.IGNORECASE)
-_LABEL = re.compile(rf"\W*{_TOTAL}\b.*|.*\btotals?\W*", re.IGNORECASE)
+_LABEL = re.compile(rf"\W*{_TOTAL}(?:[\s:(].*)?\W*|.*\b(?:sub)?totals?\W*", re.IGNORECASE)
 
 
 @dataclass
@@ -38,8 +40,13 @@ class Body:
         del self.tail[len(self.tail) - count :]
 
 
-def gather(chunks: Iterable[pd.DataFrame], places: Collection[int], source: Source) -> Body:
-    """Keep the columns at `places`, and enough of the others to recognise totals and notes."""
+def gather(
+    chunks: Iterable[pd.DataFrame], places: Collection[int], keys: Collection[int], source: Source
+) -> Body:
+    """Keep the columns at `places`, and enough of the others to recognise totals and notes.
+
+    Those among `keys` are kept as hashes, with 0 for a blank, at a tenth of the memory.
+    """
     rows, counts, labelled = [], [], []
     tail: list[list[str]] = []
     pieces: dict[int, list[NDArray[Any]]] = {place: [] for place in places}
@@ -51,11 +58,9 @@ def gather(chunks: Iterable[pd.DataFrame], places: Collection[int], source: Sour
             continue
         rows.append(chunk.index.to_numpy(np.int32))
         counts.append(filled)
-        if rows[-1][-1] > _limits.ROWS:
-            raise InputError(f"{source.place} has more than {_limits.ROWS:,} rows, the limit.")
+        _limits.check(source.place, rows[-1][-1], _limits.ROWS, "rows")
         for place in places:
-            cells = chunk[place].to_numpy(copy=True)
-            pieces[place].append(cells.astype(str).astype(object) if cells.dtype == bool else cells)
+            pieces[place].append(_hashes(chunk[place]) if place in keys else _cells(chunk[place]))
         last = chunk.tail(_TAIL_ROWS).to_numpy(object)
         tail = [*tail, *([text for text in map(as_text, row) if text] for row in last)][
             -_TAIL_ROWS:
@@ -68,40 +73,31 @@ def gather(chunks: Iterable[pd.DataFrame], places: Collection[int], source: Sour
 
 
 def drop_footnotes(body: Body, source: Source) -> None:
-    """Drop closing remarks: lone text after a blank or total row, or a lone sentence."""
+    """Drop closing remarks: text set apart by a blank or total row, or a lone sentence."""
     count = 0
     for back in range(1, len(body.tail)):
-        cells = body.tail[-back]
-        if len(cells) > 1 or any(map(is_number, cells)):
+        cells, above = body.tail[-back], body.tail[-back - 1]
+        first = cells[0] if cells else ""
+        lone, sentence = len(cells) <= 1, len(first.split()) > 2 or ": " in first
+        if is_number(first) or not (lone or (sentence and not any(map(is_number, cells)))):
             break
-        apart = body.rows[-back] - body.rows[-back - 1] > 1
-        sentence = body.filled[0] > 1 and any(len(cell.split()) > 2 for cell in cells)
-        if apart or sentence or any(map(_BARE_LABEL.fullmatch, body.tail[-back - 1])):
+        apart = body.rows[-back] - body.rows[-back - 1] > 1 or any(
+            map(_BARE_LABEL.fullmatch, above)
+        )
+        if apart or (lone and sentence and (body.filled[0] > 1 or ": " in first)):
             count = back
     source.note_rows(count, "Text below the table was skipped")
     body.drop_last(count)
 
 
 def drop_total(
-    body: Body, stated: bool | None, adds_up: Callable[[], bool], source: Source
+    body: Body, stated: bool | None, adds_up: Callable[[int], bool], source: Source
 ) -> None:
-    """Drop a closing total row and refuse subtotals. `adds_up` tests the last row's amounts."""
+    """Drop a closing total row and refuse subtotals. `adds_up` tests a column's last cell."""
     if stated is False:
         return
     if len(body.rows) > 1:
-        cells, above = body.tail[-1], body.filled[:-1]
-        sparse = body.filled[-1] < above.min()
-        labelled = any(map(_LABEL.fullmatch, cells))
-        certain = stated or (cells and _BARE_LABEL.fullmatch(cells[0])) or (labelled and sparse)
-        # Without a label or a gap, a sum of a few rows could be chance.
-        possible = labelled or (sparse and len(above) > 1) or (len(cells) == 1 and len(above) > 4)
-        agrees = (certain or possible) and adds_up()
-        if certain or agrees:
-            source.notes.append(
-                f"Row {body.rows[-1]} is a total and was not counted. It "
-                f"{'agrees' if agrees else 'does NOT agree'} with the sum of the rows above."
-            )
-            body.drop_last(1)
+        _drop_closing_total(body, stated, adds_up, source)
     if body.labelled and body.labelled[0] <= body.rows[-1]:
         raise InputError(
             f"{source.place}, row {body.labelled[0]}: this looks like a total among the data. "
@@ -109,15 +105,58 @@ def drop_total(
         )
 
 
+def _drop_closing_total(
+    body: Body, stated: bool | None, adds_up: Callable[[int], bool], source: Source
+) -> None:
+    row, cells, above = body.rows[-1], body.tail[-1], body.filled[:-1]
+    sparse = body.filled[-1] < above.min()
+    labelled = any(map(_LABEL.fullmatch, cells))
+    bare = any(map(_BARE_LABEL.fullmatch, cells if sparse else cells[:1]))
+    # A zero is no figure: it is what a formula shows until the workbook is recalculated.
+    used = [place for place, column in body.columns.items() if as_text(column[-1]) not in ("", "0")]
+    # With no label, every cell must be a sum, and of too many rows for that to be chance.
+    enough = used and len(above) >= (2 if sparse else 5)
+    if not (stated or labelled or (enough and all(map(adds_up, used)))):
+        return
+    if any(map(adds_up, used)):
+        check = " It agrees with the sum of the rows above."
+    elif stated or (bare and (sparse or len(cells) <= 2)):
+        has_figure = any(is_number(cell) and cell != "0" for cell in cells)
+        check = " It does NOT agree with the sum of the rows above." if has_figure else ""
+    elif bare or sparse:
+        raise InputError(
+            f"{source.place}, row {row}: this is labelled as a total, but is not the sum of the "
+            "rows above. Set `total_row` to true if it is a total, or false if it is data."
+        )
+    else:
+        return  # data that happens to say "Total loss"
+    source.notes.append(f"Row {row} is a total and was not counted.{check}")
+    body.drop_last(1)
+
+
+def _cells(column: pd.Series) -> NDArray[Any]:
+    """Copy a column out of its chunk. pandas takes TRUE for a boolean, which would pass for 1."""
+    return (column.astype(str) if column.dtype == bool else column).to_numpy(copy=True)
+
+
+def _hashes(column: pd.Series) -> NDArray[np.int64]:
+    if column.dtype == np.int64:  # which are their own hashes
+        return _cells(column)
+    return np.fromiter(map(hash, column.to_numpy(object, na_value=0)), np.int64, len(column))
+
+
 def _labelled(chunk: pd.DataFrame) -> list[int]:
     """Return the rows whose first cell in use reads like "Total" or "Motor subtotal"."""
     found: list[int] = []
-    for place in chunk:
-        cells = chunk[place].dropna()
-        if not pd.api.types.is_numeric_dtype(cells):
-            labels = [c for c in cells.unique() if isinstance(c, str) and _LABEL.fullmatch(c)]
-            found += cells.index[cells.isin(labels)].tolist()
-        chunk = chunk[chunk[place].isna()]
-        if chunk.empty:
+    undecided = np.ones(len(chunk), bool)
+    for _, column in chunk.items():
+        leads = undecided & column.notna().to_numpy()
+        if not pd.api.types.is_numeric_dtype(column):
+            texts = list(map(str, column.to_numpy(object)[leads]))
+            joined = "".join(texts).casefold()  # one search spares a match for each cell
+            if any(word in joined for word in _TOTAL_WORDS):
+                found += compress(chunk.index[leads], map(_LABEL.fullmatch, texts))
+        undecided &= ~leads
+        if not undecided.any():
             break
     return sorted(found)

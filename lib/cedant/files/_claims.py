@@ -18,6 +18,7 @@ from cedant.files._source import Source
 from cedant.files._table import Table, read_table
 
 _FIELDS = (_fields.AMOUNT, _fields.YEAR, _fields.DATE, _fields.CLAIM_ID)
+_LONGEST_GAP = 50
 _EXTRAS = {field.name: field for field in (_fields.LINE, _fields.MEMBER)}
 
 
@@ -65,12 +66,12 @@ def read_claims(
     if options.repeated_ids == "sum":
         amount, columns = _sum_by_id(table, amount, columns)
     elif table.has_one("claim_id"):
-        ids = pd.Series(table.text("claim_id"))
         table.source.note_rows(
-            (ids.duplicated() & (ids != "")).sum(),
+            table.repeats("claim_id"),
             "A row that repeats a claim id is a separate claim, unless `repeated_ids` is sum",
         )
 
+    table.note_unused()
     table.source.note_rows((amount == 0).sum(), "Claims of zero were left out")
     table.source.note_rows(
         (amount < 0).sum(), "Negative claims were left out, and not set against the others"
@@ -82,12 +83,17 @@ def read_claims(
 
 
 def _years(table: Table, options: ClaimOptions) -> NDArray[np.int64]:
+    """Return each row's year: from the year column, unless the date has the better claim."""
     named = {name for name, header in (options.columns or {}).items() if header}
-    if table.has("date") and (not table.has("year") or named & {"date", "year"} == {"date"}):
+    usual = table.has_one("year") and _fields.YEAR.strength(table.header("year")) == 2
+    if table.has("date") and "year" not in named and ("date" in named or not usual):
         days = table.dates("date", day_first=options.day_first)
         return days.astype("M8[Y]").astype(np.int64) + 1970
     years = table.numbers("year", whole=True)
     table.refuse("year", years > YEARS[-1], "is not a year")
+    # Years may be numbered 1, 2, 3, but 98, 99, 00 or a stray 201 would stretch the period.
+    if np.diff(np.unique(years)).max(initial=0) > _LONGEST_GAP:
+        table.refuse("year", years < YEARS[0], "is not a year in full", "Write it as in 1998.")
     return years.astype(np.int64)
 
 
@@ -95,7 +101,7 @@ def _sum_by_id(
     table: Table, amount: Floats, columns: dict[str, NDArray[Any]]
 ) -> tuple[Floats, dict[str, NDArray[Any]]]:
     """Add up the rows of each claim. Ids are told apart by line and member; blanks stay apart."""
-    codes, names = table.labels("claim_id")
+    codes, names = table.ids("claim_id")
     ids = np.where((names == "")[codes], -1 - np.arange(len(codes)), codes)
     keys = [ids, *(column for name, column in columns.items() if name != "year")]
     rows = pd.DataFrame({"amount": amount, **columns})

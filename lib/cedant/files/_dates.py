@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
 from cedant.files._grid import as_text
@@ -13,7 +14,7 @@ _MONTHS = "january february march april may june july august september october n
 _MONTH_NUMBERS = {
     name[:length]: number for number, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, 9)
 }
-_TIME = re.compile(r"(?:t|,?\s+)\d{1,2}:\d\d.*")
+_TIME = re.compile(r"(?:[t:]|,?\s+)\d{1,2}:\d\d.*")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _PARTS = re.compile(r"(\d+)(?:st|nd|rd|th)?|([a-z]+)")
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
@@ -27,7 +28,11 @@ def parse_date(cell: Any, day_first: bool) -> date | None:
     text = as_text(cell).casefold()
     if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in _EXCEL_DAYS:
         return _EXCEL_DAY_ZERO + timedelta(int(text[:5]))
-    text = _WEEKDAY.sub("", _TIME.sub("", text))
+    return _spelt_date(_WEEKDAY.sub("", _TIME.sub("", text)), day_first)
+
+
+@lru_cache(maxsize=1 << 16)  # times of day make many cells of one date
+def _spelt_date(text: str, day_first: bool) -> date | None:
     try:
         year, month, day = _in_order([a or b for a, b in _PARTS.findall(text)], day_first)
         found = datetime.strptime(year, "%y").year if len(year) == 2 else int(year)

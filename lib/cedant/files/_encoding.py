@@ -3,7 +3,10 @@
 import codecs
 from pathlib import Path
 
+import numpy as np
+
 from cedant.core import InputError
+from cedant.files import _limits
 from cedant.files._source import Source
 
 _BLOCK = 1 << 20
@@ -52,7 +55,7 @@ def find_encoding(path: Path, stated: str | None, source: Source) -> str:
 
 
 def _undecodable(path: Path, encoding: str, source: Source) -> bytes | None:
-    """Return the first block that `encoding` cannot decode, if there is one."""
+    """Return the first block that `encoding` cannot decode, if any. Check the file's size too."""
     try:
         "".encode(encoding)  # unlike a look-up, this also refuses codecs that are not for text
     except (LookupError, ValueError):
@@ -60,11 +63,13 @@ def _undecodable(path: Path, encoding: str, source: Source) -> bytes | None:
             f'{source.file}: `encoding` "{encoding}" is not known. Try utf-8, utf-16 or cp1252.'
         ) from None
     decoder = codecs.getincrementaldecoder(encoding)()
-    last = b""
+    last, lines = b"", 0
     with path.open("rb") as file:
         try:
             while block := file.read(_BLOCK):
                 last = block
+                lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+                _limits.check(source.file, lines, _limits.ROWS, "rows")  # long before parsing would
                 if "\0" in decoder.decode(block):
                     raise InputError(
                         f"{source.file} is neither a text table nor a workbook, or is damaged. "

@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
-_UNIT_WORDS = re.compile(
-    r"usd|eur|euros?|gbp|chf|[acn]z?[au]?d|[dns][keo]k|zar|jpy|inr|pln|czk|dollars|pounds|us|nz"
-    r"|in|0+s?|k|m|mn|thousands?|millions?|years|yrs|per|mille|permille|1000?|cent|percent|pct"
+_MONEY = (
+    r"usd|eur|euros?|gbp|chf|aud|nzd|cad|dkk|nok|sek|zar|jpy|inr|pln|czk|dollars|pounds|us|nz"
+    r"|in|1?0+s?|k|m|mn|thousands?|millions?"
 )
+_UNIT_WORDS = {"amount": _MONEY, "number": r"in|years|yrs|per|mille|permille|1000|cent|percent|pct"}
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Field:
 
     `headers` are its usual wordings besides its name, and `weak_headers` count only when none
     of those is there; both are separated by commas. An `amount` is a number that is totalled.
-    A `key` is only compared with others, so it may be held as a number when that is quicker.
+    A `key` is only checked for repeats, so it is held as a hash.
     A field that is `sole` may go under any header when the file has no other column to offer.
     """
 
@@ -35,22 +36,26 @@ class Field:
 
     @cached_property
     def wordings(self) -> dict[str, int]:
-        """Each wording as `spellings` gives it, with its strength."""
-        tiers = enumerate((self.weak_headers, f"{self.name},{self.headers}"), start=1)
-        return {
-            spellings(word)[0]: tier for tier, words in tiers for word in words.split(",") if word
-        }
+        """Each wording as `spelling` gives it, with its strength."""
+        weak, usual = self.weak_headers.split(","), [self.name, *self.headers.split(",")]
+        return {spelling(w): 1 for w in weak if w} | {spelling(w): 2 for w in usual if w}
+
+    def strength(self, header: str) -> int:
+        """Return 2 for a usual wording, 1 for a weak one, and 0 for any other."""
+        bare = spelling(header, _UNIT_WORDS.get(self.kind, ""))
+        return self.wordings.get(spelling(header)) or self.wordings.get(bare, 0)
 
     def needed(self) -> "Field":
         """Return the same field as a required one."""
         return replace(self, required=True)
 
 
-def spellings(header: str) -> tuple[str, str]:
-    """Reduce a header to its letters and digits: in full, and without currencies and units."""
-    plain = unicodedata.normalize("NFKD", header.replace("#", " no ")).casefold()
+@lru_cache(maxsize=4096)
+def spelling(header: str, without: str = "") -> str:
+    """Reduce a header to its letters and digits, less the words that match `without`."""
+    plain = unicodedata.normalize("NFKD", header.replace("#", " no ").replace("%", " pct "))
     words = re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c)))
-    return "".join(words), "".join(word for word in words if not _UNIT_WORDS.fullmatch(word))
+    return "".join(word for word in map(str.casefold, words) if not re.fullmatch(without, word))
 
 
 def _pairs(firsts: str, seconds: str) -> str:
@@ -74,7 +79,7 @@ Q = Field(
     "q",
     "number",
     f"{_RATE},q rate,qx rate,probability of death,death probability,mortality probability",
-    "rate,probability,prob",
+    "probability,prob",
 )
 AGE = Field(
     "age",
@@ -104,7 +109,7 @@ LIFE_ID = Field(
     "life_id",
     "text",
     _pairs("life,insured,person,life assured", _ID),
-    _pairs("client,customer,policyholder", _ID),
+    "life," + _pairs("client,customer", _ID),
 )
 POLICY_ID = Field("policy_id", "key", _pairs("policy,pol,contract", _ID), "policy,id")
 GROUP = Field(
@@ -129,6 +134,7 @@ REINSURED = Field(
     "ceded,sum ceded,ceded sum,ceded amount,amount ceded",
 )
 
+TABLE_Q = replace(Q, weak_headers=f"{Q.weak_headers},rate")
 TABLE_AGE = replace(AGE, weak_headers=f"{AGE.weak_headers},x,age x")
 MALE = Field(
     "male", "number", f"males,men,m,{_pairs(_RATE, 'm,male,males')},{_pairs('male', _RATE)}"
@@ -142,13 +148,12 @@ FEMALE = Field(
 AMOUNT = Field(
     "amount",
     "amount",
-    "loss,losses,claim amount,loss amount,claim size,loss size,claim cost,claim value,gross loss,"
-    "gross claim,gross amount,ground up loss,total loss,incurred,paid,ultimate,"
-    + _pairs("incurred,paid,ultimate", "amount,loss,losses,claim,claims")
-    + ","
-    + _pairs("total,gross,amount,claim,claims,loss", "incurred,paid")
-    + ",Schadenhöhe,Betrag,montant,importe,bedrag",
-    "claim,claims,severity,size,cost,value,payment",
+    "claim,claims,loss,losses,claim amount,loss amount,claim size,loss size,claim cost,"
+    "claim value,gross loss,gross claim,gross amount,ground up loss,total loss,"
+    "incurred,paid,ultimate,Schadenhöhe,Betrag,montant,importe,bedrag,"
+    f"{_pairs('incurred,paid,ultimate', 'amount,loss,losses,claim,claims')},"
+    f"{_pairs('total,gross,amount,claim,claims,loss', 'incurred,paid')}",
+    "severity,size,cost,value,payment",
     required=True,
     sole=True,
 )
@@ -165,7 +170,8 @@ DATE = Field(
     + ","
     + _pairs("date of", "loss,accident,occurrence,event")
     + ",Datum,Schadendatum,fecha",
-    "claim date,date of claim,dol,occurred,%Y-%m-%d,yyyy-mm-dd,dd/mm/yyyy,mm/dd/yyyy",
+    "claim date,date of claim,dol,occurred,report date,date reported,notification date,"
+    "%Y-%m-%d,yyyy-mm-dd,dd/mm/yyyy,mm/dd/yyyy",
 )
 CLAIM_ID = Field("claim_id", "text", _pairs("claim,loss", _ID), "id")
 LINE = Field("line", "text", "line of business,lob", "class,class of business,branch,product")

@@ -11,6 +11,7 @@ class Grid(Protocol):
 
     head: list[list[Any]]  # the first rows, from row 1, with "" for a blank cell
     delimiter: str  # empty for a sheet
+    short_rows: list[int]  # rows with fewer cells than headers, once `chunks` has run
 
     def chunks(
         self, header: int, *, text: Collection[int], decimal: str | None

@@ -1,20 +1,23 @@
 """Finding the header row, and the column of each field in it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import pairwise
 from typing import Any
 
 from cedant.core import InputError
-from cedant.files._fields import Field, spellings
+from cedant.files._fields import Field, spelling
 from cedant.files._grid import Grid, as_text, quoted
-from cedant.files._numbers import is_number
+from cedant.files._numbers import is_number, parse_number
 from cedant.files._source import Source
 
 Overrides = Mapping[str, str | None]
+_FIGURE = re.compile(r"\b\d")
+_TITLE_ROWS = 10
 _NOT_AN_AMOUNT = re.compile(
-    r"(id|no|nr|num|number|ref|code|year|date|age)$|count|freq|prem|deduct|limit|expos|polic|reserv"
+    r"(id|no|nr|num|number|ref|code|year|date|age)$|count|pct|ratio|freq|prem|deduct|limit|expos|polic|reserv"
 )
 
 
@@ -36,8 +39,13 @@ class Header:
         sample = self.sample(place)
         return 2 * sum(map(is_number, sample)) >= len(sample) > 0
 
-    def listing(self) -> str:
-        names = [quoted(name) for name in self.names if name]
+    def is_serial(self, place: int) -> bool:
+        """Tell whether a column merely numbers its rows."""
+        values = [parse_number(cell, ".") for cell in self.sample(place) if is_number(cell)]
+        return {later - earlier for earlier, later in pairwise(values)} == {1}
+
+    def listing(self, *, without: Collection[str] = ()) -> str:
+        names = [quoted(name) for name in self.names if name and name not in without]
         return ", ".join(names[:30]) + (" and more" if len(names) > 30 else "")
 
 
@@ -45,18 +53,19 @@ def find_header(grid: Grid, fields: Sequence[Field], overrides: Overrides) -> He
     """Return the row that names most fields, or None if the grid is empty."""
     rows = [(i, list(map(as_text, row))) for i, row in enumerate(grid.head)]
     rows = [(i, names) for i, names in rows if any(names)]
-    figures = [sum(map(is_number, names)) for _, names in rows] + [0]
-    best, best_score = None, None
+    figures = [sum(bool(_FIGURE.search(name)) for name in names) for _, names in rows] + [0]
+    candidates: dict[tuple[str, ...], tuple[tuple[int, bool, int], Header]] = {}
     for n, (index, names) in enumerate(rows):
-        words = sum(map(bool, names)) - figures[n]
-        if n and figures[n] and figures[n] == figures[n - 1] and not overrides:
-            continue  # a row of data
+        if n > _TITLE_ROWS and 0 < figures[n] == figures[n - 1] == figures[n + 1]:
+            continue  # plainly a row of data
         header = Header(grid, index, names, _match(names, fields, overrides))
-        score = (len(header.places), figures[n + 1] > figures[n], words)
-        if best_score is None or score > best_score:
-            best, best_score = header, score
-    if best is not None:
-        _narrow(best, fields, overrides)
+        words = sum(map(bool, names)) - figures[n]
+        merit = len(header.places), figures[n] < figures[n + 1], words
+        candidates.setdefault(tuple(names), (merit, header))  # the first of a repeated header
+    if not candidates:
+        return None
+    _, best = max(candidates.values(), key=lambda candidate: candidate[0])
+    _narrow(best, fields, overrides)
     return best
 
 
@@ -93,26 +102,19 @@ def no_column(header: Header, name: str, source: Source, otherwise: str = "") ->
 
 def _match(names: list[str], fields: Sequence[Field], overrides: Overrides) -> dict[str, list[int]]:
     """Return the columns whose headers suit each field best."""
-    spelt = [spellings(name) for name in names]
     places = {}
     for name, wanted in overrides.items():
         if wanted:
             exact = [i for i, header in enumerate(names) if header == wanted.strip()]
-            loose = [
-                i for i, (full, _) in enumerate(spelt) if full and full == spellings(wanted)[0]
-            ]
-            places[name] = exact or loose
+            loose = [i for i, header in enumerate(names) if spelling(header) == spelling(wanted)]
+            places[name] = exact or (loose if spelling(wanted) else [])
     taken = {place for found in places.values() for place in found}
-    # Units are dropped only from a header that means nothing with them: "q m" is for males.
-    keys = {
-        place: full if any(full in field.wordings for field in fields) else bare
-        for place, (full, bare) in enumerate(spelt)
-        if place not in taken
-    }
+    free = {place: name for place, name in enumerate(names) if name and place not in taken}
     for field in fields:
         if field.name not in overrides:
-            tiers = {i: field.wordings[key] for i, key in keys.items() if key in field.wordings}
-            places[field.name] = [i for i in tiers if tiers[i] == max(tiers.values())]
+            strengths = {place: field.strength(name) for place, name in free.items()}
+            best = max(strengths.values(), default=0)
+            places[field.name] = [place for place in free if strengths[place] == best > 0]
     return {name: found for name, found in places.items() if found}
 
 
@@ -121,13 +123,14 @@ def _narrow(header: Header, fields: Sequence[Field], overrides: Overrides) -> No
     places = header.places
     for field in fields:
         if field.numeric and len(rivals := places.get(field.name, [])) > 1:
-            places[field.name] = [i for i in rivals if header.is_numeric(i)] or rivals
+            likely = [i for i in rivals if header.is_numeric(i) and not header.is_serial(i)]
+            places[field.name] = likely or rivals
     taken = {place for found in places.values() for place in found}
     spare = [i for i, name in enumerate(header.names) if name and i not in taken]
     for field in fields:
         if field.sole and field.name not in {*places, *overrides} and len(spare) == 1:
             name = header.names[spare[0]]
-            plausible = not is_number(name) and not _NOT_AN_AMOUNT.search(spellings(name)[0])
+            plausible = not is_number(name) and not _NOT_AN_AMOUNT.search(spelling(name))
             if plausible and taken and header.is_numeric(spare[0]):
                 places[field.name] = spare
 

@@ -10,15 +10,14 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Fiel
 
 from cedant.core import InputError
 from cedant.files import _fields
-from cedant.files._open import open_table
 from cedant.files._options import RateOptions
 from cedant.files._rates import read_female, read_rates
 from cedant.files._soa import read_soa_table
 from cedant.files._source import Source
-from cedant.files._table import Table
+from cedant.files._table import Table, read_table
 
 OLDEST = 150
-FIELDS = (_fields.TABLE_AGE.needed(), _fields.Q, _fields.SEX, _fields.MALE, _fields.FEMALE)
+FIELDS = (_fields.TABLE_AGE.needed(), _fields.TABLE_Q, _fields.SEX, _fields.MALE, _fields.FEMALE)
 
 
 class MortalityFile(RateOptions):
@@ -93,16 +92,14 @@ def read_mortality(mortality: Mortality, base: Path, inherited: RateOptions) -> 
         rates, source = read_soa_table(int(mortality))
         return Rates(rates, rates, [source])
     own = MortalityFile(file=mortality) if isinstance(mortality, str) else mortality
-    keys = inherited.model_dump() | own.model_dump(exclude_none=True)
-    options = MortalityFile(**keys)
+    options = MortalityFile(**inherited.model_dump() | own.model_dump(exclude_none=True))
     try:
-        header, source = open_table(base / own.file, FIELDS, options)
-        return _from_table(Table(header, FIELDS, options, source), options)
+        return _from_table(read_table(base / own.file, FIELDS, options), options)
     except InputError as error:
         if "`" not in str(error) or not isinstance(mortality, str):
             raise
         raise InputError(
-            f"{error} This file's keys go beside its name: `mortality: {{file: {own.file}, ...}}`."
+            f"{error} Under `mortality`, keys go beside the name: `{{file: {own.file}, ...}}`."
         ) from None
 
 

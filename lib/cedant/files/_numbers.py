@@ -15,6 +15,8 @@ _WRITTEN = re.compile(
     rf"\s*(?P<after>[-)]?\s*(?:[%‰]|{_CURRENCY})?\)?)"
 )
 _ACCOUNTING_ZERO = re.compile(rf"{_CURRENCY}\s*-|-\s*{_CURRENCY}")
+_NOT_A_SIGN = re.compile(r"[^-−+()]")
+_NOT_A_DIGIT = re.compile(r"\D")
 _SIGNS = {"": "", "+": "", "-": "-", "−": "-", "()": "-"}
 _POWERS = {"%": -2, "‰": -3}
 
@@ -32,27 +34,30 @@ _DIGITS = {".": _digits(".", ","), ",": _digits(",", ".")}
 def parse_number(cell: Any, decimal: str) -> float:
     """Return the cell's value under that decimal mark, or NaN if it has none."""
     if not isinstance(cell, str):
-        return (
-            float(cell)
-            if isinstance(cell, int | float) and not isinstance(cell, bool)
-            else math.nan
-        )
+        return float(cell) if isinstance(cell, float) else parse_number(str(cell), decimal)
     written = _WRITTEN.fullmatch(cell.strip()) if len(cell) < 100 else None
     if written is None:
         return 0.0 if _ACCOUNTING_ZERO.fullmatch(cell.strip()) else math.nan
     digits = _DIGITS[decimal].fullmatch(written["digits"])
-    sign = _SIGNS.get(re.sub(r"[^-−+()]", "", written["before"] + written["after"]))
+    sign = _SIGNS.get(_NOT_A_SIGN.sub("", written["before"] + written["after"]))
     if digits is None or sign is None:
         return math.nan
     # Shifting the exponent keeps 0.15% equal to 0.0015 to the last bit; dividing would not.
     power = int(written["power"] or 0) + _POWERS.get(written["after"].rstrip(")")[-1:], 0)
-    whole = re.sub(r"\D", "", digits[1])
+    whole = _NOT_A_DIGIT.sub("", digits[1])
     return float(f"{sign}0{whole}.{digits[2] or 0}e{power}")
 
 
 def is_number(cell: Any) -> bool:
     """Tell whether the cell is a number under either decimal mark."""
     return not (math.isnan(parse_number(cell, ".")) and math.isnan(parse_number(cell, ",")))
+
+
+def reads_two_ways(text: str, marks: str) -> bool:
+    """Tell whether text that holds one of `marks` has a different value under each decimal mark."""
+    if not any(mark in text for mark in marks):
+        return False
+    return abs(parse_number(text, ".") - parse_number(text, ",")) > 0
 
 
 def decimal_mark(cells: Iterable[Any]) -> str | None:

@@ -22,8 +22,6 @@ def open_table(path: Path, fields: Sequence[Field], options: FileOptions) -> tup
     header = choose(path, fields, options, source)
     if header is None:
         raise InputError(f"{source.place} is empty.")
-    if len(header.names) > _limits.COLUMNS:
-        raise InputError(f"{source.place} has more than {_limits.COLUMNS:,} columns, the limit.")
     return header, source
 
 
@@ -31,8 +29,7 @@ def _checksum(path: Path) -> str:
     try:
         if not path.is_file():
             raise InputError(f"{path} {'is not a file' if path.exists() else 'does not exist'}.")
-        if path.stat().st_size > _limits.FILE_BYTES:
-            raise InputError(f"{path.name} is larger than {_limits.FILE_BYTES:,} bytes, the limit.")
+        _limits.check(path.name, path.stat().st_size, _limits.FILE_BYTES, "bytes")
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
@@ -43,8 +40,11 @@ def _choose_delimiter(
     path: Path, fields: Sequence[Field], options: FileOptions, source: Source
 ) -> Header | None:
     def merit(header: Header) -> tuple[int, bool, int]:
-        # Spaces also part words, so they must show more fields than any other delimiter.
-        return len(header.places), header.grid.delimiter != " ", len(header.names)
+        if header.grid.delimiter != " ":
+            return len(header.places), True, len(header.names)
+        # Spaces also part the words of a title, so the cells below must line up too.
+        lines_up = all(header.sample(place) for place, name in enumerate(header.names) if name)
+        return len(header.places) * lines_up, False, 0
 
     grids = splittings(path, options.encoding, source)
     headers = [find_header(grid, fields, options.columns or {}) for grid in grids]

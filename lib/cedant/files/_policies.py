@@ -109,10 +109,13 @@ def read_policies(
         for name in wanted
         if table.has(name)
     }
-    _note_repeated_policies(table)
-    return Policies(
-        sum_assured, q, count, _lives(table, count), *_groups(table), sources, **amounts
-    )
+    if table.has_one("policy_id"):
+        repeats = table.repeats("policy_id")
+        source.note_rows(repeats, "A row that repeats a policy id counts as another policy")
+    life_id = _lives(table, count)
+    group, group_names = _groups(table)
+    table.note_unused()
+    return Policies(sum_assured, q, count, life_id, group, group_names, sources, **amounts)
 
 
 def _counts(table: Table, sum_assured: Floats) -> Floats:
@@ -196,7 +199,7 @@ def _look_up(table: Table, rates: Rates, options: PolicyOptions) -> Floats:
 def _lives(table: Table, count: Floats) -> NDArray[np.intp] | None:
     if not table.has("life_id"):
         return None
-    codes, names = table.labels("life_id")
+    codes, names = table.ids("life_id")
     if (blank := (names == "")[codes]).any():
         codes = pd.factorize(np.where(blank, -1 - np.arange(len(codes)), codes))[0]
         table.source.note_rows(blank.sum(), "Each blank life id stands for a life of its own")
@@ -217,12 +220,3 @@ def _groups(table: Table) -> tuple[NDArray[np.intp] | None, tuple[str, ...]]:
     codes, names = table.labels("group")
     table.source.note_rows((names == "")[codes].sum(), f'Rows without a group form "{NO_GROUP}"')
     return codes, tuple(name or NO_GROUP for name in names)
-
-
-def _note_repeated_policies(table: Table) -> None:
-    if table.has_one("policy_id"):
-        ids = pd.Index(table.cells("policy_id")).dropna()
-        if not ids.is_unique:
-            table.source.note_rows(
-                ids.duplicated().sum(), "A row that repeats a policy id counts as another policy"
-            )

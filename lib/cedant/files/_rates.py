@@ -10,8 +10,8 @@ from cedant.files._table import Mask, Table
 
 _DIVISORS = {"fraction": 1, "percent": 100, "per_mille": 1000}
 _UNIT_IN_HEADER: dict[RateUnit, str] = {
-    "per_mille": r"‰|mille|1[, ]?000|thousand",
-    "percent": r"%|per.?cent|pct|100",
+    "per_mille": r"‰|mille|(?<!\d)1[, ]?000(?![, ]?\d)|per.?thousand",
+    "percent": r"%|per.?cent|pct",
 }
 _ASK_UNIT = "Set `q_unit` to per_mille, percent or fraction."
 _IMPLAUSIBLE_Q = 0.05  # as the lowest rate of a table or a portfolio

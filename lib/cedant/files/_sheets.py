@@ -1,8 +1,10 @@
 """The sheets of a workbook (xlsx, xlsm, xlsb, xls, ods) as grids."""
 
+import io
 import zipfile
+import zlib
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,14 @@ from cedant.core import InputError
 from cedant.files import _limits
 from cedant.files._grid import quoted
 
+_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# calamine returns an error cell as a blank. Retyped as text, it is refused like any other text.
+_ERROR_CELLS = {
+    b' t="e"': b' t="str"',
+    b'string-value="" calcext:value-type="error"': b'string-value="#ERROR"',
+}
+_is_blank = np.frompyfunc(lambda cell: isinstance(cell, str) and not cell.strip(), 1, 1)
+
 
 @dataclass
 class Sheet:
@@ -28,6 +38,7 @@ class Sheet:
     cells: CalamineSheet
     head: list[list[Any]]
     delimiter: str = ""
+    short_rows: list[int] = field(default_factory=list)
 
     def chunks(
         self, header: int, *, text: Collection[int], decimal: str | None
@@ -36,32 +47,41 @@ class Sheet:
         rows = self.cells.to_python(skip_empty_area=False)[header + 1 :]
         if rows:
             cells = np.array(rows, dtype=object)
-            cells[cells == ""] = np.nan
+            cells[_is_blank(cells).astype(bool)] = np.nan
             yield pd.DataFrame(cells, pd.RangeIndex(len(rows)) + header + 2, dtype=object)
 
 
 def is_workbook(path: Path) -> bool:
     """Tell by its first bytes, since exports are often misnamed."""
     with path.open("rb") as file:
-        return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+        return file.read(4) in (_ZIP, _XLS)
 
 
 def sheets(path: Path, wanted: str | int | None) -> dict[str, Sheet]:
     """Return the wanted sheet, or else every visible one, by name."""
+    found = {}
     try:
-        _check_size(path)
-        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-            found = {name: book.get_sheet_by_name(name) for name in _names(book, wanted, path.name)}
-    except (CalamineError, zipfile.BadZipFile):
+        with CalamineWorkbook.from_filelike(_contents(path)) as book:
+            for name in _names(book, wanted, path.name):
+                cells = book.get_sheet_by_name(name)
+                if cells.end is not None:
+                    rows, columns = (last + 1 for last in cells.end)
+                    place = f"{path.name}, sheet {quoted(name)},"
+                    _limits.check(place, columns, _limits.COLUMNS, "columns")
+                    _limits.check(place, rows * columns, _limits.SHEET_CELLS, "cells")
+                    head = cells.to_python(skip_empty_area=False, nrows=_limits.HEAD_ROWS)
+                    found[name] = Sheet(cells, head)
+    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
+        if "limit" in str(error):  # calamine's own, met before ours can be checked
+            raise InputError(
+                f"{path.name} is too large: the limit is {_limits.SHEET_CELLS:,} cells a sheet, "
+                "from A1 to the last one in use."
+            ) from None
         raise InputError(
             f"{path.name} cannot be opened as a workbook: it is damaged, has a password or is "
             "another kind of file. Save it again as xlsx or CSV."
         ) from None
-    return {
-        name: Sheet(cells, cells.to_python(skip_empty_area=False, nrows=_limits.HEAD_ROWS))
-        for name, cells in found.items()
-        if cells.start is not None
-    }
+    return found
 
 
 def _names(book: CalamineWorkbook, wanted: str | int | None, file: str) -> list[str]:
@@ -80,12 +100,22 @@ def _names(book: CalamineWorkbook, wanted: str | int | None, file: str) -> list[
     )
 
 
-def _check_size(path: Path) -> None:
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            size = sum(part.file_size for part in archive.infolist())
-        if size > _limits.WORKBOOK_BYTES:
-            raise InputError(
-                f"{path.name} unpacks to {size:,} bytes; the limit is "
-                f"{_limits.WORKBOOK_BYTES:,}. Save the sheet as CSV."
-            )
+def _contents(path: Path) -> io.BytesIO:
+    """Return the workbook for calamine to read, once its size has been checked."""
+    limit = _limits.WORKBOOK_BYTES
+    _limits.check(path.name, path.stat().st_size, limit, "bytes")
+    packed = path.read_bytes()
+    if not packed.startswith(_ZIP):
+        return io.BytesIO(packed)
+    unpacked = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(packed)) as old, zipfile.ZipFile(unpacked, "w") as new:
+        _limits.check(path.name, sum(p.file_size for p in old.infolist()), limit, "bytes unpacked")
+        for part in old.infolist():
+            with old.open(part) as file:
+                content = file.read(part.file_size)  # no more than was declared, and checked
+            if part.filename.startswith(("xl/worksheets/", "content.xml")):
+                for error, text in _ERROR_CELLS.items():
+                    content = content.replace(error, text)
+            new.writestr(part.filename, content)
+    unpacked.seek(0)
+    return unpacked

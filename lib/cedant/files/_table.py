@@ -1,9 +1,11 @@
 """The one table reader: any file in, checked columns out."""
 
 from collections.abc import Callable, Sequence
-from itertools import chain
+from functools import partial
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -16,7 +18,7 @@ from cedant.files._dates import day_comes_first, parse_date
 from cedant.files._fields import Field
 from cedant.files._grid import as_text, quoted
 from cedant.files._header import Header, check_header, no_column
-from cedant.files._numbers import decimal_mark, is_number, parse_number
+from cedant.files._numbers import decimal_mark, is_number, parse_number, reads_two_ways
 from cedant.files._open import open_table
 from cedant.files._options import FileOptions
 from cedant.files._source import Source
@@ -50,19 +52,22 @@ class Table:
         check_header(header, fields, options.columns or {}, source)
         self.source = source
         self._header = header
+        self._parsed: dict[int, Floats] = {}
         self._fields = {field.name: field for field in fields}
         found = [(f, header.places[f.name][0]) for f in fields if self.has_one(f.name)]
         self._numeric = [place for field, place in found if field.numeric]
         self._decimal = options.decimal or decimal_mark(chain(*map(header.sample, self._numeric)))
         text = [place for field, place in found if field.kind in ("text", "date")]
+        keys = {place for field, place in found if field.kind == "key"}
+        keys -= {*text, *self._numeric}  # `columns` may give one header for two fields
         chunks = header.grid.chunks(header.index, text=text, decimal=self._decimal)
-        self._body = body = gather(chunks, {place for _, place in found}, source)
+        self._body = body = gather(chunks, {place for _, place in found}, keys, source)
 
         titles = sum(any(map(as_text, row)) for row in header.grid.head[: header.index])
         source.note_rows(titles, "Text above the header was skipped")
         drop_footnotes(body, source)
-        amounts = [place for field, place in found if field.kind == "amount"]
-        drop_total(body, options.total_row, lambda: any(map(self._adds_up, amounts)), source)
+        drop_total(body, options.total_row, self._adds_up, source)
+        self._check_short_rows()
         source.rows = len(body.rows)
         blank = int(body.rows[-1] - body.rows[0]) + 1 - source.rows
         source.note_rows(blank, "Blank rows among the data were skipped")
@@ -84,13 +89,15 @@ class Table:
     ) -> Floats:
         """Return finite numbers. Blank cells are refused unless `blank` gives their value."""
         cells = self.cells(field)
-        values = self._parse(cells, field)
+        values = self._parse(self._place(field))
+        self._refuse_unclear_marks(field)
         is_amount = self._fields[field].kind == "amount"
         bad = ~np.isfinite(values)
         if blank is not None and bad.any():
-            empty = self.labels(field).where(lambda text: text in ("", "-"))
+            empty = pd.isna(cells) | self._where_text(field, lambda text: text.strip() in ("", "-"))
             values[empty], bad = blank, bad & ~empty
-            self.source.note_rows(empty.sum(), f"A blank {field} was read as {blank:g}")
+            meaning = "unknown" if np.isnan(blank) else f"{blank:g}"
+            self.source.note_rows(empty.sum(), f"A blank {field} was read as {meaning}")
         if bad.any():
             problem = "is not an amount" if is_amount else "is not a number"
             if isinstance(first := cells[bad.argmax()], str) and self._decimal and is_number(first):
@@ -108,26 +115,45 @@ class Table:
 
     def has_unit(self, field: str) -> Mask:
         """Return the rows written with % or ‰, which `numbers` has turned into fractions."""
-        cells = self.cells(field)
-        if cells.dtype != object:
-            return np.zeros(len(cells), bool)
-        return _each(
-            cells, lambda cell: isinstance(cell, str) and ("%" in cell or "‰" in cell), bool
-        )
+        return self._where_text(field, lambda text: "%" in text or "‰" in text)
 
-    def labels(self, field: str) -> Labels:
-        """Return trimmed text as codes and names. A blank cell has the name ""."""
+    def ids(self, field: str) -> Labels:
+        """Return trimmed text, in which 007 is not 7. A blank cell has the name ""."""
         codes, distinct = pd.factorize(self.cells(field), use_na_sentinel=False)
-        names = np.fromiter(map(as_text, distinct), object, len(distinct))
+        try:  # several times quicker on millions of ids
+            names = np.fromiter(map(str.strip, distinct), object, len(distinct))
+        except TypeError:
+            names = np.fromiter(map(as_text, distinct), object, len(distinct))
         if (names != distinct).any():  # trimming may have made two names one
             merged, names = pd.factorize(names)
             codes = merged[codes]
         return Labels(codes, names)
 
+    def labels(self, field: str) -> Labels:
+        """Return names like `ids`, but ignoring case and spacing. The first spelling is kept."""
+        codes, names = self.ids(field)
+        keys = ["".join(normalize("NFKC", name).casefold().split()) for name in names]
+        merged = pd.factorize(np.array(keys, object))[0]
+        first = np.unique(merged, return_index=True)[1]
+        respelt = ~np.isin(np.arange(len(names)), first)
+        self.source.note_rows(
+            respelt[codes].sum(), f"Differences of case or spacing in {field} were ignored"
+        )
+        return Labels(merged[codes], names[first])
+
     def text(self, field: str) -> NDArray[np.object_]:
-        """Return trimmed text, with "" for a blank cell."""
+        """Return each row's name under the rules of `labels`, with "" for a blank cell."""
         codes, names = self.labels(field)
         return names[codes]
+
+    def repeats(self, field: str) -> int:
+        """Return how many rows repeat an earlier row's value. Blanks do not count."""
+        if self._fields[field].kind == "key" and (hashes := self.cells(field)).dtype == np.int64:
+            values = np.sort(hashes[hashes != 0])
+        else:
+            codes, names = self.ids(field)
+            values = np.sort(codes[(names != "")[codes]])
+        return int(np.count_nonzero(values[1:] == values[:-1]))
 
     def dates(self, field: str, *, day_first: bool | None = None) -> NDArray[np.datetime64]:
         """Return days. Unless `day_first` is given, the column itself must show the order."""
@@ -160,8 +186,8 @@ class Table:
         first, *others = self._body.rows[np.flatnonzero(bad)[:6]]
         cell = self.cells(field)[bad.argmax()]
         what = f"{quoted(cell)} {problem}"
-        if not as_text(cell):  # a workbook's error cells reach us as blanks
-            what = "the cell is blank" + (" or an error" if self.source.sheet else "")
+        if not as_text(cell):
+            what = "the cell is blank"
         if more := np.count_nonzero(bad) - 1:
             listed = ", ".join(map(str, others)) + (", …" if more > len(others) else "")
             what += f" ({more:,} more {'row' if more == 1 else 'rows'}: {listed})"
@@ -171,6 +197,11 @@ class Table:
     def missing(self, field: str, otherwise: str = "") -> InputError:
         """Return the error for a field that the file lacks. `otherwise` offers another way."""
         return no_column(self._header, field, self.source, otherwise)
+
+    def note_unused(self) -> None:
+        """Record the columns that nobody asked for, so that the user can see none was missed."""
+        if unused := self._header.listing(without=self.source.columns.values()):
+            self.source.notes.append(f"Columns not used: {unused}.")
 
     def _place(self, field: str) -> int:
         if not self.has(field):
@@ -185,40 +216,64 @@ class Table:
             )
         return first
 
-    def _parse(self, cells: NDArray[Any], field: str | None = None) -> Floats:
-        """Return values, NaN where there is none. With a `field`, refuse what is ambiguous."""
+    def _parse(self, place: int) -> Floats:
+        """Return a column's values, with NaN where a cell has none."""
+        cells = self._body.columns[place]
         if cells.dtype != object:
             return cells.astype(float)
-        if self._decimal is None:
-            columns = (self._body.columns[place] for place in self._numeric)
-            self._decimal = decimal_mark(
-                chain(*(pd.unique(c) for c in columns if c.dtype == object))
+        if place not in self._parsed:
+            columns = (self._body.columns[each] for each in self._numeric)
+            self._decimal = self._decimal or decimal_mark(
+                chain(*(c for c in columns if c.dtype == object))
             )
-        values = _each(cells, lambda cell: parse_number(cell, self._decimal or "."), float)
-        if self._decimal is None and field:
+            parse = partial(parse_number, decimal=self._decimal or ".")
+            self._parsed[place] = _written(cells, cells.copy(), parse).astype(float)
+        return self._parsed[place][: len(cells)].copy()  # a total row may have gone since
+
+    def _refuse_unclear_marks(self, field: str) -> None:
+        if self._decimal is None:
             # Between commas, a bare 1.234 has a decimal point.
             marks = "," if self._header.grid.delimiter == "," else ",."
-            unclear = _each(cells, lambda cell: _reads_two_ways(cell, marks), bool)
             self.refuse(
                 field,
-                unclear,
+                self._where_text(field, partial(reads_two_ways, marks=marks)),
                 "could have a decimal mark or a thousands separator",
                 'Set `decimal` to "." or ",", whichever is the decimal mark.',
             )
-        return values
+
+    def _where_text(self, field: str, test: Callable[[str], bool]) -> Mask:
+        cells = self.cells(field)
+        return _written(cells, np.zeros(len(cells), bool), test)
+
+    def _check_short_rows(self) -> None:
+        """Some programs leave off a row's last blanks. A lost cell looks the same, and shifts."""
+        header, rows = self._header, self._body.rows
+        short = rows[np.isin(rows, np.array(header.grid.short_rows, int))]
+        if 0 < len(short) < len(rows) / 2 and header.is_numeric(len(header.names) - 1):
+            raise InputError(
+                f"{self.source.place}, row {short[0]}: there are fewer cells than headers, so "
+                f"{quoted(header.names[-1])} or a column before it is missing. Fill it, or mark it "
+                f"as blank with {header.grid.delimiter!r}."
+            )
+        self.source.note_rows(len(short), "Cells missing from the end of a row were read as blank")
 
     def _adds_up(self, place: int) -> bool:
         """Tell whether the column's last value is the sum of the others, give or take rounding."""
-        values = self._parse(self._body.columns[place])
+        if place not in self._numeric:
+            return False
+        values = self._parse(place)
         total = np.nansum(values[:-1])
         rounding = 0.5 if abs(total) > 1000 else 0.005
         return bool(total and abs(values[-1] - total) <= max(rounding, 1e-6 * abs(total)))
 
 
-def _reads_two_ways(cell: Any, marks: str) -> bool:
-    if not isinstance(cell, str) or not any(mark in cell for mark in marks):
-        return False
-    return abs(parse_number(cell, ".") - parse_number(cell, ",")) > 0
+def _written(cells: NDArray[Any], out: NDArray[Any], convert: Callable[[str], Any]) -> NDArray[Any]:
+    """Fill `out` with `convert` of each cell that is not a number or a blank already."""
+    if cells.dtype == object:
+        written = ~np.fromiter(map(isinstance, cells, repeat(float)), bool, len(cells))
+        texts = np.fromiter(map(str, cells[written]), object)
+        out[written] = _each(texts, convert, out.dtype)
+    return out
 
 
 def _each(cells: NDArray[Any], convert: Callable[[Any], Any], dtype: Any) -> NDArray[Any]:

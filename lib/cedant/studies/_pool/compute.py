@@ -1,0 +1,140 @@
+"""The pool study's tables, and its answer."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cedant._formats import amount, percent
+from cedant.files._claims import read_claims
+from cedant.studies._pool import rules
+from cedant.studies._pool.members import Participant, participants
+from cedant.studies._pool.scenario import PoolScenario
+from cedant.studies._pool.settlement import ledger
+from cedant.studies._study import Findings
+
+_MONEY = ["recovered", "premium", "net"]
+_ESTIMATES = [
+    *("year", "member", "lower", "upper", "claims", "claims_above", "claims_fitted"),
+    *("weight", "mean", "std", "weighted_mean", "weighted_std"),
+]
+
+
+def compute(scenario: PoolScenario, folder: Path) -> Findings:
+    claims = read_claims(scenario.claims, scenario, base=folder, required=("member", "year"))
+    assert claims.period is not None
+    members = participants(claims, scenario)
+    rows = ledger(members, scenario).assign(net=lambda r: r["recovered"] - r["premium"])
+    by_member = dict(iter(rows.groupby("member")))
+    statements = pd.DataFrame(_statement(by_member[member.name]) for member in members)
+    years = _years(rows)
+    tables = {
+        "settlement": _from_cents(rows[["year", "member", *_MONEY]], _MONEY),
+        "statements": statements,
+        "years": years,
+        "limits": pd.DataFrame(_limits(member, by_member[member.name]) for member in members),
+        "estimates": rows[_ESTIMATES],
+    }
+    variances = (statements[["premium_std", "recovered_std"]] ** 2).sum()
+    latest = years.to_dict("records")[-1]
+    recommendation = {key: latest[key] for key in ("year", "recovered", "transferred")} | {
+        "variance_reduction": 1 - _ratio(*variances),
+        "limits": {each.name: [each.limits.lower, each.limits.upper] for each in members},
+    }
+    period = range(claims.period[0], claims.period[1] + 1)
+    warnings = rules.applied(members, rows, period, scenario)
+    headline, reason = _verdict(recommendation, statements)
+    return Findings(headline, reason, recommendation, tables, [claims.source], warnings)
+
+
+def _from_cents(frame: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    return frame.assign(**{name: frame[name] / 100 for name in columns})
+
+
+def _ratio(top: float, bottom: float) -> float:
+    return top / bottom if bottom > 0 else math.nan
+
+
+def _years(rows: pd.DataFrame) -> pd.DataFrame:
+    years = (
+        rows.assign(transferred=rows["net"].clip(lower=0))
+        .groupby("year", as_index=False)
+        .agg(
+            members=("member", "size"),
+            recovered=("recovered", "sum"),
+            premium=("premium", "sum"),
+            transferred=("transferred", "sum"),
+            weighted_mean=("weighted_mean", "sum"),
+            weighted_std=("weighted_std", "sum"),
+            balancing_factor=("balancing_factor", "first"),
+        )
+    )
+    return _from_cents(years, ["recovered", "premium", "transferred"])
+
+
+def _limits(member: Participant, rows: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "member": member.name,
+        "lower": member.limits.lower,
+        "upper": member.limits.upper,
+        "proposed": member.proposed,
+        "claims_a_year": rows["claims_above"].mean(),
+    }
+
+
+def _statement(rows: pd.DataFrame) -> dict[str, Any]:
+    totals, spreads = rows[_MONEY].sum() / 100, rows[_MONEY].std() / 100
+    reduction = 1 - _ratio(spreads["premium"], spreads["recovered"]) ** 2
+    return {
+        "member": rows["member"].iloc[0],
+        "first_year": rows["year"].min(),
+        "last_year": rows["year"].max(),
+        **totals,
+        "fairness": _ratio(totals["premium"], totals["recovered"]),
+        "recovered_std": spreads["recovered"],
+        "premium_std": spreads["premium"],
+        "variance_reduction": reduction,
+        "remark": _remark(totals["recovered"], totals["premium"], reduction, len(rows)),
+    }
+
+
+def _remark(recovered: float, premium: float, reduction: float, years: int) -> str:
+    fairness = (
+        f"It paid {percent(premium / recovered, 1)} of what it recovered."
+        if recovered
+        else "It recovered nothing, so its fairness is undefined."
+    )
+    if years == 1:
+        return f"{fairness} One year is too few to measure a variance."
+    if math.isnan(reduction):
+        return f"{fairness} Its recoveries did not vary, so there was no variance to remove."
+    if reduction < 0:
+        return f"{fairness} Its premiums varied more than its recoveries did."
+    return f"{fairness} The pool removed {percent(reduction, 0)} of the variance."
+
+
+def _verdict(answer: dict[str, Any], statements: pd.DataFrame) -> tuple[str, str]:
+    """The headline and the reason."""
+    headline = (
+        f"For {answer['year']} the pool shares {amount(answer['recovered'], 2)} of claims, "
+        f"and {amount(answer['transferred'], 2)} changes hands."
+    )
+    sentences = ["Premiums equal recoveries to the cent in every year."]
+    fairness = statements["fairness"].dropna()
+    if fairness.empty:
+        sentences.append("No member recovered anything: check the limits.")
+    else:
+        sentences.append(
+            f"Over all their years, members paid from {percent(fairness.min(), 0)} to "
+            f"{percent(fairness.max(), 0)} of what they recovered."
+        )
+    reductions = statements["variance_reduction"].dropna()
+    if len(reductions):
+        overall = answer["variance_reduction"]
+        sentences.append(
+            f"The pool lowered the variance for {(reductions > 0).sum()} of {len(statements)} "
+            f"members, and {'lowered' if overall >= 0 else 'raised'} the sum of their variances "
+            f"by {percent(abs(overall), 0)}."
+        )
+    return headline, " ".join(sentences)

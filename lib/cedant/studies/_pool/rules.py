@@ -1,0 +1,144 @@
+"""The rule for each awkward case, stated when it applies."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from cedant._formats import amount
+from cedant.studies._pool.members import Participant
+from cedant.studies._pool.scenario import PoolScenario
+
+_CASES_NAMED = 5
+
+
+def applied(
+    members: list[Participant], ledger: pd.DataFrame, years: range, scenario: PoolScenario
+) -> list[str]:
+    rules = [
+        *_on_members(members, years, scenario),
+        *_on_claims(ledger, scenario.largest_claims),
+        *_on_money(ledger, years, scenario),
+    ]
+    return [f"{case} ({_some(cases)}). {rule}" for case, cases, rule in rules if cases]
+
+
+_Rule = tuple[str, list[str], str]
+
+
+def _on_members(members: list[Participant], years: range, scenario: PoolScenario) -> list[_Rule]:
+    late = [member for member in members if min(member.claims) > years[0]]
+    inferred = any(member.first_year_inferred for member in late)
+    return [
+        (
+            "Limits were proposed",
+            [member.name for member in members if member.proposed],
+            f"The lower limit is set for about {amount(scenario.proposed_claims_a_year)} claims a "
+            "year to exceed it, or half the member's claims if that is fewer. It is rounded down "
+            "to two figures, and kept beneath the largest claim if many are tied there. The upper "
+            f"limit is {amount(scenario.proposed_upper_multiple)} times the lower. These limits "
+            "come from the very claims being settled, and will move as years are added. "
+            "Agree them and write them into `limits` before any money is paid.",
+        ),
+        (
+            "A member joins late",
+            [f"{member.name} in {min(member.claims)}" for member in late],
+            "It neither pays nor recovers before then, and its estimates use only its own years."
+            + inferred * " Without `first_year`, a member joins in the year of its first claim.",
+        ),
+        (
+            "A member leaves",
+            [f"{m.name} after {max(m.claims)}" for m in members if max(m.claims) < years[-1]],
+            "It neither pays nor recovers after that, and no balance is carried over.",
+        ),
+        (
+            "Claims fall outside a member's years",
+            [f"{m.claims_left_out:,} of {m.name}" for m in members if m.claims_left_out],
+            "They are left out of the settlement and of the estimates.",
+        ),
+    ]
+
+
+def _on_claims(ledger: pd.DataFrame, reported: int) -> list[_Rule]:
+    claims, above = ledger["claims"], ledger["claims_above"]
+    return [
+        (
+            "A member has no claims in a year",
+            _cases(ledger, claims == 0),
+            "It stays in the pool, recovers nothing, and pays a premium on its earlier years, with "
+            "this one counted as zero. Check that no claims are missing; if it has left, set "
+            "`last_year`.",
+        ),
+        (
+            f"A member has fewer than {reported:,} claims in a year",
+            _cases(ledger, (claims > 0) & (claims < reported)),
+            f"All are fitted, and σ counts the rest of the {reported:,} as costing nothing.",
+        ),
+        (
+            "The lower limit is beneath the smallest claim reported",
+            _cases(ledger, (claims > 0) & (above == claims)),
+            "Only listed claims are paid and fitted. If smaller ones above the limit went "
+            "unreported, add them or raise the limit.",
+        ),
+        (
+            f"More than {reported:,} claims exceed the lower limit",
+            _cases(ledger, above > reported),
+            f"All of them are paid, and all are fitted in place of the {reported:,} largest.",
+        ),
+        (
+            "Claims are tied",
+            _cases(ledger, ledger["tied"]),
+            "Each row counts as a separate claim, so check for duplicates. A claim equal to the "
+            "lower limit recovers nothing. The fit is the same whichever tied claim it takes, and "
+            "if all are equal it is that one amount.",
+        ),
+    ]
+
+
+def _on_money(ledger: pd.DataFrame, years: range, scenario: PoolScenario) -> list[_Rule]:
+    by_year = ledger.groupby("year")
+    size = by_year.size().reindex(years, fill_value=0)
+    estimates = by_year[["weighted_mean", "weighted_std"]].sum()
+    unshared = (estimates["weighted_std"] == 0) & (estimates["weighted_mean"] > 0)
+    fractional = ~np.isclose(ledger["unrounded"], ledger["recovered"], rtol=1e-14, atol=1e-4)
+    negative = (
+        "It is raised to zero, and Q is lowered for the other members until the year balances."
+        if scenario.negative_premiums == "floor"
+        else "It stands, as the formula gives it: the pool pays that amount to the member. "
+        "To stop at zero instead, set `negative_premiums: floor`."
+    )
+    return [
+        ("A premium is negative", _cases(ledger, ledger["negative"]), negative),
+        (
+            "A year has fewer than two members",
+            list(map(str, size.index[size < 2])),
+            "Nothing is shared: a member on its own pays what it recovers.",
+        ),
+        (
+            "Every member's σ is zero",
+            list(map(str, unshared.index[unshared])),
+            "Q is undefined, and the year's total is shared in proportion to m.",
+        ),
+        (
+            "Recoveries have fractions of a cent",
+            _cases(ledger, fractional),
+            "Each member's total for the year is rounded to two decimals, a half going up. If the "
+            "amounts are in thousands or millions, restate them in full.",
+        ),
+    ]
+
+
+def _cases(ledger: pd.DataFrame, applies: pd.Series | np.ndarray) -> list[str]:
+    """Each member concerned, with its years."""
+    rows = ledger[applies].groupby("member", sort=False)["year"]
+    return [f"{member} in {_spans(years.tolist())}" for member, years in rows]
+
+
+def _spans(years: Sequence[int]) -> str:
+    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+
+
+def _some(cases: Sequence[str]) -> str:
+    more = len(cases) - _CASES_NAMED
+    return "; ".join(cases[:_CASES_NAMED]) + (f"; and {more:,} more" if more > 0 else "")

@@ -1,0 +1,104 @@
+"""The terms that hold retained exposure at a risk appetite (section 3)."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from cedant._formats import amount, percent
+from cedant.core import InputError
+from cedant.core._checks import number
+from cedant.treaties._benefits import Benefits
+from cedant.treaties._covers import NO_REINSURANCE, Prices, Treaty
+
+_ROUNDING = 1e-12
+
+
+def line_for(benefits: Benefits, retained_share: float, *, share: float = 1.0) -> float:
+    r"""The least line that, with a quota `share` after it, keeps `retained_share` of the exposure.
+
+    Retained exposure is piecewise linear in the line, so the answer is exact. If the quota share
+    comes first, the line is `share` times this.
+
+    Raises
+    ------
+    InputError
+        If the quota share alone keeps too little.
+    """
+    wanted, kept = _appetite(retained_share), number("share", share, 0, 1)
+    _check_reach(wanted, kept, f"a quota share that keeps {percent(kept)}")
+    held = benefits.lives.count > 0
+    sums, count = benefits.sum_assured[held], benefits.lives.count[held]
+    target, line = benefits.exposure * wanted / kept, float(sums.max())
+    # Newton's method, from beneath a concave function: each step settles more of the benefits.
+    while sums.size and wanted < kept:
+        line = target / float(count.sum())
+        whole = sums <= line
+        if not whole.any():
+            break
+        target -= float(count[whole] @ sums[whole])
+        sums, count = sums[~whole], count[~whole]
+    return line
+
+
+def share_for(benefits: Benefits, retained_share: float, *, line: float = math.inf) -> float:
+    """The quota share that, after this `line`, keeps `retained_share` of the exposure.
+
+    Raises
+    ------
+    InputError
+        If the line alone keeps too little.
+    """
+    wanted, limit = _appetite(retained_share), number("line", line, 0, finite=False)
+    kept = float(benefits.lives.count @ np.minimum(benefits.sum_assured, limit)) / benefits.exposure
+    _check_reach(wanted, kept, f"a line of {amount(limit)}")
+    return min(wanted / kept, 1.0)
+
+
+def equal_exposure(
+    benefits: Benefits,
+    retained_share: float,
+    *,
+    prices: Prices | None = None,
+    combined_share: float | None = None,
+    combined_line: float | None = None,
+) -> dict[str, Treaty]:
+    """No reinsurance, and the three structures that each keep `retained_share` of the exposure.
+
+    Parameters
+    ----------
+    combined_share, combined_line
+        One term of the combination, from which the other follows. By default its share lies
+        halfway from `retained_share` to 1.
+
+    Returns
+    -------
+    dict
+        The treaties ``none``, ``quota_share``, ``surplus`` and ``quota_share_surplus``.
+    """
+    wanted, prices = _appetite(retained_share), prices or Prices()
+    if combined_line is None:
+        share = (1 + wanted) / 2 if combined_share is None else combined_share
+        both = Treaty(share=share, line=line_for(benefits, wanted, share=share))
+    elif combined_share is None:
+        both = Treaty(share=share_for(benefits, wanted, line=combined_line), line=combined_line)
+    else:
+        raise InputError("Give combined_share or combined_line, not both: one fixes the other.")
+    return {
+        "none": NO_REINSURANCE,
+        "quota_share": Treaty(share=wanted, price=prices.quota_share),
+        "surplus": Treaty(line=line_for(benefits, wanted), price=prices.surplus),
+        "quota_share_surplus": replace(both, price=prices.quota_share_surplus),
+    }
+
+
+def _appetite(retained_share: float) -> float:
+    return number("retained_share", number("retained_share", retained_share, 0, strict=True), 0, 1)
+
+
+def _check_reach(wanted: float, most: float, term: str) -> None:
+    if wanted > most * (1 + _ROUNDING):
+        raise InputError(
+            f"Keeping {percent(wanted)} of the sums assured is out of reach: {term} leaves at "
+            f"most {percent(most)}."
+        )

@@ -1,0 +1,124 @@
+"""The risk in the year's total claims under a cover, and the capital that it takes."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cedant.core import Distribution
+from cedant.core._checks import Floats, number
+from cedant.life import LifePortfolio, fluctuation_capital
+from cedant.treaties._benefits import Benefits
+from cedant.treaties._covers import NO_REINSURANCE, Cover, Treaty
+
+_STEPS_IN_A_CLAIM = 500
+
+
+@dataclass(frozen=True)
+class Risk:
+    """The `mean`, `std` and quantile `var` of the year's net claims, with capital and margin."""
+
+    mean: float
+    std: float
+    var: float
+    capital: float
+    margin: float
+
+    @property
+    def return_on_capital(self) -> float:
+        """The margin, before expenses and investment income, over the capital; NaN without any."""
+        return self.margin / self.capital if self.capital else math.nan
+
+
+class RiskModel:
+    """The exact law of the year's claims on independent `benefits`, under any cover.
+
+    A quota share only scales the claims, so treaties with the same line share one law.
+
+    Parameters
+    ----------
+    confidence, mortality_margin
+        Capital is `cedant.life.fluctuation_capital` of the quantile at this `confidence`.
+    rounded
+        Read the quantile, in standard deviations from the mean, from amounts rounded to 1/500
+        of the average claim. On odd amounts this is many times quicker, and moves the capital
+        by about 0.1% at most. Means and standard deviations stay exact.
+    """
+
+    def __init__(
+        self,
+        benefits: Benefits,
+        *,
+        confidence: float = 0.995,
+        mortality_margin: float = 0.10,
+        rounded: bool = False,
+    ) -> None:
+        self._benefits, self._rounded = benefits, rounded
+        self._confidence = number("confidence", confidence, 0, 1, strict=True)
+        self._mortality_margin = number("mortality_margin", mortality_margin, 0)
+        self._largest = float(benefits.sum_assured.max())
+        self._by_line: dict[float, tuple[float, float, float]] = {}
+
+    @property
+    def benefits(self) -> Benefits:
+        """The benefits that are modelled."""
+        return self._benefits
+
+    def risk(self, cover: Cover = NO_REINSURANCE) -> Risk:
+        """The risk left by a `Treaty` or a `Programme`."""
+        scale = self._benefits.claim_multiple
+        if isinstance(cover, Treaty):
+            figures, scale = self._at_line(cover.gross_line), scale * cover.share
+        else:
+            figures = self._figures(cover.retained(self._benefits.sum_assured))
+        mean, std, var = (scale * figure for figure in figures)
+        return self._risk(mean, std, var, self._benefits.criteria(cover).margin)
+
+    def stop_loss(self, attachment: float, *, loading: float = 1.0) -> Risk:
+        """The risk left when the only cover pays all the year's claims beyond `attachment`.
+
+        Its premium is the expected recovery times ``1 + loading``.
+        """
+        scale, law = self._benefits.claim_multiple, self._gross
+        most = number("attachment", attachment, 0) / scale
+        recovery = law.stop_loss(most)
+        mean = max(law.mean() - recovery, 0.0)
+        variance = law._curve.square_beneath(most) - (most - mean) ** 2
+        std = math.sqrt(max(variance, 0)) if recovery else law.std()
+        var = min(law.ppf(self._confidence), most)
+        cost = number("loading", loading, 0) * scale * recovery
+        return self._risk(
+            scale * mean, scale * std, scale * var, self._benefits.criteria().margin - cost
+        )
+
+    @cached_property
+    def _gross(self) -> Distribution:
+        return self._benefits.lives.claims()
+
+    def _at_line(self, line: float) -> tuple[float, float, float]:
+        line = min(line, self._largest)
+        if line not in self._by_line:
+            self._by_line[line] = self._figures(self._benefits.lives.retained(line))
+        return self._by_line[line]
+
+    def _figures(self, kept: Floats) -> tuple[float, float, float]:
+        """The mean, standard deviation and quantile of lump sums of these amounts."""
+        lives = self._benefits.lives
+        mean, variance = lives.cumulants(kept)[:2].tolist()
+        std = math.sqrt(variance)
+        if not self._rounded or not variance:
+            whole = np.array_equal(kept, lives.sum_assured)
+            return mean, std, (self._gross if whole else lives.claims(kept)).ppf(self._confidence)
+        average = mean / ((lives.count * lives.q) @ (kept > 0))
+        # The largest amount is the line, which is frequent, so the steps must fit it.
+        step = kept.max() / math.ceil(kept.max() / average * _STEPS_IN_A_CLAIM)
+        law = LifePortfolio(np.rint(kept / step), lives.q, lives.count).claims()
+        quantile = law.ppf(self._confidence)
+        if not (quantile and law.std()):
+            return mean, std, step * quantile
+        return mean, std, max(mean + std * (quantile - law.mean()) / law.std(), 0.0)
+
+    def _risk(self, mean: float, std: float, var: float, margin: float) -> Risk:
+        capital = fluctuation_capital(mean, var, mortality_margin=self._mortality_margin)
+        return Risk(mean, std, var, capital, margin)

@@ -65,7 +65,7 @@ def gather(
         tail = [*tail, *([text for text in map(as_text, row) if text] for row in last)][
             -_TAIL_ROWS:
         ]
-        labelled += _labelled(chunk[(filled < filled.max()) | (filled <= 2)])
+        labelled += _labelled(chunk, (filled < filled.max()) | (filled <= 2))
     if not rows:
         raise InputError(f"{source.place} has no rows under its header.")
     columns = {place: np.concatenate(pieces.pop(place)) for place in places}
@@ -145,18 +145,17 @@ def _hashes(column: pd.Series) -> NDArray[np.int64]:
     return np.fromiter(map(hash, column.to_numpy(object, na_value=0)), np.int64, len(column))
 
 
-def _labelled(chunk: pd.DataFrame) -> list[int]:
-    """Return the rows whose first cell in use reads like "Total" or "Motor subtotal"."""
+def _labelled(chunk: pd.DataFrame, undecided: NDArray[np.bool_]) -> list[int]:
+    """Return those rows whose first cell in use reads like "Total" or "Motor subtotal"."""
     found: list[int] = []
-    undecided = np.ones(len(chunk), bool)
     for _, column in chunk.items():
+        if not undecided.any():
+            break
         leads = undecided & column.notna().to_numpy()
         if not pd.api.types.is_numeric_dtype(column):
             texts = list(map(str, column.to_numpy(object)[leads]))
             joined = "".join(texts).casefold()  # one search spares a match for each cell
             if any(word in joined for word in _TOTAL_WORDS):
                 found += compress(chunk.index[leads], map(_LABEL.fullmatch, texts))
-        undecided &= ~leads
-        if not undecided.any():
-            break
+        undecided = undecided & ~leads
     return sorted(found)

@@ -22,7 +22,7 @@ _NO_DELIMITER = "\x1f"
 _NO_DECIMAL_MARK = "\x1e"
 _END_OF_FILE = "\x1a"  # old exports end with it
 _BLOCK = 1 << 20
-_CHUNK_CELLS = 1 << 20
+_CHUNK_CELLS = 1 << 18
 
 
 @dataclass

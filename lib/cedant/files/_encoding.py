@@ -1,6 +1,7 @@
 """Decoding a text file, whatever saved it."""
 
 import codecs
+import re
 from pathlib import Path
 
 import numpy as np
@@ -17,17 +18,7 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_OTHER_ALPHABETS = [
-    "cp1251",
-    "cp1253",
-    "cp1255",
-    "cp1256",
-    "cp874",
-    "cp932",
-    "gbk",
-    "cp949",
-    "big5",
-]
+_OTHER_ALPHABETS = [f"cp{page}" for page in (1251, 1253, 1255, 1256, 874, 932, 936, 949, 950)]
 
 
 def find_encoding(path: Path, stated: str | None, source: Source) -> str:
@@ -85,8 +76,9 @@ def _code_page(block: bytes) -> str:
     """Guess a code page. Detection is poor on a few accents, so it needs whole foreign words."""
     from charset_normalizer import from_bytes
 
-    lines = b"\n".join(line for line in block.splitlines()[:-1] or [block] if not line.isascii())
-    shape = lines.translate(b"." * 128 + b"x" * 128)
-    if b"xxxx" in shape and (best := from_bytes(lines, cp_isolation=_OTHER_ALPHABETS).best()):
+    whole_lines = block.rpartition(b"\n")[0] or block
+    lines = b"\n".join(line for line in whole_lines.splitlines() if not line.isascii())
+    foreign = re.search(rb"[\x80-\xff]{4}", lines)
+    if foreign and (best := from_bytes(lines, cp_isolation=_OTHER_ALPHABETS).best()):
         return best.encoding
     return "latin-1" if set(block) & set(b"\x81\x8d\x8f\x90\x9d") else "cp1252"

@@ -10,7 +10,10 @@ _MONEY = (
     r"usd|eur|euros?|gbp|chf|aud|nzd|cad|dkk|nok|sek|zar|jpy|inr|pln|czk|dollars|pounds|us|nz"
     r"|in|1?0+s?|k|m|mn|thousands?|millions?"
 )
-_UNIT_WORDS = {"amount": _MONEY, "number": r"in|years|yrs|per|mille|permille|1000|cent|percent|pct"}
+_UNIT_WORDS = {
+    "amount": _MONEY,
+    "number": r"in|years|yrs|per|mille|permille|1|1?000|cent|percent|pct",
+}
 
 
 @dataclass(frozen=True)

@@ -41,8 +41,8 @@ NO_GROUP = "(blank)"
 class Policies:
     """A policy list, with one entry in each array for each row of the file.
 
-    `life_id` and `group` are integer codes from 0, in order of first appearance, and
-    `group_names[group]` is a row's group. Columns that the file lacks are None.
+    `life_id` and `group` are integer codes from 0, and `group_names[group]` is a row's group.
+    Columns that the file lacks are None.
     """
 
     sum_assured: Floats
@@ -74,24 +74,15 @@ def read_policies(
     """
     wanted = dict.fromkeys([*extra, *required])
     fields = [*_FIELDS, *(_EXTRAS[n].needed() if n in required else _EXTRAS[n] for n in wanted)]
-    header, source = open_table(base / path, fields, options)
-    # `columns` may name the mortality file's headers too: those the policy list lacks.
-    own = dict(options.columns or {})
-    theirs = {
-        name: own.pop(name)
-        for name in ("age", "q")
-        if mortality is not None and own.get(name) and name not in header.places
-    }
-    if theirs:
-        options = options.model_copy(update={"columns": own})
-        header, source = open_table(base / path, fields, options)
-    table = Table(header, fields, options, source)
+    table, theirs = _read_list(base / path, fields, options, share_columns=mortality is not None)
+    source = table.source
 
     sum_assured = table.numbers("sum_assured")
     source.note_rows((sum_assured == 0).sum(), "A sum assured of zero adds nothing to claims")
     count = _counts(table, sum_assured)
     q, sources = None, [source]
-    if mortality is not None and (not table.has("q") or (_has_age(table) and not own.get("q"))):
+    own_q_named = "q" not in theirs and (options.columns or {}).get("q")
+    if mortality is not None and (not table.has("q") or (_has_age(table) and not own_q_named)):
         inherited = RateOptions(columns=theirs, q_unit=None if table.has("q") else options.q_unit)
         rates = read_mortality(TypeAdapter(Mortality).validate_python(mortality), base, inherited)
         q, sources = _look_up(table, rates, options), [source, *rates.sources]
@@ -103,6 +94,11 @@ def read_policies(
             source.notes.append("Rates come from the list's own q. `mortality` was not used.")
     elif not rates_optional:
         raise table.missing("q", ", or give a table of rates by age with `mortality`")
+    for name, header in theirs.items():
+        if not any(name in other.columns for other in sources[1:]):
+            raise InputError(
+                f"{source.place} has no column {quoted(header)}, which `columns` names."
+            )
 
     amounts = {
         name: table.numbers(name, blank=None if name == "premium" else 0)
@@ -116,6 +112,23 @@ def read_policies(
     group, group_names = _groups(table)
     table.note_unused()
     return Policies(sum_assured, q, count, life_id, group, group_names, sources, **amounts)
+
+
+def _read_list(
+    path: Path, fields: Sequence[_fields.Field], options: PolicyOptions, *, share_columns: bool
+) -> tuple[Table, dict[str, str | None]]:
+    """Return the table, and the entries of `columns` that can only mean the mortality file."""
+    header, source = open_table(path, fields, options)
+    own = dict(options.columns or {})
+    theirs = {
+        name: own.pop(name)
+        for name in ("age", "q")
+        if share_columns and own.get(name) and name not in header.places
+    }
+    if theirs:
+        options = options.model_copy(update={"columns": own})
+        header, source = open_table(path, fields, options)
+    return Table(header, fields, options, source), theirs
 
 
 def _counts(table: Table, sum_assured: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Mortality tables from the Society of Actuaries' collection, which pymort carries."""
 
 import hashlib
+import warnings
 from importlib.resources import files
 
 import pandas as pd
@@ -20,7 +21,8 @@ def read_soa_table(number: int) -> tuple[pd.Series, Source]:
         xml = (files("pymort") / "table_xml" / f"t{number}.xml").read_bytes()
     except OSError:
         raise InputError(f"`mortality`: there is no {name} in pymort's collection.") from None
-    content = MortXML(xml.decode("utf-8-sig"))
+    with warnings.catch_warnings(action="ignore"):  # pymort's use of pandas, not the user's affair
+        content = MortXML(xml.decode("utf-8-sig"))
     about = content.ContentClassification
     title = f'{name}, "{about.TableName.strip()}",'
     if not any(word in about.ContentType for word in _MORTALITY):

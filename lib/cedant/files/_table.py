@@ -27,7 +27,7 @@ Mask = NDArray[np.bool_]
 
 
 class Labels(NamedTuple):
-    """A text column held cheaply: row i reads `names[codes[i]]`. Names are in file order."""
+    """A text column held cheaply: row i reads `names[codes[i]]`."""
 
     codes: NDArray[np.intp]
     names: NDArray[np.object_]
@@ -119,7 +119,9 @@ class Table:
 
     def ids(self, field: str) -> Labels:
         """Return trimmed text, in which 007 is not 7. A blank cell has the name ""."""
-        codes, distinct = pd.factorize(self.cells(field), use_na_sentinel=False)
+        codes, distinct = pd.factorize(self.cells(field))
+        if (blank := codes < 0).any():
+            codes[blank], distinct = len(distinct), np.append(distinct.astype(object), "")
         try:  # several times quicker on millions of ids
             names = np.fromiter(map(str.strip, distinct), object, len(distinct))
         except TypeError:

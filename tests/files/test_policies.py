@@ -1,0 +1,169 @@
+"""Policy lists and their mortality tables."""
+
+import pytest
+from pydantic import TypeAdapter, ValidationError
+
+from cedant.files._mortality import Mortality
+from cedant.files._options import PolicyOptions
+from cedant.files._policies import read_policies
+
+BY_SEX = "Age,Gender,Face Amount\n30,M,100\n31,female,200\n"
+TABLES = {
+    "one.csv": "AGE,qx\n30,0.001\n31,0.002\n32,0\n",
+    "other.csv": "x,rate\n30,0.003\n31,0.004\n",
+    "wide.csv": "Age;qx Male;qx Female\n30;0,001;0,003\n31;0,002;0,004\n",
+    "long.csv": "age,sex,q\n30,M,0.001\n31,M,0.002\n30,F,0.003\n31,F,0.004\n",
+    "mille.csv": "age,male,female\n30,1,3\n31,2,4\n",
+    "odd.csv": "years old,deaths\n30,0.001\n31,0.004\n",
+    "twice.csv": "age,q\n30,0.001\n30,0.002\n",
+}
+
+
+@pytest.fixture
+def read(save, tmp_path):
+    for name, content in TABLES.items():
+        save(content, name)
+
+    def call(content, mortality=None, reading=None, **keys):
+        name, options = save(content).name, PolicyOptions(**keys)
+        return read_policies(name, options, mortality=mortality, base=tmp_path, **(reading or {}))
+
+    return call
+
+
+def notes(policies):
+    return " ".join(note for source in policies.sources for note in source.notes)
+
+
+@pytest.mark.parametrize(
+    "mortality",
+    [
+        "wide.csv",
+        "long.csv",
+        ["one.csv", "other.csv"],
+        {"male": "one.csv", "female": {"file": "wide.csv"}},
+        {"file": "mille.csv", "q_unit": "per_mille"},
+        {"file": "odd.csv", "columns": {"age": "years old", "q": "deaths"}},
+    ],
+)
+def test_forms_of_mortality(read, mortality):
+    assert read(BY_SEX, mortality).q.tolist() == [0.001, 0.004]
+
+
+@pytest.mark.parametrize("wrong", [1.5, True, [1, 2, 3], {"male": 1}, {"file": "a", "shet": 1}])
+def test_a_mistake_in_the_key_gets_one_message(wrong):
+    with pytest.raises(ValidationError) as caught:
+        TypeAdapter(Mortality).validate_python(wrong)
+    assert caught.value.error_count() == 1
+
+
+def test_top_level_keys_reach_the_mortality_file(read, refusal):
+    columns = {"age": "years old", "q": "deaths"}
+    assert read(BY_SEX, "odd.csv", columns=columns).q.tolist() == [0.001, 0.004]
+    assert read(BY_SEX, "mille.csv", q_unit="per_mille").q.tolist() == [0.001, 0.004]
+    assert '"Agee"' in refusal(read, BY_SEX, 1, columns={"age": "Agee"})
+
+
+def test_soa_tables(read, refusal):
+    # The 1941 CSO Basic Table, and the ultimate rates of a 2001 CSO table.
+    assert read("age,sum_assured\n1,5\n2,5\n", 1).q.tolist() == [0.00501, 0.00337]
+    ultimate = read("age,sum_assured\n16,5\n17,5\n", 1076)
+    assert ultimate.q.tolist() == [0.00041, 0.00047]
+    assert "ultimate rates were used" in notes(ultimate)
+    assert "no SOA table 999999" in refusal(read, BY_SEX, 999_999)
+    assert "not of mortality" in refusal(read, BY_SEX, 924)
+
+
+@pytest.mark.parametrize(
+    ("content", "mortality", "message"),
+    [
+        ("age,sum_assured\n30,5\n", None, "`mortality`"),
+        ("sum_assured\n5\n", "one.csv", "no column for age"),
+        ("age,sum_assured\n30,5\n", "wide.csv", "no column for sex"),
+        ("age,sum_assured\n30,5\n40,5\n", "one.csv", 'row 3, column "age": "40" needs a rate'),
+        ("age,sum_assured\n1985,5\n", "one.csv", "is not an age"),
+        ("age,sex,sum_assured\n30,0,5\n30,1,5\n", "wide.csv", "`sex_codes"),
+        ("age,sex,sum_assured\n30,H,5\n30,M,5\n", "wide.csv", "`sex_codes"),
+        ("issue age,months in force,sum_assured\n30,5,5\n", "one.csv", 'add "months in force"'),
+        (BY_SEX, "twice.csv", 'twice.csv, row 3, column "age"'),
+        (BY_SEX, "mille.csv", "`q_unit`"),
+        ("q,sum_assured\n1.2,5\n", None, "`q_unit`"),
+        ("q,sum_assured\n" + "0.6,5\n" * 10, None, "looks per mille"),
+        ("q,sum_assured\n0.01,-5\n", None, "is negative"),
+        ("q,sum_assured,count\n0.01,5,1.5\n", None, "not a whole number"),
+        ("q,sum_assured,count,life_id\n0.01,5,1,a\n0.01,5,2,a\n", None, 'row 3, column "life_id"'),
+        ("q,Sum Insured,Face Amount\n0.01,5,6\n", None, "columns: {sum_assured:"),
+    ],
+)
+def test_refusals(read, refusal, content, mortality, message):
+    assert message in refusal(read, content, mortality)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "unit"),
+    [
+        ("q", "0.2%", None),
+        ("q", "0.2%", "percent"),
+        ("q (%)", "0.2", None),
+        ("qx per 1,000", "2", None),
+        ("1000qx", "2", None),
+        ("q", "2", "per_mille"),
+    ],
+)
+def test_units_of_q(read, header, cell, unit):
+    assert read(f"sum_assured;{header}\n5;{cell}\n", q_unit=unit).q.tolist() == [0.002]
+
+
+def test_sex_codes(read):
+    content = "age,sex,sum_assured\n30,1,5\n30,0,5\n"
+    assert read(content, "wide.csv", sex_codes={"male": 1, "female": 0}).q.tolist() == [
+        0.001,
+        0.003,
+    ]
+
+
+def test_age_at_entry(read):
+    content = "age_at_entry,duration_mth,sum_assured\n30,11,5\n30,12,5\n31,-4,5\n"
+    assert read(content, "one.csv", age_at_entry="add_duration").q.tolist() == [0.001, 0.002, 0.002]
+    assert read(content, "one.csv", age_at_entry="as_attained").q.tolist() == [0.001, 0.001, 0.002]
+    assert read(content, "one.csv", columns={"age": "age_at_entry"}).q[1] == 0.001
+
+
+def test_rules_for_ages_are_noted(read):
+    found = read("age,sum_assured\n30.9,5\n32,5\n", "one.csv")
+    assert found.q.tolist() == [0.001, 0]
+    assert "rounded down" in notes(found) and "cannot claim (1 row)" in notes(found)
+
+
+def test_with_both_q_and_a_table_the_table_wins_unless_q_is_named(read):
+    content = "age,q,sum_assured\n30,0.04,5\n"
+    assert read(content, "one.csv").q[0] == 0.001
+    assert "own q was not used" in notes(read(content, "one.csv"))
+    assert read(content, "one.csv", columns={"q": "q"}).q[0] == 0.04
+
+
+def test_lives_groups_and_repeated_policies(read):
+    rows = ["A1,007,Term", "A2,7,NA", "A2,007,TERM", ",,", ",,Term"]
+    header = "Policy No,Life ID,Product,sum_assured,q,Smoker\n"
+    found = read(header + "".join(f"{row},5,0.01,N\n" for row in rows))
+    assert found.life_id.tolist() == [0, 1, 0, 2, 3]
+    assert [found.group_names[g] for g in found.group] == ["Term", "NA", "Term", "(blank)", "Term"]
+    assert "counts as another policy (1 row)" in notes(found)
+    assert 'not used: "Smoker"' in notes(found)
+    assert "007" not in repr(found.sources)
+
+
+def test_a_column_can_be_left_unread(read):
+    content = "sum_assured,q,policy_count\n5,0.01,3\n"
+    assert read(content).count.tolist() == [3]
+    assert read(content, columns={"count": None}).count.tolist() == [1]
+
+
+def test_further_amounts(read, refusal):
+    content = "sum_assured,Annual Premium,Claims,Reinsured %\n100,2,,50\n200,3,200,50\n"
+    reading = {"extra": ["claim", "reinsured"], "required": ["premium"], "rates_optional": True}
+    found = read(content, reading=reading)
+    assert (found.q, found.reinsured) == (None, None)
+    assert found.claim.tolist() == [0, 200]
+    assert found.sources[0].totals == {"sum_assured": 300, "premium": 5, "claim": 200}
+    assert "no column for premium" in refusal(read, "sum_assured\n5\n", reading=reading)

@@ -25,7 +25,7 @@ _MANY_DEATHS = 128
 _POINTS_FOR_FEW, _POINTS_FOR_MANY = 2**16, 2**19
 _NEGLIGIBLE = 1e-15
 _MOST_ADDED_VARIANCE = 1e-3
-_LATTICES_KEPT = 32
+_LATTICES_KEPT, _QUANTILES_KEPT = 32, 4_096
 
 
 class Growth:
@@ -41,6 +41,7 @@ class Growth:
         self.rate = float(self.rates.sum())
         self.mean = float(self.rates @ self.amounts)
         self.mean_square = float(self.rates @ self.amounts**2)
+        self.quantile = lru_cache(_QUANTILES_KEPT)(self._quantile)
         self._transform = lru_cache(_LATTICES_KEPT)(self._new_transform)
 
     def exceeds(self, size: int, amount: float, confidence: float) -> bool:
@@ -49,7 +50,7 @@ class Growth:
         steps = math.floor(amount / law.step * (1 + ROUNDING))
         return not _covers(law, size, steps, confidence)
 
-    def quantile(self, size: int, confidence: float) -> float:
+    def _quantile(self, size: int, confidence: float) -> float:
         odds = confidence / (1 - confidence)
         most = size * self.mean + math.sqrt(size * self.mean_square * odds)  # Cantelli's bound
         law = self._law(size, most)

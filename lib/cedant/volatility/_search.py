@@ -11,7 +11,7 @@ from functools import cached_property
 from cedant.core import InputError
 from cedant.volatility._growth import Growth
 
-_MOST_LIVES = 1e15
+MOST_LIVES = 1e15
 _CLOSING_TOLERANCE = 1e-6
 
 
@@ -51,9 +51,9 @@ class Search:
     def _outgrown(self) -> int:
         """The last size at which the charge alone falls short, or 0 if it never does."""
         bound = self.growth.safe_from(self.charge, self.confidence)
-        if not bound < _MOST_LIVES:
+        if not bound < MOST_LIVES:
             raise InputError(
-                f"Deaths are so rare that the danger zone could pass {_MOST_LIVES:,.0f} lives. "
+                f"Deaths are so rare that the danger zone could pass {MOST_LIVES:,.0f} lives. "
                 "Check q and the mortality shock."
             )
         return self._nearest_short(range(math.ceil(bound), 0, -1), minimum=0) or 0

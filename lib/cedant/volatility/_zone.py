@@ -15,7 +15,7 @@ from cedant.core._moments import Moments
 from cedant.life import LifePortfolio
 from cedant.volatility._expansion import Expansion
 from cedant.volatility._growth import Growth
-from cedant.volatility._search import Search
+from cedant.volatility._search import MOST_LIVES, Search
 
 METHODS = ("normal", "normal_power", "exact")
 """The laws under which a `DangerZone` can measure volatility."""
@@ -123,7 +123,7 @@ class DangerZone:
         if size is None:
             quantiles = self._own_quantile
         else:
-            whole = numbers("size", sizes, 1, 1e15, whole=True).astype(np.int64)
+            whole = numbers("size", sizes, 1, MOST_LIVES, whole=True).astype(np.int64)
             quantile = np.vectorize(self._search.growth.quantile, otypes=[float])
             quantiles = quantile(whole, self._confidence)
         return scalar_or_array(share * (quantiles - self._life.mean * sizes))

@@ -50,18 +50,8 @@ def test_stop_loss_against_every_outcome(attachment):
     assert risk.margin == pytest.approx(BENEFITS.premium.sum() - premium - CHANCES @ net)
 
 
-@pytest.mark.parametrize(("size", "q"), [(12, 0.05), (300, 0.002), (5_000, 0.02)])
-def test_rounding_hardly_moves_the_capital(size, q):
-    sums = np.random.default_rng(size).lognormal(8, 1, size).round()
-    benefits, treaty = Benefits(sums, 1, q), Treaty(line=7_001)
-    exact, rounded = (RiskModel(benefits, rounded=each).risk(treaty) for each in (False, True))
-    assert (rounded.mean, rounded.std) == (exact.mean, exact.std)
-    assert rounded.capital == pytest.approx(exact.capital, rel=1e-3)
-
-
-@pytest.mark.parametrize("rounded", [False, True])
-def test_no_capital_has_no_return(rounded):
-    model = RiskModel(Benefits([100, 333], 1, 1e-4), rounded=rounded)
+def test_no_capital_has_no_return():
+    model = RiskModel(Benefits([100, 333], 1, 1e-4))
     for risk in (model.risk(), model.risk(Treaty(line=0))):
         assert risk.capital == 0
         assert math.isnan(risk.return_on_capital)

@@ -4,15 +4,13 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
+from numpy.typing import ArrayLike
 
-from cedant.core import Distribution
-from cedant.core._checks import Floats, number
-from cedant.life import LifePortfolio, fluctuation_capital
+from cedant.core import TOLERANCE, Distribution
+from cedant.core._checks import number
+from cedant.life import fluctuation_capital
 from cedant.treaties._benefits import Benefits
 from cedant.treaties._covers import NO_REINSURANCE, Cover, Treaty
-
-_STEPS_IN_A_CLAIM = 500
 
 
 @dataclass(frozen=True)
@@ -40,10 +38,8 @@ class RiskModel:
     ----------
     confidence, mortality_margin
         Capital is `cedant.life.fluctuation_capital` of the quantile at this `confidence`.
-    rounded
-        Read the quantile, in standard deviations from the mean, from amounts rounded to 1/500
-        of the average claim. On odd amounts this is many times quicker, and moves the capital
-        by about 0.1% at most. Means and standard deviations stay exact.
+    tolerance
+        The relative error allowed in that quantile. A frontier is quicker with a looser one.
     """
 
     def __init__(
@@ -52,9 +48,9 @@ class RiskModel:
         *,
         confidence: float = 0.995,
         mortality_margin: float = 0.10,
-        rounded: bool = False,
+        tolerance: float = TOLERANCE,
     ) -> None:
-        self._benefits, self._rounded = benefits, rounded
+        self._benefits, self._tolerance = benefits, tolerance
         self._confidence = number("confidence", confidence, 0, 1, strict=True)
         self._mortality_margin = number("mortality_margin", mortality_margin, 0)
         self._largest = float(benefits.sum_assured.max())
@@ -71,7 +67,7 @@ class RiskModel:
         if isinstance(cover, Treaty):
             figures, scale = self._at_line(cover.gross_line), scale * cover.share
         else:
-            figures = self._figures(cover.retained(self._benefits.sum_assured))
+            figures = self._figures(self._law(cover.retained(self._benefits.sum_assured)))
         mean, std, var = (scale * figure for figure in figures)
         return self._risk(mean, std, var, self._benefits.criteria(cover).margin)
 
@@ -94,30 +90,20 @@ class RiskModel:
 
     @cached_property
     def _gross(self) -> Distribution:
-        return self._benefits.lives.claims()
+        return self._law(math.inf)
+
+    def _law(self, retention: ArrayLike) -> Distribution:
+        return self._benefits.lives.claims(retention, tolerance=self._tolerance)
 
     def _at_line(self, line: float) -> tuple[float, float, float]:
-        line = min(line, self._largest)
+        # A law can hold millions of points, so only its figures are kept.
         if line not in self._by_line:
-            self._by_line[line] = self._figures(self._benefits.lives.retained(line))
+            law = self._gross if line >= self._largest else self._law(line)
+            self._by_line[line] = self._figures(law)
         return self._by_line[line]
 
-    def _figures(self, kept: Floats) -> tuple[float, float, float]:
-        """The mean, standard deviation and quantile of lump sums of these amounts."""
-        lives = self._benefits.lives
-        mean, variance = lives.cumulants(kept)[:2].tolist()
-        std = math.sqrt(variance)
-        if not self._rounded or not variance:
-            whole = np.array_equal(kept, lives.sum_assured)
-            return mean, std, (self._gross if whole else lives.claims(kept)).ppf(self._confidence)
-        average = mean / ((lives.count * lives.q) @ (kept > 0))
-        # The largest amount is the line, which is frequent, so the steps must fit it.
-        step = kept.max() / math.ceil(kept.max() / average * _STEPS_IN_A_CLAIM)
-        law = LifePortfolio(np.rint(kept / step), lives.q, lives.count).claims()
-        quantile = law.ppf(self._confidence)
-        if not (quantile and law.std()):
-            return mean, std, step * quantile
-        return mean, std, max(mean + std * (quantile - law.mean()) / law.std(), 0.0)
+    def _figures(self, law: Distribution) -> tuple[float, float, float]:
+        return law.mean(), law.std(), law.ppf(self._confidence)
 
     def _risk(self, mean: float, std: float, var: float, margin: float) -> Risk:
         capital = fluctuation_capital(mean, var, mortality_margin=self._mortality_margin)

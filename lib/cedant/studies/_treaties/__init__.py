@@ -1,0 +1,41 @@
+"""The treaties study: which structure does most with the same retained exposure."""
+
+from cedant.files._layout import Chart, Column, Layout
+from cedant.studies._study import Study
+from cedant.studies._treaties.compute import compute
+from cedant.studies._treaties.scenario import TreatiesScenario
+
+_LAYOUT = Layout(
+    titles={
+        "treaties": "The structures at equal retained exposure",
+        "groups": "The benefits, before reinsurance",
+        "terms": "The terms that meet the risk appetite",
+        "best": "The best treaty under each criterion",
+        "risk": "The year's claims, and the capital they need",
+        "frontier": "Margin and capital by share and line",
+        "current": "The current programme against the frontier",
+    },
+    columns={
+        "group": Column("Group", "text"),
+        "structure": Column("Structure", "text"),
+        "criterion": Column("Criterion", "text"),
+        "benefits": Column("Benefits", "count"),
+        "claims": Column("Claims a year"),
+        "severity": Column("Claims over sum assured", "percent"),
+        "claim_multiple": Column("Claim multiple", "number"),
+        "retained_share": Column("Risk appetite", "percent"),
+        "share": Column("Share kept", "percent"),
+        "price": Column("Price", "percent"),
+        "rps": Column("Premium over claims", "number"),
+        "variance": Column("Variance across benefits"),
+        "variance_to_mean": Column("Variance to mean"),
+        "mean": Column("Expected claims"),
+        "std": Column("Standard deviation"),
+        "var": Column("Value at risk"),
+        "return_on_capital": Column("Return on capital", "percent"),
+        "frontier_margin": Column("Margin on the frontier"),
+    },
+    chart=Chart("treaties", x=("group", "structure"), y=("margin",), kind="column"),
+)
+
+STUDY = Study(TreatiesScenario, compute, _LAYOUT, data_keys=("policies",), answer="margin")

@@ -1,0 +1,160 @@
+"""One group's rows of every table."""
+
+import math
+from collections import defaultdict
+from dataclasses import asdict
+from typing import Any
+
+from cedant._formats import percent
+from cedant.studies._treaties.groups import Group
+from cedant.studies._treaties.scenario import TreatiesScenario
+from cedant.treaties import Benefits, Frontier, Risk, RiskModel, equal_exposure
+from cedant.treaties._covers import Cover
+
+TREATIES = ("quota_share", "surplus", "quota_share_surplus")
+
+# Each criterion's table, and 1 if more of it is better or -1 if less is.
+_CRITERIA = {
+    "rps": ("treaties", 1),
+    "margin": ("treaties", 1),
+    "variance": ("treaties", -1),
+    "variance_to_mean": ("treaties", -1),
+    "std": ("risk", -1),
+    "capital": ("risk", -1),
+    "return_on_capital": ("risk", 1),
+}
+_SHOWN = ("retained_exposure", "retained_premium", "retained_claims", "rps", "margin")
+# Solved lines are odd amounts, on which the engine's full accuracy takes ten times as long.
+_TOLERANCE = 1e-4
+_FRONTIER_TOLERANCE = 1e-3
+
+
+class Comparison:
+    """The structures compared on one `group`, as `rows` by table, with any `warnings`."""
+
+    def __init__(self, group: Group, scenario: TreatiesScenario) -> None:
+        assert group.benefits is not None
+        self.name = group.name
+        self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        self.warnings: list[str] = []
+        covers = self._covers(group, group.benefits)
+        for structure, cover in covers.items():
+            found = asdict(group.benefits.criteria(cover))
+            figures = {key: found[key] for key in (*_SHOWN, "variance", "variance_to_mean")}
+            self._add("treaties", structure=structure, **figures)
+        if scenario.with_capital:
+            self._add_capital(group, group.benefits, covers, scenario)
+        self._add_best()
+
+    @property
+    def best(self) -> dict[str, str]:
+        """The best treaty under each criterion that is defined."""
+        return {row["criterion"]: row["structure"] for row in self.rows["best"]}
+
+    @property
+    def criterion(self) -> str:
+        """What the recommendation goes by."""
+        return "return_on_capital" if "return_on_capital" in self.best else "margin"
+
+    @property
+    def choice(self) -> str:
+        return self.best[self.criterion]
+
+    def figures(self, table: str, column: str) -> dict[str, float]:
+        """A column of a table, for the treaties alone."""
+        rows = self.rows.get(table, ())
+        return {row["structure"]: row[column] for row in rows if row["structure"] in TREATIES}
+
+    def _add(self, table: str, **cells: Any) -> None:
+        self.rows[table].append({"group": self.name, **cells})
+
+    def _warn(self, words: str) -> None:
+        self.warnings.append(f'In the group "{self.name}", {words}')
+
+    def _covers(self, group: Group, benefits: Benefits) -> dict[str, Cover]:
+        share = group.combined_share
+        reachable = share is None or share >= group.appetite
+        treaties = equal_exposure(
+            benefits,
+            group.appetite,
+            prices=group.prices,
+            combined_share=share if reachable else None,
+        )
+        if share is not None and not reachable:
+            del treaties["quota_share_surplus"]
+            self._warn(
+                f"the risk appetite of {percent(group.appetite, 1)} is out of reach of the "
+                f"combination, whose quota share keeps only {percent(share, 1)}. It is left out. "
+                "Raise `combined_share` to bring it in."
+            )
+        if group.appetite == 1:
+            self._warn("the risk appetite is to keep everything, so no treaty cedes anything.")
+        for structure, treaty in treaties.items():
+            if structure in TREATIES:
+                terms = {"share": treaty.share, "line": treaty.line, "price": treaty.price}
+                self._add("terms", structure=structure, **terms)
+        if group.current is None:
+            return dict(treaties)
+        if not benefits.criteria(group.current).retained_claims:
+            self._warn("the current programme keeps no claims. It has no ratios, and is left out.")
+            return dict(treaties)
+        return {**treaties, "current": group.current}
+
+    def _add_capital(
+        self, group: Group, benefits: Benefits, covers: dict[str, Cover], scenario: TreatiesScenario
+    ) -> None:
+        basis = scenario.model_dump(include={"confidence", "mortality_margin"})
+        model = RiskModel(benefits, tolerance=_TOLERANCE, **basis)
+        risks = {structure: model.risk(cover) for structure, cover in covers.items()}
+        attachment = scenario.stop_loss_attachment * risks["none"].mean
+        risks["stop_loss"] = model.stop_loss(attachment, loading=scenario.stop_loss_loading)
+        for structure, risk in risks.items():
+            figures = asdict(risk) | {"return_on_capital": risk.return_on_capital}
+            self._add("risk", structure=structure, **figures)
+        if any(risks[structure].var < risks[structure].mean for structure in covers):
+            self._warn(
+                f"claims are so rare that their {percent(scenario.confidence)} quantile is below "
+                "their mean. Capital then misses the risk, and where it is nil it has no return. "
+                "Go by the standard deviation."
+            )
+        if not risks["none"].capital:
+            return
+        quick = RiskModel(benefits, tolerance=_FRONTIER_TOLERANCE, **basis)
+        frontier = Frontier(quick, prices=group.prices)
+        efficient = frontier.efficient()
+        for treaty, risk in frontier.options.items():
+            point = {"share": treaty.share, "line": treaty.line, "capital": risk.capital}
+            self._add("frontier", **point, margin=risk.margin, efficient=treaty in efficient)
+        if "current" in risks:
+            self._add_current(frontier, risks["current"], risks["none"])
+
+    def _add_current(self, frontier: Frontier, current: Risk, gross: Risk) -> None:
+        treaty, best = frontier.best_within(current.capital)
+        gain = best.margin - current.margin
+        slack = _FRONTIER_TOLERANCE * max(abs(gross.margin - current.margin), gross.capital)
+        self._add(
+            "current",
+            capital=current.capital,
+            margin=current.margin,
+            position="beneath" if gain > slack else "above" if gain < -slack else "on",
+            frontier_margin=best.margin,
+            share=treaty.share,
+            line=treaty.line,
+        )
+
+    def _add_best(self) -> None:
+        losing = max(self.figures("treaties", "margin").values()) <= 0
+        if losing:
+            self._warn(
+                "no treaty leaves a margin, so the choice is the one that loses least. Check "
+                "that premiums and claims cover the same time, or set `years`."
+            )
+        for criterion, (table, sign) in _CRITERIA.items():
+            values = self.figures(table, criterion)
+            undefined = not values or any(map(math.isnan, values.values()))
+            # A loss looks smaller beside more capital, so its return ranks nothing.
+            if undefined or (losing and criterion == "return_on_capital"):
+                continue
+            top = sign * max(sign * value for value in values.values())
+            first, *others = (s for s, v in values.items() if math.isclose(v, top, abs_tol=1e-20))
+            self._add("best", criterion=criterion, structure=first, tied_with=", ".join(others))

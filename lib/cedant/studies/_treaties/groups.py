@@ -1,0 +1,159 @@
+"""From the rows of a list to groups of benefits, each with its own terms."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cedant._formats import amount
+from cedant.core._checks import Floats
+from cedant.core._errors import InputError, unknown
+from cedant.files._policies import Policies
+from cedant.studies._treaties.scenario import MAX_GROUPS, USUAL_APPETITE, TreatiesScenario
+from cedant.treaties import Benefits, Prices, Programme
+
+_KEYS_BY_GROUP = (
+    "retained_share",
+    "combined_share",
+    "quota_share_price",
+    "surplus_price",
+    "quota_share_surplus_price",
+    "current_price",
+    "claim_multiple",
+)
+
+
+@dataclass(frozen=True)
+class Group:
+    """`benefits` is None if nothing is assured, and `claimants` if the claims come from rates."""
+
+    name: str
+    totals: dict[str, float]
+    benefits: Benefits | None
+    claimants: float | None
+    appetite: float
+    combined_share: float | None
+    prices: Prices
+    current: Programme | None
+
+    @property
+    def obstacle(self) -> str:
+        """Why the structures cannot be compared on this group; empty if they can."""
+        if self.benefits is None:
+            return "it has no sum assured"
+        if not self.totals["claims"]:
+            return "it has no claims, and the criteria divide by them"
+        if not self.appetite:
+            return "all of it is reinsured now, so its risk appetite is nil. Set `retained_share`"
+        return ""
+
+
+def uses_claims(policies: Policies, scenario: TreatiesScenario) -> bool:
+    return policies.claim is not None and scenario.mortality is None
+
+
+def split(policies: Policies, scenario: TreatiesScenario) -> Iterator[Group]:
+    """The groups, in the order in which the file first names them."""
+    _check_rows(policies)
+    names = policies.group_names or ("All",)
+    values = {key: _for_each(key, getattr(scenario, key), policies) for key in _KEYS_BY_GROUP}
+    for code, name in enumerate(names):
+        rows = slice(None) if policies.group is None else np.flatnonzero(policies.group == code)
+        keys = {key: each[code] for key, each in values.items()}
+        try:
+            yield _group(name, policies, rows, scenario, keys)
+        except InputError as error:
+            raise InputError(f'{policies.sources[0].place}, group "{name}": {error}') from None
+
+
+def _group(
+    name: str, policies: Policies, rows: Any, scenario: TreatiesScenario, keys: Mapping[str, Any]
+) -> Group:
+    assert policies.premium is not None
+    sums, premium, count = policies.sum_assured[rows], policies.premium[rows], policies.count[rows]
+    exposure, multiple = float(count @ sums), keys["claim_multiple"] or 1.0
+    benefits, claimants = None, None
+    if exposure and uses_claims(policies, scenario):
+        assert policies.claim is not None
+        claim = policies.claim[rows]
+        claimants = float(count @ (claim > 0))
+        multiple = keys["claim_multiple"] or _average_multiple(sums, claim, count)
+        benefits = Benefits.from_claims(
+            sums, premium, claim / scenario.years, count=count, claim_multiple=multiple
+        )
+    elif exposure:
+        assert policies.q is not None
+        benefits = Benefits(sums, premium, policies.q[rows], count=count, claim_multiple=multiple)
+
+    prices = Prices(
+        quota_share=keys["quota_share_price"],
+        surplus=keys["surplus_price"],
+        quota_share_surplus=keys["quota_share_surplus_price"],
+    )
+    current, appetite = None, USUAL_APPETITE
+    if exposure and policies.reinsured is not None:
+        price = prices.surplus if keys["current_price"] is None else keys["current_price"]
+        current = Programme(policies.reinsured[rows], price=price)
+        appetite = min(float(count @ current.retained(sums)) / exposure, 1.0)
+    appetite = keys["retained_share"] or appetite
+    claims = float((count * benefits.severity) @ sums) if benefits else 0.0
+    totals = {
+        "benefits": float(count.sum()),
+        "sum_assured": exposure,
+        "premium": float(count @ premium),
+        "claims": claims,
+        "severity": claims / exposure if exposure else 0.0,
+        "claim_multiple": multiple,
+        "retained_share": appetite,
+    }
+    return Group(
+        name, totals, benefits, claimants, appetite, keys["combined_share"], prices, current
+    )
+
+
+def _average_multiple(sums: Floats, claim: Floats, count: Floats) -> float:
+    """What the claims cost in their own sums assured. A part payment counts as a rarer full one."""
+    claimed = float((count * (claim > 0)) @ sums)
+    return max(float(count @ claim) / claimed, 1.0) if claimed else 1.0
+
+
+def _check_rows(policies: Policies) -> None:
+    place = policies.sources[0].place
+    if policies.claim is None and policies.q is None:
+        raise InputError(
+            f"{place} has neither claims nor rates. Name their column with "
+            "`columns: {claim: HEADER}` or `columns: {q: HEADER}`, or give rates by age with "
+            "`mortality`."
+        )
+    if len(policies.group_names) > MAX_GROUPS:
+        raise InputError(
+            f"{place} has {len(policies.group_names):,} groups, and the limit is {MAX_GROUPS}. "
+            "Merge some, or set `columns: {group: null}` to treat the list as one."
+        )
+    if policies.reinsured is not None:
+        over = np.flatnonzero(policies.reinsured > policies.sum_assured)
+        if over.size:
+            ceded, assured = policies.reinsured[over[0]], policies.sum_assured[over[0]]
+            raise InputError(
+                f"{place}, benefit {over[0] + 1:,} of the list: the sum reinsured, "
+                f"{amount(ceded, 2)}, is more than the sum assured, {amount(assured, 2)} "
+                f"({over.size:,} in all)."
+            )
+
+
+def _for_each(key: str, given: Any, policies: Policies) -> list[Any]:
+    """A key's value for each group, from one for all or from a mapping."""
+    place, names = policies.sources[0].place, policies.group_names
+    if not isinstance(given, Mapping):
+        return [given] * max(len(names), 1)
+    if not names:
+        raise InputError(
+            f"`{key}` is given by group, but {place} has no group column. "
+            "Name it with `columns: {group: HEADER}`."
+        )
+    if strangers := [name for name in given if name not in names]:
+        raise InputError(f"`{key}`, for {place}: {unknown('group', strangers[0], names)}")
+    if missing := [name for name in names if name not in given]:
+        raise InputError(f'`{key}` has no value for the group "{missing[0]}" of {place}.')
+    return [given[name] for name in names]

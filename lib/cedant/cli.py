@@ -67,6 +67,36 @@ def _new(
     typer.echo(f"Wrote {scenario}. Try: cedant run {scenario} --out {scenario.parent / 'results'}")
 
 
+@_app.command("sweep")
+def _sweep(
+    scenario: _Scenario,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            help="A key and its values, such as loading=0.1,0.2 or lines.1.count_cv=0,0.1. "
+            "Repeat it for a grid.",
+            metavar="KEY=VALUES",
+        ),
+    ],
+    out: _Out,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Local processes; by default one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="Run on this Dask cluster instead.", metavar="ADDRESS")
+    ] = None,
+) -> None:
+    """Run a scenario over a grid of values, and compare the recommendations."""
+    from cedant.studies._comparison import sweep_and_save
+
+    failures = sweep_and_save(scenario, vary, out, workers=workers, scheduler=scheduler)
+    for failure in failures:
+        typer.echo(f"Failed: {failure}", err=True)
+    typer.echo(f"Open {out / 'sweep.html'}")
+    if failures:
+        raise typer.Exit(1)
+
+
 def main() -> None:
     """Run the command line. Bad input ends it with one plain message and status 2."""
     # Being told to stop should tidy up just as Ctrl-C does.

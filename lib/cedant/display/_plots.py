@@ -45,12 +45,17 @@ def figure(rows: int = 1, columns: int = 1, *, height: float = 3.4, **options: A
 
 def show(canvas: Figure, caption: str) -> None:
     """Show a figure from `figure` above its caption, which also serves as its alt text."""
-    image = io.BytesIO()
-    canvas.savefig(image, format="png", dpi=_DOTS_PER_INCH)
-    bundle = {"image/png": base64.b64encode(image.getvalue()).decode(), "text/plain": "Figure"}
+    bundle = {"image/png": png(canvas), "text/plain": "Figure"}
     size = {"width": round(100 * canvas.get_figwidth()), "alt": caption}
     display(bundle, raw=True, metadata={"image/png": size})
     display(Html(element("p", caption, "caption"), caption))
+
+
+def png(canvas: Figure) -> str:
+    """The figure as a PNG image, in base 64."""
+    image = io.BytesIO()
+    canvas.savefig(image, format="png", dpi=_DOTS_PER_INCH)
+    return base64.b64encode(image.getvalue()).decode()
 
 
 def amount_axis(axis: Axis) -> None:

@@ -8,18 +8,23 @@ import numpy as np
 from cedant.core import TOLERANCE, Distribution, _engine
 from cedant.core._checks import Floats
 from cedant.core._curve import Curve
-from cedant.core._lattice import EXACT_POINTS, Lattice, common_divisor, multiples
+from cedant.core._lattice import EXACT_POINTS, Lattice, common_divisor, multiples, split
 from cedant.core._moments import Moments
 from cedant.life._factors import Factor, Strip, add_up, enumerate_outcomes, on_lattice
 from cedant.life._series import Series
 
 _MAX_OUTCOMES = 2**16
-_FIRST_POINTS = 2**16
 _MANY_CLAIMS = 100
+_MANY_FACTORS = 30
+_FREQUENT = 0.02  # as a share of all claims
 
 
 def law(
-    series: Series, factors: Sequence[Factor], moments: Moments, support: tuple[float, float]
+    series: Series,
+    factors: Sequence[Factor],
+    moments: Moments,
+    support: tuple[float, float],
+    goal: _engine.Goal,
 ) -> Distribution:
     """The law of the total: on a common divisor, by enumeration, or else by refinement."""
     if moments.variance == 0:
@@ -41,22 +46,35 @@ def law(
 
     width = high - low + _width(factors)
     amounts = np.concatenate([series.amounts, *(_costs(factor) for factor in factors)])
-    if series.is_exact and (divisor := common_divisor(amounts, width / EXACT_POINTS)):
+    # Whoever asks for less than full accuracy wants speed, which a long exact lattice would lose.
+    exact_points = EXACT_POINTS * min(TOLERANCE / goal.tolerance, 1)
+    if series.is_exact and (divisor := common_divisor(amounts, width / exact_points)):
         return _engine.exact(tabulate(divisor, math.inf), moments, support, divisor)
     if not has_series and math.prod(factor.masses.size for factor in factors) <= _MAX_OUTCOMES:
         return _engine.exact(enumerate_outcomes(factors), moments, support)
 
-    step = max(TOLERANCE * max(moments.mean - 5 * moments.std, 0), width / _FIRST_POINTS)
+    step = goal.tolerance * max(moments.mean - 5 * moments.std, width)
     if has_series:
         step = _aligned(step, series.amounts, series.terms[0])
     chance_of_least = series.chance_of_no_claim * math.prod(
         float(factor.masses[0]) for factor in factors
     )
-    # With few claims each total stands alone, and the rounding of its parts adds up.
-    blur = 2 if series.terms[0].sum() > _MANY_CLAIMS else 4
+    blur = _blur(series, factors, step)
     return _engine.refine(
-        tabulate, step, moments, support, chance_of_least=chance_of_least, blur=blur
+        tabulate, step, moments, support, chance_of_least=chance_of_least, blur=blur, goal=goal
     )
+
+
+def _blur(series: Series, factors: Sequence[Factor], step: float) -> float:
+    """By how many steps sharing claims between neighbours can move a quantile.
+
+    Where totals stand apart, the shares of k claims smear each one, with a standard deviation
+    of up to half the root of k. They stand apart when claims are few, or of a few amounts.
+    """
+    rates = series.terms[0]
+    shared = (rates >= _FREQUENT * rates.sum()) & (split(series.amounts / step)[1] > 0)
+    claims = min(len(factors), _MANY_FACTORS) + 2 * min(rates[shared].sum(), 2 * _MANY_CLAIMS)
+    return (2 if rates.sum() > _MANY_CLAIMS else 3) + 1.5 * math.sqrt(claims)
 
 
 def _costs(factor: Factor) -> Floats:
@@ -76,7 +94,7 @@ def _aligned(step: float, amounts: Floats, rates: Floats) -> float:
 
     Those amounts, the retention above all, put lumps in the law that sharing would blur.
     """
-    frequent = np.flatnonzero(rates >= min(0.02 * rates.sum(), rates.max()))
+    frequent = np.flatnonzero(rates >= min(_FREQUENT * rates.sum(), rates.max()))
     frequent = frequent[np.argsort(-rates[frequent], kind="stable")]
     anchor = float(amounts[frequent[0]])
     for amount in amounts[frequent[1:]]:

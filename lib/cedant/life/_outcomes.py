@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from cedant.core import Distribution, InputError
 from cedant.core._checks import Floats, number, numbers, one_each
+from cedant.core._engine import Goal
 from cedant.core._moments import Moments
 from cedant.life._factors import Factor
 from cedant.life._law import law
@@ -58,7 +59,8 @@ class OutcomePortfolio:
         central = (float((masses * (amounts - means) ** power).sum()) for power in (2, 3))
         factors = [_factor(*risk) for risk in zip(amounts, masses, strict=True)]
         least, most = np.sum([factor.amounts[[0, -1]] for factor in factors], axis=0)
-        return law(Series.empty(), factors, Moments(float(means.sum()), *central), (least, most))
+        moments = Moments(float(means.sum()), *central)
+        return law(Series.empty(), factors, moments, (least, most), Goal())
 
     def simulate(self, *, years: int = 10_000, seed: int = 0) -> Floats:
         """Each year's claims, from one uniform number for each risk."""

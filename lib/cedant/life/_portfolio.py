@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cedant.core import Distribution, InputError
-from cedant.core._checks import Floats, numbers, one_each
+from cedant.core import TOLERANCE, Distribution, InputError
+from cedant.core._checks import Floats, number, numbers, one_each
+from cedant.core._engine import Goal
 from cedant.life._cumulants import bernoulli_cumulants
 from cedant.life._ranking import RankedLives
 from cedant.life._shocks import Shock, states
@@ -85,7 +86,11 @@ class LifePortfolio:
         return np.array([(self.count * k) @ kept**j for j, k in enumerate(per_unit, start=1)])
 
     def claims(
-        self, retention: ArrayLike | None = None, shocks: Sequence[Shock] = ()
+        self,
+        retention: ArrayLike | None = None,
+        shocks: Sequence[Shock] = (),
+        *,
+        tolerance: float = TOLERANCE,
     ) -> Distribution:
         """The law of the year's claims, net of reinsurance.
 
@@ -96,14 +101,16 @@ class LifePortfolio:
             gross claims.
         shocks
             Pandemics, of which a year has at most one.
+        tolerance
+            The relative error allowed in a quantile. A search is quicker with a looser one.
         """
-        return self._laws(self.retained(retention), [math.inf], shocks)[0]
+        return self._laws(self.retained(retention), [math.inf], shocks, _goal(tolerance))[0]
 
     def claims_by_retention(
-        self, retentions: ArrayLike, shocks: Sequence[Shock] = ()
+        self, retentions: ArrayLike, shocks: Sequence[Shock] = (), *, tolerance: float = TOLERANCE
     ) -> list[Distribution]:
         """`claims` at each of several retentions, from one pass through the lives."""
-        return self._laws(self.sum_assured, retention_list(retentions), shocks)
+        return self._laws(self.sum_assured, retention_list(retentions), shocks, _goal(tolerance))
 
     def __repr__(self) -> str:
         assured = self.count @ self.sum_assured
@@ -114,11 +121,14 @@ class LifePortfolio:
         return one_each("retention", limits, self.q.size, "sums assured")
 
     def _laws(
-        self, amounts: Floats, caps: Sequence[float], shocks: Sequence[Shock]
+        self, amounts: Floats, caps: Sequence[float], shocks: Sequence[Shock], goal: Goal
     ) -> list[Distribution]:
-        years = states(shocks)
+        mildest, *others = years = sorted(states(shocks), key=lambda year: year.extra_q)
         lives = RankedLives(amounts, self.q, self.count, caps)
-        by_year = [lives.laws(year.extra_q) for year in years]
+        by_year = [lives.laws(mildest.extra_q, [goal] * len(caps))]
+        # No quantile of the mixture lies beneath the mildest year's, so that bounds what matters.
+        goals = [Goal(goal.tolerance, floor=law.ppf(goal.levels[0])) for law in by_year[0]]
+        by_year += [lives.laws(year.extra_q, goals) for year in others]
         chances = [year.probability for year in years]
         return [Distribution.mixture(laws, chances) for laws in zip(*by_year, strict=True)]
 
@@ -129,6 +139,10 @@ def retention_list(retentions: ArrayLike) -> list[float]:
     if amounts.ndim > 1 or not amounts.size:
         raise InputError("retentions must be a flat list of at least one amount.")
     return amounts.tolist()
+
+
+def _goal(tolerance: float) -> Goal:
+    return Goal(number("tolerance", tolerance, 1e-6, 1e-2))
 
 
 def _frozen(values: Floats) -> Floats:

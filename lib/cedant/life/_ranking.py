@@ -7,6 +7,7 @@ import numpy as np
 
 from cedant.core import Distribution
 from cedant.core._checks import Floats
+from cedant.core._engine import Goal
 from cedant.core._moments import Moments
 from cedant.life._bins import Bins
 from cedant.life._cumulants import bernoulli_cumulants
@@ -32,7 +33,7 @@ class RankedLives:
             np.searchsorted(self.amounts, self.caps), return_inverse=True
         )
 
-    def laws(self, extra_q: float) -> list[Distribution]:
+    def laws(self, extra_q: float, goals: Sequence[Goal]) -> list[Distribution]:
         """The law of net claims at each cap, when `extra_q` is added to every life's q."""
         q = np.minimum(self.q + extra_q, 1) if extra_q else self.q
         direct = q >= (SERIES_LIMIT if q.size > _FEW_ROWS else 0)
@@ -46,8 +47,11 @@ class RankedLives:
                 binomial_factors(np.minimum(amounts, cap), direct_q, count),
                 moments,
                 (float(np.minimum(amounts, cap) @ (count * (direct_q == 1))), most),
+                goal,
             )
-            for cap, moments, most in zip(self.caps, self._moments(q), self._most(q), strict=True)
+            for cap, moments, most, goal in zip(
+                self.caps, self._moments(q), self._most(q), goals, strict=True
+            )
         ]
 
     def _moments(self, q: Floats) -> list[Moments]:

@@ -13,6 +13,7 @@ from cedant.life._portfolio import LifePortfolio
 
 _SCAN_POINTS = 9
 _MAX_ROUNDS = 10
+_SEARCH_TOLERANCE = 5e-4
 
 
 def minimum_risk_retentions(
@@ -80,7 +81,7 @@ def best_group_retentions(
         return np.array([_scale_for_cost(s, np.ones_like(s), p, c) for (s, p), c in shares])
 
     def measure(spend: Floats) -> float:
-        return risk(portfolio.claims(retentions(spend)[member]))
+        return risk(portfolio.claims(retentions(spend)[member], tolerance=_SEARCH_TOLERANCE))
 
     spend = most * _affordable(cost, most.sum()) / (most.sum() or 1)
     for _ in range(1 if len(names) <= 2 else _MAX_ROUNDS):

@@ -1,5 +1,6 @@
 """The life study's tables."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ import pandas as pd
 
 from cedant.core import Distribution
 from cedant.core._checks import Floats
+from cedant.core._engine import Goal
 from cedant.files._policies import read_policies
 from cedant.life import PANDEMICS, Ladder, Shock, fluctuation_capital
 from cedant.life._shocks import states
@@ -38,16 +40,26 @@ class _Basis:
         rows: list[dict[str, Any]] = []
         for first in range(0, len(retentions), _RUNGS_AT_ONCE):
             some = retentions[first : first + _RUNGS_AT_ONCE]
-            rows += map(
-                self._row, some, self.lives.portfolio.claims_by_retention(some, self.shocks)
-            )
+            rows += map(self._row, some, self._tails(self.lives.portfolio.sum_assured, some))
         return self._priced(retentions, rows)
 
     def ladder_by_group(self, retentions: Sequence[float], scale: Floats) -> pd.DataFrame:
         """The ladder when each group's retention is about `scale` times the one listed."""
-        by_life = (_rounded(retention * scale)[self.lives.group] for retention in retentions)
-        rows = [self._row(kept, self.lives.portfolio.claims(kept, self.shocks)) for kept in by_life]
+        rows = []
+        for retention in retentions:
+            kept = self.lives.portfolio.retained(_rounded(retention * scale)[self.lives.group])
+            rows.append(self._row(kept, self._tails(kept, [math.inf])[0]))
         return self._priced(retentions, rows)
+
+    def distribution(self, retention: float) -> pd.DataFrame:
+        laws = self.lives.portfolio.claims_by_retention([math.inf, retention], self.shocks)
+        gross, net = (law.ppf(_LEVELS) for law in laws)
+        return pd.DataFrame({"probability": _LEVELS, "gross": gross, "net": net})
+
+    def _tails(self, amounts: Floats, caps: Sequence[float]) -> list[Distribution]:
+        """Laws that are refined only from the confidence up: low quantiles cost the most."""
+        goal = Goal(levels=(self.scenario.confidence - _NUDGE, 1))
+        return self.lives.portfolio._laws(amounts, caps, self.shocks, goal)
 
     def _row(self, retention: Any, net: Distribution) -> dict[str, Any]:
         level = self.scenario.confidence
@@ -68,7 +80,6 @@ class _Basis:
             ),
             "margin": sum(margins),
             "unsteady": above - beneath > _UNSTEADY * above,
-            "quantiles": net.ppf(_LEVELS),
             "exact": net.accuracy.exact,
             "step": net.accuracy.step,
             "quantile_error": net.accuracy.quantile_error,
@@ -108,7 +119,7 @@ def compute(scenario: LifeScenario, folder: Path) -> Findings:
     tables = {
         "retentions": ladder[["retention", *figures, "margin", "value_added"]],
         "portfolio": lives.summary(),
-        "distribution": _distribution(gross, ladder),
+        "distribution": basis.distribution(best),
         "pandemics": _side_by_side(calm, stormy),
         "accuracy": ladder[["retention", "exact", "step", "quantile_error", "mean_error"]],
     }
@@ -136,11 +147,6 @@ def _best(ladder: pd.DataFrame) -> float:
 def _rounded(retentions: Floats) -> Floats:
     """To two figures, as a treaty would state them."""
     return np.array([float(f"{retention:.2g}") for retention in retentions])
-
-
-def _distribution(gross: pd.DataFrame, ladder: pd.DataFrame) -> pd.DataFrame:
-    net = sum(ladder.loc[ladder["best"], "quantiles"], np.zeros(len(_LEVELS)))
-    return pd.DataFrame({"probability": _LEVELS, "gross": gross["quantiles"].iloc[-1], "net": net})
 
 
 def _side_by_side(calm: pd.DataFrame, stormy: pd.DataFrame) -> pd.DataFrame:

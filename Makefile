@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+# The notebooks' kernels must be this environment's. One thread each leaves the cores to the
+# test workers, and keeps sums in the order in which the stored outputs were made.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: install book test test-site refresh pin clean
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[book,dask,test]"
+	touch $@
+
+book: install
+	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
+
+test: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest --numprocesses auto --dist loadscope --nbval --nbval-current-env tests book
+
+# Needs Chromium or Chrome on the PATH.
+test-site: book
+	$(BIN)/pytest tests/site
+
+refresh: install
+	$(BIN)/python tools/refresh.py
+
+pin:
+	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt
+
+clean:
+	rm -rf _build dist

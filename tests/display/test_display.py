@@ -1,0 +1,81 @@
+"""Verdicts, checks on the prose, and the look of numbers."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cedant import InputError
+from cedant.display import Chapter, Erratum, amount, percent, reconcile, short_amount, table
+from cedant.files import published
+
+RATIOS = "life/4.3-ratios"  # 327%, 192%, 144%, 193%, 171%, 165%, 165%
+
+
+def test_each_cell_gets_the_first_verdict_that_it_earns():
+    expected = np.array([3.2749, 1.9251, 1.50, 2.50, 1.50, np.nan, 1.60])
+    slip = Erratum("A slip.", gives=[3.27, 1.92, 1.44, 1.90, 1.71, np.nan, 1.66])
+    result = reconcile(
+        RATIOS, expected, band=(expected - 0.01, expected + 0.01), errata=[slip], private="Sums."
+    )
+    assert list(result.verdicts["Value"]) == [
+        "agrees",
+        "within sampling error",
+        "erratum",
+        "differs",
+        "erratum",
+        "not reproducible",
+        "differs",
+    ]
+    assert result.errata == {"A slip.": 2}
+    assert "printed 193%, exact 250.0% (-22.8%)" in result._repr_mimebundle_()["text/html"]
+
+
+@pytest.mark.parametrize(
+    ("expected", "message"),
+    [
+        ([1, 2], "do not fit"),
+        ({"1,000 policies, gross": 3.27}, "no expected value"),
+        ({"Valu": np.ones(7)}, "unknown label"),
+    ],
+)
+def test_no_cell_can_be_left_out_by_accident(expected, message):
+    with pytest.raises(InputError, match=message):
+        reconcile(RATIOS, expected)
+
+
+def test_printed_cells_keep_their_precision():
+    assert published("life/4.2-5000").rounding.iloc[4:6, -1].tolist() == [0.005, 0.05]
+
+
+def test_a_chapter_checks_its_prose_only_with_its_own_parameters():
+    chapter = Chapter({"loading": 0.15}, loading=0.15)
+    chapter.quotes(1_254_000, "1.25m")
+    with pytest.raises(AssertionError, match=r"says 18\.2%"):
+        chapter.quotes(0.1826, "18.2%")
+    with pytest.raises(AssertionError, match="it rises"):
+        chapter.holds(False, "it rises")
+    changed = Chapter({"loading": 0.2}, loading=0.15)
+    changed.holds(False, "it rises")
+    assert "With your parameters" in repr(changed.reconcile(RATIOS, np.ones(7)))
+
+
+def test_a_list_passed_as_text_is_explained():
+    with pytest.raises(InputError, match="not with -p"):
+        Chapter({"loadings": "[0.1]"}, loadings=[0.1])
+
+
+def test_numbers_are_written_as_an_actuary_would():
+    assert [amount(x) for x in (1.25e6, 187.94, 0.00157, -0.0)] == [
+        "1,250,000",
+        "187.9",
+        "0.00157",
+        "0",
+    ]
+    assert [short_amount(x) for x in (1.25e6, 999_999, 250e3, 12)] == ["1.25m", "1m", "250k", "12"]
+    assert [percent(0.995), percent(0.15), percent(0.1826, 1)] == ["99.5%", "15%", "18.3%"]
+
+
+def test_text_in_a_table_stays_text():
+    page = table(pd.DataFrame({"<i>": ["<b>", None], "x": [1e7, np.nan]}), "<u>")._repr_html_()
+    assert not any(tag in page for tag in ("<i>", "<b>", "<u>", "nan", "None"))
+    assert "10,000,000" in page

@@ -1,0 +1,110 @@
+"""The life study, from files to a recommendation."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from cedant import InputError
+from cedant.studies import run
+
+BIG = "sum_assured,q,count\n100000,0.002,20000\n5000000,0.002,50\n"
+
+
+@pytest.fixture
+def study(tmp_path):
+    def run_on(policies, **keys):
+        (tmp_path / "p.csv").write_text(policies)
+        return run({"study": "life", "policies": "p.csv", **keys}, folder=tmp_path)
+
+    return run_on
+
+
+def test_like_lives_give_binomial_capital_and_returns(study):
+    result = study("sum_assured,q,count\n1000,0.01,2000\n", retentions=[500, 0, 2000])
+    ladder = result.tables["retentions"]
+    deaths = stats.binom.ppf(0.995, 2000, 0.01)
+    assert list(ladder["var"]) == [0, 500 * deaths, 1000 * deaths]
+    assert ladder["capital"][1] == pytest.approx(500 * (deaths - 0.9 * 20))
+    assert ladder["marginal_return"][2] == pytest.approx(0.05 + 0.15 * 20 / (deaths - 18))
+    assert result.to_dict()["tables"]["retentions"][0]["marginal_return"] is None
+
+
+@pytest.mark.parametrize(
+    ("loading", "decision", "headline"),
+    [
+        (0.01, "cede_everything", "Cede everything."),
+        (0.15, "retain", "Keep up to "),
+        (5, "keep_everything", "Keep everything."),
+    ],
+)
+def test_the_three_kinds_of_answer(study, loading, decision, headline):
+    answer = study(BIG, loading=loading).recommendation
+    assert answer["decision"] == decision
+    assert answer["headline"].startswith(headline)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e4])
+def test_the_ladder_suits_the_units(study, unit):
+    rows = "".join(f"{amount * unit:.6f},0.002\n" for amount in (120_000, 450_000, 1_800_000))
+    ladder = study("sum_assured,q\n" + rows).tables["retentions"]["retention"] / unit
+    assert (ladder.iloc[0], ladder.iloc[-1]) == pytest.approx((50_000, 2_000_000))
+
+
+def test_policies_are_joined_before_the_retention(study):
+    result = study("life_id,sum_assured,q\nA,300,0.1\nB,100,0.2\nA,300,0.1\n", retentions=400)
+    assert result.tables["retentions"]["mean"][0] == pytest.approx(40 + 20)
+    assert result.tables["portfolio"]["lives"][0] == 2
+
+
+def test_shocks_enter_the_main_table_only_when_given(study):
+    shocks = [{"probability": 0.02, "extra_q": 0.001}, {"probability": 0.01, "extra_q": 0.004}]
+    calm, stormy = study(BIG), study(BIG, shocks=shocks)
+    assert calm.tables["pandemics"].equals(stormy.tables["pandemics"])
+    for result, view in ((calm, "without"), (stormy, "with")):
+        capital = result.tables["pandemics"][f"capital_{view}"]
+        assert list(result.tables["retentions"]["capital"]) == list(capital)
+    assert any("allows for no pandemic" in warning for warning in calm.warnings)
+
+
+def test_a_confidence_on_the_edge_of_the_pandemic_years_is_flagged(study):
+    result = study(BIG, confidence=0.99, shocks=[{"probability": 0.01, "extra_q": 0.02}])
+    assert any("jumps" in warning for warning in result.warnings)
+
+
+def test_rare_claims_are_flagged(study):
+    assert any("misses the risk" in each for each in study("sum_assured,q\n1000,0.001\n").warnings)
+
+
+def test_group_retentions_follow_the_loadings(study):
+    policies = "group,sum_assured,q,count\nA,9000000,0.002,900\nB,9000000,0.002,900\nB,100000,0.002,20000\n"
+    result = study(policies, loading={"A": "10%", "B": "20%"})
+    kept = result.recommendation["group_retentions"]
+    assert kept["B"] == pytest.approx(2 * kept["A"], rel=0.06)
+    assert np.diff(result.tables["group_comparison"]["value_added"]) > 0
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"retension": [1]}, 'unknown key "retension". Did you mean "retentions"'),
+        ({"confidence": 99.5}, r'key "confidence": must be less .* not 99.5. A rate is a fraction'),
+        ({"loading": "lots"}, "key \"loading\": must be a number, not 'lots'"),
+        ({"loading": {"A": -1}}, 'key "loading", key "A": must be greater'),
+        ({"loading": {"A": 0.1}}, "p.csv has no group column"),
+        ({"retentions": "[1, 2]"}, "is text, not a list"),
+        ({"retentions": [1, True]}, "item 2: must be a number, not true or false"),
+        ({"retentions": list(range(201))}, "at most 200"),
+        ({"shocks": [{"probability": 0.1}]}, 'item 1: the key "extra_q" is missing'),
+        ({"shocks": [{"probability": 0.1, "extraq": 0}]}, 'Did you mean "extra_q"'),
+        ({"target_return": 0.01}, "below investment_return"),
+        ({"study": "lfie"}, 'Did you mean "life"'),
+    ],
+)
+def test_a_bad_key_is_named(study, keys, message):
+    with pytest.raises(InputError, match=message):
+        study(BIG, **keys)
+
+
+def test_a_list_on_which_nothing_can_be_claimed_is_refused(study):
+    with pytest.raises(InputError, match="no life can claim"):
+        study("sum_assured,q\n100,0\n0,0.1\n")

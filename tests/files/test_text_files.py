@@ -43,7 +43,6 @@ def amounts(read):
         "Year  Loss\n2020  1250.5\n2021   300\n",
         'Claims by year\n1 May, 2022\n\n,year,,amount\n,2020,,"$1,250.50"\n,,,\n,2021,,$300\n',
         "year,amount\n2020,1250.5\n2021,300\nTotal,1550.5\n\nSource: ledger, unaudited\n",
-        "year,amount\n2020,1250.5\n2021,300\n,1550.5\n",
         "year,amount\n2020,1250.5\n2021,300\n(2 rows affected)\n",
         'amount,remark\n1250.5,"two\nlines"\n300,a 5" pipe\n',
         "amount,remark\n1250.5\n300,Total loss\n",
@@ -98,6 +97,7 @@ def test_a_guessed_code_page_is_reported_and_can_be_stated(read):
         ("amount\n5%\n", "is a percentage"),
         ("name,amount\na,5\nb,\n", 'row 3, column "amount": the cell is blank'),
         ("name,amount\na,5\nb,6\nSubtotal,11\nc,1\nTotal,12\n", "row 4: this looks like a total"),
+        ("name,year,amount\na,2020,5\nTotal,2020,5\nb,2021,6\n", "row 3: this looks like a total"),
         ("name,year,amount\na,2020,5\nb,2020,6\nTotal loss,,9\n", "`total_row`"),
     ],
 )
@@ -126,6 +126,8 @@ def test_keys_settle_what_the_file_leaves_open(amounts, refusal):
 
 def test_an_unlabelled_sum_is_a_total_only_beyond_chance(amounts):
     assert amounts("amount\n100\n200\n300\n") == [100, 200, 300]
+    assert amounts("year,amount\n2020,1\n2020,2\n2020,4\n,7\n") == [1, 2, 4]
+    assert amounts("member,amount\n" + "a,2\n" * 5 + "Yhteensä,10\n") == [2] * 5
     assert amounts("amount\n1\n2\n3\n4\n5\n15\n") == [1, 2, 3, 4, 5]
     assert amounts("year,amount\n" + "2020,1\n" * 5 + "2020,5\n") == [1, 1, 1, 1, 1, 5]
 

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, field
-from itertools import compress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,9 @@ _TOTAL = rf"(?:grand|sub)?[ -]?(?:{'|'.join(_TOTAL_WORDS)})(?:s|e|a|me)?"
 _BARE_LABEL = re.compile(rf"\W*{_TOTAL}\W*", re.IGNORECASE)
 _LABEL = re.compile(rf"\W*{_TOTAL}(?:[\s:(].*)?\W*|.*\b(?:sub)?totals?\W*", re.IGNORECASE)
 
+# Is a column's last cell the sum of the others? None for a column of names or ids.
+SumTest = Callable[[int], bool | None]
+
 
 @dataclass
 class Body:
@@ -30,8 +32,8 @@ class Body:
     rows: NDArray[np.int32]
     filled: NDArray[np.int16]  # cells in use in each row, wanted or not
     columns: dict[int, NDArray[Any]]
-    tail: list[list[str]] = field(default_factory=list)  # those cells, for the last rows
-    labelled: list[int] = field(default_factory=list)  # rows that begin like a subtotal
+    tail: list[list[str]]  # those cells, for the last rows
+    labelled: list[int]  # rows that begin like a subtotal
 
     def drop_last(self, count: int) -> None:
         end = len(self.rows) - count
@@ -61,10 +63,7 @@ def gather(
         _limits.check(source.place, rows[-1][-1], _limits.ROWS, "rows")
         for place in places:
             pieces[place].append(_hashes(chunk[place]) if place in keys else _cells(chunk[place]))
-        last = chunk.tail(_TAIL_ROWS).to_numpy(object)
-        tail = [*tail, *([text for text in map(as_text, row) if text] for row in last)][
-            -_TAIL_ROWS:
-        ]
+        tail = (tail + _last_rows(chunk))[-_TAIL_ROWS:]
         labelled += _labelled(chunk, (filled < filled.max()) | (filled <= 2))
     if not rows:
         raise InputError(f"{source.place} has no rows under its header.")
@@ -81,19 +80,16 @@ def drop_footnotes(body: Body, source: Source) -> None:
         lone, sentence = len(cells) <= 1, len(first.split()) > 2 or ": " in first
         if is_number(first) or not (lone or (sentence and not any(map(is_number, cells)))):
             break
-        apart = body.rows[-back] - body.rows[-back - 1] > 1 or any(
-            map(_BARE_LABEL.fullmatch, above)
-        )
+        after_total = any(map(_BARE_LABEL.fullmatch, above))
+        apart = after_total or body.rows[-back] - body.rows[-back - 1] > 1
         if apart or (lone and sentence and (body.filled[0] > 1 or ": " in first)):
             count = back
     source.note_rows(count, "Text below the table was skipped")
     body.drop_last(count)
 
 
-def drop_total(
-    body: Body, stated: bool | None, adds_up: Callable[[int], bool], source: Source
-) -> None:
-    """Drop a closing total row and refuse subtotals. `adds_up` tests a column's last cell."""
+def drop_total(body: Body, stated: bool | None, adds_up: SumTest, source: Source) -> None:
+    """Drop a closing total row and refuse subtotals."""
     if stated is False:
         return
     if len(body.rows) > 1:
@@ -105,20 +101,19 @@ def drop_total(
         )
 
 
-def _drop_closing_total(
-    body: Body, stated: bool | None, adds_up: Callable[[int], bool], source: Source
-) -> None:
+def _drop_closing_total(body: Body, stated: bool | None, adds_up: SumTest, source: Source) -> None:
     row, cells, above = body.rows[-1], body.tail[-1], body.filled[:-1]
     sparse = body.filled[-1] < above.min()
     labelled = any(map(_LABEL.fullmatch, cells))
     bare = any(map(_BARE_LABEL.fullmatch, cells if sparse else cells[:1]))
     # A zero is no figure: it is what a formula shows until the workbook is recalculated.
     used = [place for place, column in body.columns.items() if as_text(column[-1]) not in ("", "0")]
-    # With no label, every cell must be a sum, and of too many rows for that to be chance.
-    enough = used and len(above) >= (2 if sparse else 5)
-    if not (stated or labelled or (enough and all(map(adds_up, used)))):
+    sums = list(map(adds_up, used))
+    # With no label, every figure must be a sum, and of too many rows for that to be chance.
+    enough = len(above) >= (3 if sparse and None not in sums else 5)
+    if not (stated or labelled or (enough and any(sums) and False not in sums)):
         return
-    if any(map(adds_up, used)):
+    if any(sums):
         check = " It agrees with the sum of the rows above."
     elif stated or (bare and (sparse or len(cells) <= 2)):
         has_figure = any(is_number(cell) and cell != "0" for cell in cells)
@@ -134,6 +129,12 @@ def _drop_closing_total(
     body.drop_last(1)
 
 
+def _last_rows(chunk: pd.DataFrame) -> list[list[str]]:
+    return [
+        list(filter(None, map(as_text, row))) for row in chunk.tail(_TAIL_ROWS).to_numpy(object)
+    ]
+
+
 def _cells(column: pd.Series) -> NDArray[Any]:
     """Copy a column out of its chunk. pandas takes TRUE for a boolean, which would pass for 1."""
     return (column.astype(str) if column.dtype == bool else column).to_numpy(copy=True)
@@ -145,17 +146,21 @@ def _hashes(column: pd.Series) -> NDArray[np.int64]:
     return np.fromiter(map(hash, column.to_numpy(object, na_value=0)), np.int64, len(column))
 
 
-def _labelled(chunk: pd.DataFrame, undecided: NDArray[np.bool_]) -> list[int]:
-    """Return those rows whose first cell in use reads like "Total" or "Motor subtotal"."""
+def _labelled(chunk: pd.DataFrame, sparse: NDArray[np.bool_]) -> list[int]:
+    """Return the rows that begin with "Total", or if `sparse` with the like of "Motor total"."""
     found: list[int] = []
+    undecided = np.ones(len(chunk), bool)
     for _, column in chunk.items():
-        if not undecided.any():
-            break
         leads = undecided & column.notna().to_numpy()
         if not pd.api.types.is_numeric_dtype(column):
             texts = list(map(str, column.to_numpy(object)[leads]))
             joined = "".join(texts).casefold()  # one search spares a match for each cell
             if any(word in joined for word in _TOTAL_WORDS):
-                found += compress(chunk.index[leads], map(_LABEL.fullmatch, texts))
-        undecided = undecided & ~leads
+                rows = zip(chunk.index[leads], texts, sparse[leads], strict=True)
+                found += [
+                    r for r, text, few in rows if (_LABEL if few else _BARE_LABEL).fullmatch(text)
+                ]
+        undecided &= ~leads
+        if not undecided.any():
+            break
     return sorted(found)

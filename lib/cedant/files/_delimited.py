@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -22,7 +22,7 @@ _NO_DELIMITER = "\x1f"
 _NO_DECIMAL_MARK = "\x1e"
 _END_OF_FILE = "\x1a"  # old exports end with it
 _BLOCK = 1 << 20
-_CHUNK_CELLS = 1 << 18
+_CHUNK_CELLS = 1 << 19
 
 
 @dataclass
@@ -36,7 +36,7 @@ class Delimited:
     short_rows: list[int] = field(default_factory=list)
 
     def chunks(
-        self, header: int, *, text: Collection[int], decimal: str | None
+        self, header: int, *, text: Mapping[int, str], decimal: str | None
     ) -> Iterator[pd.DataFrame]:
         """Yield the rows after the header, as `Grid.chunks` describes."""
         width = len(self.head[header])
@@ -61,7 +61,7 @@ class Delimited:
             yield file
 
     def _parse(
-        self, header: int, text: Collection[int], decimal: str | None
+        self, header: int, text: Mapping[int, str], decimal: str | None
     ) -> Iterator[pd.DataFrame]:
         width = max(map(len, self.head[header:])) + 1  # a spare column shows rows that spill over
         try:
@@ -71,7 +71,7 @@ class Delimited:
                     sep=self.delimiter,
                     names=range(width),
                     index_col=False,
-                    dtype=dict.fromkeys(text, object),
+                    dtype=text,
                     decimal=decimal or _NO_DECIMAL_MARK,
                     keep_default_na=False,
                     na_values=["", _END_OF_FILE],

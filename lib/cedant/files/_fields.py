@@ -22,12 +22,12 @@ class Field:
 
     `headers` are its usual wordings besides its name, and `weak_headers` count only when none
     of those is there; both are separated by commas. An `amount` is a number that is totalled.
-    A `key` is only checked for repeats, so it is held as a hash.
+    An `id` is text with few repeats. A `key` is only checked for repeats, so it is held as a hash.
     A field that is `sole` may go under any header when the file has no other column to offer.
     """
 
     name: str
-    kind: Literal["amount", "number", "text", "date", "key"]
+    kind: Literal["amount", "number", "text", "id", "date", "key"]
     headers: str = ""
     weak_headers: str = ""
     required: bool = False
@@ -110,7 +110,7 @@ COUNT = Field(
 )
 LIFE_ID = Field(
     "life_id",
-    "text",
+    "id",
     _pairs("life,insured,person,life assured", _ID),
     "life," + _pairs("client,customer", _ID),
 )
@@ -176,7 +176,7 @@ DATE = Field(
     "claim date,date of claim,dol,occurred,report date,date reported,notification date,"
     "%Y-%m-%d,yyyy-mm-dd,dd/mm/yyyy,mm/dd/yyyy",
 )
-CLAIM_ID = Field("claim_id", "text", _pairs("claim,loss", _ID), "id")
+CLAIM_ID = Field("claim_id", "id", _pairs("claim,loss", _ID), "id")
 LINE = Field("line", "text", "line of business,lob", "class,class of business,branch,product")
 MEMBER = Field(
     "member", "text", "member name", "member id,member no,company,company name,insurer,cedant"

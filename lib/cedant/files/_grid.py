@@ -1,6 +1,6 @@
 """What a text file and a sheet have in common: rows of cells."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, Protocol
 
 import pandas as pd
@@ -14,12 +14,13 @@ class Grid(Protocol):
     short_rows: list[int]  # rows with fewer cells than headers, once `chunks` has run
 
     def chunks(
-        self, header: int, *, text: Collection[int], decimal: str | None
+        self, header: int, *, text: Mapping[int, str], decimal: str | None
     ) -> Iterator[pd.DataFrame]:
         """Yield every row after `head[header]`, indexed by row number, with NaN for blanks.
 
         Columns are labelled by position. A cell of a text file may be turned into a number only
         outside the `text` columns, and only if it is whole or written with the `decimal` mark.
+        `text` gives the quickest pandas type for each of those columns.
         """
 
 

@@ -3,7 +3,7 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ from cedant.files import _limits
 from cedant.files._grid import quoted
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 # calamine returns an error cell as a blank. Retyped as text, it is refused like any other text.
 _ERROR_CELLS = {
     b' t="e"': b' t="str"',
@@ -41,7 +42,7 @@ class Sheet:
     short_rows: list[int] = field(default_factory=list)
 
     def chunks(
-        self, header: int, *, text: Collection[int], decimal: str | None
+        self, header: int, *, text: Mapping[int, str], decimal: str | None
     ) -> Iterator[pd.DataFrame]:
         """Yield the rows after the header. A sheet's cells have their types already."""
         rows = self.cells.to_python(skip_empty_area=False)[header + 1 :]
@@ -71,7 +72,9 @@ def sheets(path: Path, wanted: str | int | None) -> dict[str, Sheet]:
                     _limits.check(place, rows * columns, _limits.SHEET_CELLS, "cells")
                     head = cells.to_python(skip_empty_area=False, nrows=_limits.HEAD_ROWS)
                     found[name] = Sheet(cells, head)
-    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
+    except InputError:
+        raise
+    except _DAMAGE as error:
         if "limit" in str(error):  # calamine's own, met before ours can be checked
             raise InputError(
                 f"{path.name} is too large: the limit is {_limits.SHEET_CELLS:,} cells a sheet, "

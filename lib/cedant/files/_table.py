@@ -24,6 +24,7 @@ from cedant.files._options import FileOptions
 from cedant.files._source import Source
 
 Mask = NDArray[np.bool_]
+_TEXT_TYPES = {"text": "category", "id": "object", "date": "object"}
 
 
 class Labels(NamedTuple):
@@ -56,8 +57,9 @@ class Table:
         self._fields = {field.name: field for field in fields}
         found = [(f, header.places[f.name][0]) for f in fields if self.has_one(f.name)]
         self._numeric = [place for field, place in found if field.numeric]
+        self._dated = [place for field, place in found if field.kind == "date"]
         self._decimal = options.decimal or decimal_mark(chain(*map(header.sample, self._numeric)))
-        text = [place for field, place in found if field.kind in ("text", "date")]
+        text = {place: _TEXT_TYPES[f.kind] for f, place in found if f.kind in _TEXT_TYPES}
         keys = {place for field, place in found if field.kind == "key"}
         keys -= {*text, *self._numeric}  # `columns` may give one header for two fields
         chunks = header.grid.chunks(header.index, text=text, decimal=self._decimal)
@@ -259,10 +261,10 @@ class Table:
             )
         self.source.note_rows(len(short), "Cells missing from the end of a row were read as blank")
 
-    def _adds_up(self, place: int) -> bool:
+    def _adds_up(self, place: int) -> bool | None:
         """Tell whether the column's last value is the sum of the others, give or take rounding."""
         if place not in self._numeric:
-            return False
+            return False if place in self._dated else None
         values = self._parse(place)
         total = np.nansum(values[:-1])
         rounding = 0.5 if abs(total) > 1000 else 0.005

@@ -70,7 +70,7 @@ def allocate_capital(
     warn_if_short(max(each.error for each in (total, *alone)), costs.tolerance)
     covariances = _cumulants.covariances(parts)
     std = covariances.sum(axis=1) / math.sqrt(covariances.sum() or 1)
-    var = _at_quantile(parts, total, costs.tolerance)
+    var = _at_quantile(parts, total, costs)
 
     shares = means / means.sum() if means.any() else np.full(means.size, 1 / means.size)
     idle = economics.profit(0, 0, 0) * shares
@@ -84,17 +84,17 @@ def allocate_capital(
     )
 
 
-def _at_quantile(parts: list[Part], quantile: _law.Quantile, tolerance: float) -> Floats:
+def _at_quantile(parts: list[Part], quantile: _law.Quantile, costs: Costs) -> Floats:
     """Each part's expected claims, given that the total equals the `quantile`."""
     shares = np.zeros(len(parts))
     if not quantile.amount:
         return shares
     live = [index for index, part in enumerate(parts) if not part.is_empty]
-    model = Model([parts[index] for index in live], tolerance)
+    model = Model([parts[index] for index in live], costs.tolerance, costs.confidence)
     spectrum = model.spectrum(quantile.step, quantile.amount + 4 * quantile.step)
     position = quantile.amount / quantile.step - spectrum.lattice.first
     for index in live:
         conditionals = [spectrum.weighted if other == index else spectrum.total for other in live]
-        masses = model.masses(spectrum, conditionals)
+        masses = spectrum.lattice.invert(model.transform(spectrum, conditionals))
         shares[index] = max(np.interp(position, np.arange(masses.size), masses), 0)
     return quantile.amount * shares / shares.sum()

@@ -12,15 +12,15 @@ from cedant.casualty._economics import Economics
 from cedant.casualty._line import Line
 from cedant.casualty._part import Part
 from cedant.casualty._portfolio import (
+    LEVELS,
     CasualtyPortfolio,
     Retention,
     as_portfolio,
-    checked_level,
     checked_tolerance,
     warn_if_short,
 )
 from cedant.core import TOLERANCE, Accuracy, InputError
-from cedant.core._checks import Floats
+from cedant.core._checks import Floats, number
 
 CONFIDENCE = 0.995
 ECONOMICS = Economics()
@@ -104,7 +104,7 @@ class Costs:
         tolerance: float,
     ) -> None:
         self.portfolio = as_portfolio(company)
-        self.confidence = checked_level("confidence", confidence)
+        self.confidence = number("confidence", confidence, *LEVELS)
         self.tolerance = checked_tolerance(tolerance)
         if not isinstance(economics, Economics):
             raise InputError("economics must be a cedant.casualty.Economics(...).")

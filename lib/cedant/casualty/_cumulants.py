@@ -19,7 +19,7 @@ from cedant.casualty._part import Part
 from cedant.core._checks import Floats
 from cedant.core._moments import Moments
 
-_SCORES = np.linspace(-10, 14, 2401)
+_SCORES = np.linspace(-10, 14, 1201)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 _ORDERS = np.arange(16)
 _TERMS = np.arange(2 * _ORDERS.size)
@@ -31,7 +31,7 @@ class _Marginal:
     def __init__(self, part: Part) -> None:
         self.part = part
         scales, self.weights = _scales(part)
-        count, spread = part.count, part.line.count_cv**2
+        count, spread = part.count, part.count_variance
         first, second, third = (count * part.moment(scales, order) for order in (1, 2, 3))
         self.moments = Moments(float(self.weights @ first), math.inf, math.inf)
         if np.isinf(second).any():

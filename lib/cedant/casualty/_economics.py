@@ -67,7 +67,8 @@ class Economics:
     def profit(self, mean: ArrayLike, quantile: ArrayLike, std: ArrayLike) -> Any:
         r"""The benchmark profit (3.18).
 
-        .. math:: P = \frac{(F^{-1} - \mu) r_F X_A + \nu (1 - X_U) \sigma + r_F U}{1 + r_F X_A - X_U}
+        .. math::
+            P = \frac{(F^{-1} - \mu) r_F X_A + \nu (1 - X_U) \sigma + r_F U}{1 + r_F X_A - X_U}
         """
         spread = numbers("std", std, 0, finite=False)
         # An infinite spread costs nothing when nothing is charged for it.

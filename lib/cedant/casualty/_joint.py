@@ -124,7 +124,7 @@ def _proportional(costs: Costs, grids: list[Floats]) -> list[Floats]:
         return []
     steps = math.ceil(3 * math.log2(scaled.max() / scaled.min()))
     grid = np.concatenate([[0.0], np.geomspace(scaled.min(), scaled.max(), steps + 1), [math.inf]])
-    found = minima(lambda size: costs.total(size * ratios), grid, costs.tolerance)
+    found = minima(_scaled(costs, ratios), grid, costs.tolerance)
     return [each.retention * ratios for each in found]
 
 
@@ -151,7 +151,7 @@ def _descend(costs: Costs, origin: Floats) -> tuple[Floats, bool]:
             found = polish(cost, now / 1.5, now * 1.5, 10 * noise)
             caps[index] = min(now, found.retention, key=cost)
         # Lines with few claims can each be stuck on a ridge that they could descend together.
-        found = polish(lambda ratio: costs.total(ratio * caps), 1 / 1.5, 1.5, 10 * noise)
+        found = polish(_scaled(costs, caps), 1 / 1.5, 1.5, 10 * noise)
         caps = min(caps, found.retention * caps, key=costs.total)
         if before - costs.total(caps) <= noise * abs(before):
             return _without_idle_cover(costs, caps), True
@@ -170,6 +170,11 @@ def _without_idle_cover(costs: Costs, caps: Floats) -> Floats:
 def _along(costs: Costs, caps: Floats, index: int) -> Cost:
     """The cost as one line's retention moves and the others stay."""
     return lambda retention: costs.total(np.where(np.arange(caps.size) == index, retention, caps))
+
+
+def _scaled(costs: Costs, caps: Floats) -> Cost:
+    """The cost as every retention is multiplied by the same number."""
+    return lambda ratio: costs.total(ratio * caps)
 
 
 def _same(one: Floats, other: Floats) -> bool:

@@ -11,6 +11,7 @@ from cedant.casualty._model import Model
 from cedant.casualty._part import Part
 from cedant.casualty._scales import is_sampled
 from cedant.core import Distribution, InputError, _engine
+from cedant.core._checks import Floats
 from cedant.core._curve import ROUNDING, Curve
 from cedant.core._lattice import LatticeTooLargeError
 from cedant.core._moments import Moments
@@ -40,7 +41,7 @@ def law(parts: Sequence[Part], tolerance: float, from_level: float = 0.0) -> Dis
         nothing = Curve.from_atoms(np.zeros(1), np.ones(1))
         return _engine.exact(nothing, Moments(0.0, 0.0, 0.0), (0.0, 0.0))
     # The lattice holds the law with the rarest claims cut down, and is checked against that.
-    model, held = Model(parts, tolerance), [part.truncated() for part in parts]
+    model, held = Model(parts, tolerance, from_level), [part.truncated() for part in parts]
     checked, support = moments(held), (0.0, math.inf)
     seeds = range(1, _REPLICAS if is_sampled(model.parts) else 1)
     try:
@@ -54,9 +55,8 @@ def law(parts: Sequence[Part], tolerance: float, from_level: float = 0.0) -> Dis
                 support,
                 chance_of_least=model.chance_of_nothing,
                 blur=model.blur,
-                tolerance=tolerance,
-                from_level=from_level,
-                replicas=[Model(parts, tolerance, seed).tabulate for seed in seeds],
+                goal=model.goal,
+                replicas=[Model(parts, tolerance, from_level, seed).tabulate for seed in seeds],
             )
     except LatticeTooLargeError:
         raise InputError(_TOO_LARGE) from None
@@ -66,37 +66,56 @@ def law(parts: Sequence[Part], tolerance: float, from_level: float = 0.0) -> Dis
 
 
 def quantile(parts: Sequence[Part], level: float, mean: float, tolerance: float) -> Quantile:
-    """One quantile, to a tolerance relative to its distance from the `mean`, which is capital."""
-    parts = [part for part in parts if not part.is_empty]
-    if not parts or level <= (model := Model(parts, tolerance)).chance_of_nothing + ROUNDING:
-        return Quantile(0.0, 0.0, 0.0)
-    levels = np.array([level])
-    if model.divisor and model.high - model.low < _QUICK_POINTS * model.divisor:
-        return Quantile(float(model.on_divisor(model.divisor).ppf(levels)[0]), 0.0, model.divisor)
+    """One of `quantiles`."""
+    amounts, error, step = quantiles(parts, np.array([level]), mean, tolerance)
+    return Quantile(float(amounts[0]), error, step)
 
-    step, limit, last = model.first_step(), math.inf, None
+
+def quantiles(
+    parts: Sequence[Part], levels: Floats, mean: float, tolerance: float
+) -> tuple[Floats, float, float]:
+    """A few quantiles, their largest error, and the step that it took.
+
+    The error is relative to the distance from the `mean`, because that is the capital.
+    """
+    parts, amounts = [part for part in parts if not part.is_empty], np.zeros_like(levels)
+    if not parts or not levels.size:
+        return amounts, 0.0, 0.0
+    model = Model(parts, tolerance, float(levels.min()))
+    some = levels > model.chance_of_nothing + ROUNDING
+    if not some.any():
+        return amounts, 0.0, 0.0
+    if model.divisor and model.high - model.low < _QUICK_POINTS * model.divisor:
+        return model.on_divisor(model.divisor).ppf(levels), 0.0, model.divisor
+    amounts[some], error, step = _home_in(model, levels[some], mean)
+    return amounts, error, step
+
+
+def _home_in(model: Model, levels: Floats, mean: float) -> tuple[Floats, float, float]:
+    """Shorten the step and the lattice together until the quantiles stop moving."""
+    step, limit = model.first_step(), math.inf
+    last, last_error, last_step = np.full_like(levels, math.inf), math.inf, math.inf
     for _ in range(_MAX_ROUNDS):
         try:
-            curve = model.tabulate(step, limit)
+            amounts = model.tabulate(step, limit).ppf(levels)
         except LatticeTooLargeError:
             break
-        amount = float(curve.ppf(levels)[0])
-        if amount >= limit:
+        if amounts.max() >= limit:
             limit *= 2
             continue
-        move = amount - last.amount if last else math.inf
-        unseen = step if amount < 4 * step else min(step, model.grain) / 2
-        scale = max(min(abs(amount - mean), amount), 1e-3 * amount, step)
-        halved, error = last and last.step == 2 * step, max(abs(move), unseen) / scale
-        last = Quantile(amount, error, step)
-        if error <= tolerance:
+        moves = amounts - last
+        unseen = np.where(amounts < 4 * step, step, min(step, model.grain) / 2)
+        scales = np.clip(np.abs(amounts - mean), 1e-3 * amounts, amounts)
+        error = float(np.max(np.maximum(np.abs(moves), unseen) / np.maximum(scales, step)))
+        if error <= model.tolerance or model.goal.stubborn > error > 0.7 * last_error:
             # The error falls with the square of the step, so a third of the last move remains.
-            return last._replace(amount=amount + move / 3) if halved else last
-        limit = 1.05 * amount + 16 * step
+            return amounts + moves / 3 * (last_step == 2 * step), error, step
+        last, last_error, last_step = amounts, error, step
+        limit = 1.05 * amounts.max() + 16 * step
         step = min(step / 2, model.first_step(2 * limit))
-    if last is None:
+    if last_error == math.inf:
         raise InputError(_TOO_LARGE)
-    return last
+    return last, last_error, last_step
 
 
 def _cut_off(part: Part, held: Part) -> float:

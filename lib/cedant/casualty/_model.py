@@ -6,15 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from cedant.casualty import _scales
+from cedant.casualty import _features, _scales
 from cedant.casualty._cumulants import chance_of_cap
-from cedant.casualty._part import Part
+from cedant.casualty._part import REACH, Part
 from cedant.casualty._transform import Conditional, Spectrum, mixed
+from cedant.core._accuracy import CHECKED_TAIL
 from cedant.core._checks import Floats
 from cedant.core._curve import Curve
-from cedant.core._lattice import EXACT_POINTS, Lattice, common_divisor, multiples, window
+from cedant.core._engine import Goal
+from cedant.core._lattice import EXACT_POINTS, Complexes, Lattice, common_divisor, multiples, window
 
-_FIRST_POINTS = 2**10
+_FIRST_POINTS = 2**9
+_SMOOTH_POINTS = 2**13
+_SUBDIVISIONS = 8
 _NEGLIGIBLE = 1e-11
 # Sums of this many different amounts leave no gaps, unless the amounts share a divisor.
 _VARIED = 30
@@ -29,23 +33,27 @@ class Model:
         The total falls outside these about once in 1e12 years.
     """
 
-    def __init__(self, parts: Sequence[Part], tolerance: float, seed: int = 0) -> None:
+    def __init__(
+        self, parts: Sequence[Part], tolerance: float, from_level: float, seed: int = 0
+    ) -> None:
         self.parts = _scales.aligned([part.truncated() for part in parts])
         self.tolerance = tolerance
+        self.from_level = from_level
         self.seed = seed
         self.is_scaled = any(part.sigma for part in parts)
-        self.is_sparse = all(part.is_sparse for part in self.parts)
-        amounts, rates = self._outline(+1)
+        # How much the years with few claims count in the quantiles that are wanted.
+        chance_of_few = math.prod(part.chance_of_few for part in self.parts)
+        self._sparseness = min(1.0, chance_of_few / max(0.1 * from_level, CHECKED_TAIL))
+        self.is_sparse = self._sparseness > 1e-3
+        amounts, rates = self._outline(REACH, +1)
         self._most_claims, self._worst_mean = float(rates.sum()), float(rates @ amounts)
         self.high = window(self._worst_mean, amounts, rates)[1]
-        self.low = _floor(*self._outline(-1))
+        self.low = _floor(*self._outline(-REACH, -1))
         self._mean = sum(part.body[0] for part in self.parts)
 
     @cached_property
     def chance_of_nothing(self) -> float:
-        return math.prod(
-            part.chance_that_all(1 - float(part.survival(np.zeros(())))) for part in self.parts
-        )
+        return math.prod(part.chance_that_all(1 - part.positive_share) for part in self.parts)
 
     @cached_property
     def divisor(self) -> float | None:
@@ -66,8 +74,20 @@ class Model:
         if self.is_scaled:
             return 1.0 if self.is_sparse and len(self._binding_caps) > 1 else 0.0
         if any(part.line.severity._amounts.size for part in self.parts):
-            return 4.0 if self.is_sparse else 1.0
+            return 2.0 if self.is_sparse else 1.0
         return 1.0 if self.is_sparse else 0.0
+
+    @cached_property
+    def blurred(self) -> tuple[float, float]:
+        """The totals among which the distribution function may have corners."""
+        corners = np.concatenate([part.survival.corners[0] for part in self.parts])
+        first = min(*self._binding_caps, corners.min(initial=math.inf), math.inf)
+        if self._binding_caps:
+            return 0.9 * first, math.inf
+        # Corners add up only if they are atoms, and then no more often than there are claims.
+        atoms = any(part.line.severity._amounts.size for part in self.parts)
+        times = 2 + atoms * (self._most_claims + 6 * math.sqrt(self._most_claims) + 4)
+        return 0.9 * first, times * corners.max(initial=0)
 
     @cached_property
     def grain(self) -> float:
@@ -76,17 +96,30 @@ class Model:
             return 0.0
         return min(_grain(part, self.is_sparse) for part in self.parts)
 
+    @property
+    def goal(self) -> Goal:
+        """What to ask of refinement. Rounding hides the quantiles just above an atom at zero."""
+        rare = min(CHECKED_TAIL, 1e-3 * (1 - self.chance_of_nothing))
+        lowest = max(self.chance_of_nothing + rare, self.from_level)
+        floor = max(1e-3 * min(part.typical_claim for part in self.parts), 1e-6 * self._mean)
+        stairs = max(_features.staircase(part, self.tolerance) for part in self.parts)
+        stubborn = stairs if self.is_sparse else 0.0
+        return Goal(self.tolerance, (lowest, 1 - rare), floor, self.blurred, stubborn)
+
     def first_step(self, span: float = math.inf) -> float:
         """A coarse step for the totals up to `span`, whose halvings hold the likeliest caps."""
-        step = min(self.high - self.low, span) / _FIRST_POINTS
+        span = min(self.high - self.low, span)
+        step = span / _FIRST_POINTS
+        if span < _SMOOTH_POINTS * self._smooth_step:
+            step = min(step, self._smooth_step)
         if not self._binding_caps:
             return step
         anchor, *others = self._binding_caps
         for cap in others:
             anchor = common_divisor(np.array([anchor, cap]), step / 4) or anchor
-        # Totals bunch at the multiples of a cap that most claims reach.
-        if any(part.capped_share > 0.5 for part in self.parts):
-            step = min(step, max(anchor / 2, self.tolerance * self.low))
+        if any(part.bunches for part in self.parts):
+            affordable = span / _SMOOTH_POINTS / (1 if self.is_scaled else 16)
+            step = min(step, max(anchor / 2, self.tolerance * self.low, affordable))
         if anchor < step:
             return anchor * 2 ** math.floor(math.log2(step / anchor))
         return anchor / math.ceil(anchor / step)
@@ -94,39 +127,45 @@ class Model:
     def on_divisor(self, divisor: float) -> Curve:
         """The distribution function when no claim needs rounding."""
         spectrum = Spectrum(Lattice.covering(self.low / divisor, self.high / divisor), divisor)
-        masses = self.masses(spectrum, [spectrum.total] * len(self.parts))
+        masses = spectrum.lattice.invert(self.transform(spectrum, spectrum.total))
         return Curve.from_atoms(multiples(divisor, spectrum.lattice.first, masses.size), masses)
 
     def tabulate(self, step: float, limit: float) -> Curve:
         """The distribution function, valid up to `limit`."""
         spectrum = self.spectrum(step, limit)
-        first = spectrum.lattice.first
-        masses = self.masses(spectrum, [spectrum.total] * len(self.parts))
-        if not self._has_atoms:
-            return Curve.from_cells(
-                np.maximum(first - 0.5 + np.arange(masses.size + 1), 0) * step, masses
-            )
-        atoms = self.masses(spectrum, [spectrum.atoms] * len(self.parts))
-        return _with_atoms(multiples(step, first, masses.size), step, masses, atoms)
+        lattice, transform = spectrum.lattice, self.transform(spectrum, spectrum.total)
+        if spectrum.sharpened and 2 * transform.size < lattice.size <= 2 * _SMOOTH_POINTS:
+            lattice, step = lattice.subdivided(_SUBDIVISIONS), step / _SUBDIVISIONS
+        masses = lattice.invert(transform)
+        edges = (lattice.first - 0.5 + np.arange(masses.size + 1)) * step
+        cells = Curve.from_cells(np.maximum(edges, 0), masses, cut_short=lattice.tilt > 0)
+        if spectrum.sharpened or not self._has_atoms:
+            return cells
+        atoms = lattice.invert(self.transform(spectrum, spectrum.atoms))
+        return _with_atoms(cells, multiples(step, lattice.first, masses.size), masses, atoms)
 
     def spectrum(self, step: float, limit: float) -> Spectrum:
         # Sharing claims between neighbouring points widens the law, at most by this much.
         slack = 8 * math.sqrt(min(self._most_claims / 4, self._worst_mean / step)) + 16
         lattice = Lattice.covering(self.low / step - slack, self.high / step + slack, limit / step)
-        # Sharpening leaves a false skewness, which must be small beside the law's narrowest side.
-        width = self.low * math.log(max(self._mean / self.low, 1)) / 8 if self.low else 0.0
-        sharpened = not self.is_sparse and self._mean * step**2 < 0.1 * width**3
-        return Spectrum(lattice, step, sharpened)
+        return Spectrum(lattice, step, sharpened=step <= self._smooth_step)
 
-    def masses(self, spectrum: Spectrum, conditionals: Sequence[Conditional]) -> Floats:
-        """Average over the scales and invert."""
+    def transform(
+        self, spectrum: Spectrum, conditionals: Conditional | Sequence[Conditional]
+    ) -> Complexes:
+        """The transform of the total, from one kind of conditional transform or one a part."""
+        if callable(conditionals):
+            conditionals = [conditionals] * len(self.parts)
         # The nodes move by half their spacing at every halving of the step, so that an error in
         # the quadrature shows as a quantile that will not settle.
         shift = math.floor(math.log2(spectrum.step)) % 2 / 2
-        spreads = np.array([self._spread(part, spectrum.step) for part in self.parts])
+        # A smooth law that has not settled by a very fine step is waiting for the quadrature.
+        crowding = math.sqrt(max(self._smooth_step / spectrum.step / 32, 1))
+        spreads = self._spreads(spectrum) / crowding
         nodes, chances = np.zeros((1, 0)), np.ones(1)
         if self.parts[0].shared.size:
-            nodes, chances = _scales.shock_nodes(self.parts, spreads, shift, self.seed)
+            spacings = _scales.shock_spacings(self.parts, spreads, self.is_sparse) / crowding
+            nodes, chances = _scales.shock_nodes(self.parts, spacings, shift, self.seed)
         grids = [
             _scales.scale_nodes(
                 part, spread, nodes @ part.shared if part.shared.any() else np.zeros(1), shift
@@ -135,14 +174,34 @@ class Model:
         ]
         return mixed(spectrum.lattice, self.parts, conditionals, grids, chances)
 
-    def _spread(self, part: Part, step: float) -> float:
-        """The width, in the log of its scale, of the sharpest feature of a part's law."""
-        smooth = min(part.body[1], part.survival.log_width, 1.0) if self.is_sparse else part.body[1]
-        if not part.sigma or not (self.is_sparse and part.survival.is_jagged):
-            return min(smooth, 0.5)
-        # A kink leaves an error in the square of the spacing, and the lattice blurs what is finer.
-        enough = math.sqrt(self.tolerance * part.sigma / 2)
-        return min(smooth, max(step / part.typical_claim / 4, enough))
+    def _spreads(self, spectrum: Spectrum) -> Floats:
+        """The width, in the log of its scale, of the sharpest feature of each part's law."""
+        noise = math.hypot(*(math.prod(part.body) for part in self.parts))
+        total = _features.Total(self._mean, noise, self._sparseness)
+        spreads = [
+            min(
+                _features.of_sum(part, spectrum),
+                _features.of_corners(part, spectrum.step, self.tolerance, total),
+            )
+            if part.sigma
+            else part.body[1]
+            for part in self.parts
+        ]
+        return np.array(spreads)
+
+    @cached_property
+    def _smooth_step(self) -> float:
+        """The longest step at which sharpening's false skewness is small beside the lower tail."""
+        if self.is_sparse or not 0 < self.low < self._mean:
+            return 0.0
+        # Treat the lower tail as lognormal, with one spread from the claims and one from scales.
+        unscaled = _floor(*self._outline(0, -1)) if self.is_scaled else self.low
+        of_scales = math.log(unscaled / self.low) / REACH
+        spread = math.hypot(math.log(self._mean / unscaled) / 8, of_scales)
+        width = self._mean * math.exp(-5 * spread) * spread / math.sqrt(len(self.parts))
+        claims = sum(part.count for part in self.parts)
+        longest = width * max(math.sqrt(0.1 * spread), claims ** (-1 / 3))
+        return min(longest, self._mean * math.exp(-7 * spread) / 8)
 
     @cached_property
     def _binding_caps(self) -> list[float]:
@@ -152,11 +211,12 @@ class Model:
 
     @cached_property
     def _has_atoms(self) -> bool:
-        shares = [part.capped_share + 1 - float(part.survival(np.zeros(()))) for part in self.parts]
+        shares = [part.capped_share + 1 - part.positive_share for part in self.parts]
         return math.prod(map(Part.chance_that_all, self.parts, shares)) > _NEGLIGIBLE
 
-    def _outline(self, side: int) -> tuple[Floats, Floats]:
-        amounts, rates = zip(*(part.outline(side) for part in self.parts), strict=True)
+    def _outline(self, score: float, side: int) -> tuple[Floats, Floats]:
+        outlines = [part.outline(part.scale(score), side) for part in self.parts]
+        amounts, rates = zip(*outlines, strict=True)
         return np.concatenate(amounts), np.concatenate(rates)
 
 
@@ -174,26 +234,28 @@ def _floor(amounts: Floats, rates: Floats) -> float:
     """Chernoff's lower bound on a compound Poisson total, which a heavy tail does not loosen."""
     if rates.sum() <= 32:
         return 0.0
-    slopes = np.geomspace(1, 1e3 * rates.sum(), 60) / (rates @ amounts)
+    # The best slope is set by the claims that every year has plenty of.
+    order = np.argsort(-amounts)
+    usual = amounts[order[np.searchsorted(np.cumsum(rates[order]), 32)]]
+    slopes = np.geomspace(1 / (rates @ np.minimum(amounts, usual)), 10 / usual, 40)
     bounds = (-np.expm1(-np.outer(slopes, amounts)) @ rates - 32) / slopes
     return max(float(bounds.max()), 0.0)
 
 
-def _with_atoms(x: Floats, step: float, masses: Floats, atoms: Floats) -> Curve:
-    """Spread each mass over its cell, but for the atoms, which stay at their points."""
+def _with_atoms(cells: Curve, x: Floats, masses: Floats, atoms: Floats) -> Curve:
+    """Gather the part of each cell's mass that is an atom back to the cell's point, `x`."""
     where = np.flatnonzero(atoms > 1e-3 * _NEGLIGIBLE + 1e-13 * atoms.max())
     smooth = masses.copy()
     smooth[where] -= atoms[where]
-    cells = Curve.from_cells(np.append(x - step / 2, x[-1] + step / 2), masses)
     # The density jumps at an atom, so the left of its cell follows the cell before.
     left = np.clip(np.append(0.0, smooth)[where] / 2, 0, np.maximum(smooth[where], 0))
     ceiling = cells.upto[where + 1]
     below = np.minimum(cells.upto[where] + left, ceiling)
     upto = np.minimum(below + atoms[where], ceiling)
     knots = np.insert(cells.x, where + 1, x[where])
-    start = int(knots[0] < 0 and knots[1] == 0)
+    start = int(knots[1] == 0)
     return Curve(
-        np.maximum(knots[start:], 0),
+        knots[start:],
         np.insert(cells.below, where + 1, below)[start:],
         np.insert(cells.upto, where + 1, upto)[start:],
     )

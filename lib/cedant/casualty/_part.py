@@ -20,6 +20,7 @@ _FAINT = 1e-13
 # Claims are cut off where a larger one is expected this rarely in a year.
 _NEVER = 1e-10
 _FEW = 3
+_OUTLINE = np.linspace(0, 1, 100)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,12 @@ class Part:
         return self.line.claim_count
 
     @property
+    def count_variance(self) -> float:
+        """The variance of the gamma factor on the count; zero if it is lost in rounding."""
+        variance = self.line.count_cv**2
+        return variance if variance * max(self.count, 1) > 1e-12 else 0.0
+
+    @property
     def survival(self) -> Survival:
         return self.line.severity._survival
 
@@ -51,6 +58,11 @@ class Part:
     def centre(self) -> float:
         """The mean of the log of the scale. It holds the c* of every shock."""
         return -(self.sigma**2) / 2
+
+    @property
+    def positive_share(self) -> float:
+        """The share of claims that are not zero."""
+        return float(self.survival.coefficients[-1, 0])
 
     @property
     def is_empty(self) -> bool:
@@ -70,18 +82,21 @@ class Part:
 
     def chance_that_all(self, share: float) -> float:
         """The chance that a year's claims all come from this `share` of the severity."""
-        missed, spread = self.count * (1 - share), self.line.count_cv**2
+        missed, spread = self.count * (1 - share), self.count_variance
         return math.exp(-math.log1p(spread * missed) / spread if spread else -missed)
 
-    def outline(self, side: int) -> tuple[Floats, Floats]:
-        """Claim sizes and their Poisson rates in the mildest year (-1) or the worst (+1)."""
-        scale, (edges, chances) = self.scale(side * REACH), self.survival.outline
-        edges = np.append(edges[edges * scale < self.cap], self.cap / scale)
-        masses = -np.diff(chances[: edges.size - 1], append=0.0)
+    def outline(self, scale: float, side: int) -> tuple[Floats, Floats]:
+        """Claim sizes at a `scale`, and their rates in the quietest year (-1) or busiest (+1)."""
+        top = self.cap / scale
+        first = min(self.survival.edges[1], top / 2)
+        edges = np.append(0.0, first * (top / first) ** _OUTLINE)
+        chances = np.minimum.accumulate(np.maximum(self.survival(edges), 0))
+        masses = -np.diff(chances)
         # Each panel is stood for by its mean, so that the year's mean is right.
-        beneath = self.survival.moment(edges, 1) - edges * np.append(chances[: edges.size - 1], 0)
-        means = np.clip(np.diff(beneath) / np.maximum(masses, 1e-300), edges[:-1], edges[1:])
-        return scale * means, self._extreme_count(side) * masses
+        sums = np.diff(self.survival.moment(edges, 1) - edges * chances)
+        means = np.clip(sums / np.maximum(masses, 1e-300), edges[:-1], edges[1:])
+        rates = self._extreme_count(side) * np.append(masses, chances[-1])
+        return scale * np.append(means, top), rates
 
     @cached_property
     def capped_share(self) -> float:
@@ -89,34 +104,46 @@ class Part:
         return float(self.survival(np.array(self.cap / self.scale(REACH - 2) * (1 - 1e-13))))
 
     @cached_property
-    def is_sparse(self) -> bool:
-        """Whether a year may have so few claims beneath the cap that their sum is not smooth."""
-        beneath = self._extreme_count(-1, 1e-8) * (self._positive_share - self.capped_share)
-        return bool(special.pdtr(_FEW, max(beneath, 0)) > 1e-8)
+    def chance_of_few(self) -> float:
+        """The chance of so few claims beneath the cap that their sum is not smooth."""
+        beneath = self.count * max(self.positive_share - self.capped_share, 0)
+        spread = self.count_variance
+        if spread * beneath < 1e-6:
+            return float(special.pdtr(_FEW, beneath))
+        return float(special.betainc(1 / spread, _FEW + 1, 1 / (1 + spread * beneath)))
+
+    @cached_property
+    def washes_out(self) -> bool:
+        """Whether the scale smooths away the lumps that claims of like size leave in a total."""
+        moving = self.capped_share < 0.2 and self.sigma * self.body[0] > 2 * self.typical_claim
+        return moving and self.chance_of_few < 1e-6
+
+    @cached_property
+    def bunches(self) -> bool:
+        """Whether so many claims reach the cap that totals gather at its multiples."""
+        mean, square = (float(self.moment(np.array(self.scale(4)), k)) for k in (1, 2))
+        between = self._extreme_count(-1) * (mean / self.cap - square / self.cap**2)
+        return self.capped_share > 0.2 and between < 5
 
     @cached_property
     def typical_claim(self) -> float:
-        return min(self.survival.exceeded(self._positive_share / 2), self.cap)
+        return min(self.survival.exceeded(self.positive_share / 2), self.cap)
 
     @cached_property
     def body(self) -> tuple[float, float]:
         """The mean and relative spread of a year's total without its rare claims, at one scale."""
-        usual = self.survival.exceeded(min(3 / self.count, self._positive_share / 2))
+        usual = self.survival.exceeded(min(3 / self.count, self.positive_share / 2))
         mean, square = (float(self.moment(np.array(1.0), k, usual)) for k in (1, 2))
         # A gamma factor is skewed, so it smooths less than its spread suggests.
-        spread = math.sqrt(square / mean**2 / self.count + self.line.count_cv**2 / 4)
+        spread = math.sqrt(square / mean**2 / self.count + self.count_variance / 4)
         return self.count * mean, spread
 
-    @property
-    def _positive_share(self) -> float:
-        return float(self.survival.coefficients[-1, 0])
-
-    def _extreme_count(self, side: int, chance: float = _FAINT) -> float:
-        spread = self.line.count_cv**2
-        if spread < 1e-12:
+    def _extreme_count(self, side: int) -> float:
+        spread = self.count_variance
+        if not spread:
             return self.count
         inverse = special.gammainccinv if side > 0 else special.gammaincinv
-        return self.count * spread * float(inverse(1 / spread, chance))
+        return self.count * spread * float(inverse(1 / spread, _FAINT))
 
 
 def parts(lines: Sequence[Line], shocks: Sequence[CommonShock], caps: Floats) -> list[Part]:

@@ -14,11 +14,13 @@ from cedant.casualty._line import CommonShock, Line
 from cedant.casualty._part import Part, parts
 from cedant.core import TOLERANCE, AccuracyWarning, Distribution, InputError
 from cedant.core._accuracy import CHECKED_TAIL
-from cedant.core._checks import Floats, number, numbers, one_each
+from cedant.core._checks import Floats, number, numbers, one_each, scalar_or_array
 from cedant.core._errors import unknown
 
 Retention = ArrayLike | Sequence[float | None] | Mapping[str, float | None] | None
 """One amount for all lines, one for each, or a mapping from names. `None` is no reinsurance."""
+
+LEVELS = CHECKED_TAIL, 1 - CHECKED_TAIL
 
 _Item = TypeVar("_Item")
 
@@ -71,17 +73,18 @@ class CasualtyPortfolio:
         return _law.law(self._parts(retention), checked_tolerance(tolerance))
 
     def quantile(
-        self, p: float, retention: Retention = None, *, tolerance: float = TOLERANCE
-    ) -> float:
-        """One quantile of net claims, more quickly than through `claims`.
+        self, p: ArrayLike, retention: Retention = None, *, tolerance: float = TOLERANCE
+    ) -> Any:
+        """A quantile of net claims, or a few in the same tail, more quickly than through `claims`.
 
-        The `tolerance` is relative to the quantile's distance from the mean.
+        The `tolerance` is relative to a quantile's distance from the mean.
         """
         kept, tolerance = self._parts(retention), checked_tolerance(tolerance)
+        levels = numbers("p", p, *LEVELS)
         mean = sum(map(_cumulants.retained_mean, kept))
-        found = _law.quantile(kept, checked_level("p", p), mean, tolerance)
-        warn_if_short(found.error, tolerance)
-        return found.amount
+        amounts, error, _ = _law.quantiles(kept, levels.ravel(), mean, tolerance)
+        warn_if_short(error, tolerance)
+        return scalar_or_array(amounts.reshape(levels.shape))
 
     def cumulants(self, retention: Retention = None) -> Floats:
         """The mean, variance and third central moment of net claims, without a lattice."""
@@ -140,10 +143,6 @@ def as_portfolio(company: CasualtyPortfolio | Line) -> CasualtyPortfolio:
 
 def checked_tolerance(tolerance: float) -> float:
     return number("tolerance", tolerance, 1e-8, 0.05)
-
-
-def checked_level(name: str, level: float) -> float:
-    return number(name, level, CHECKED_TAIL, 1 - CHECKED_TAIL)
 
 
 def warn_if_short(error: float, tolerance: float) -> None:

@@ -22,6 +22,8 @@ _SPACING = 1.2
 _GRID_DIMENSIONS = 3
 _MAX_NODES = 2**17
 _STENCIL = np.arange(-3, 5)
+_LAGRANGE = np.linalg.inv(np.vander(_STENCIL))
+_GAUSS_HERMITE = hermite_e.hermegauss(5)
 
 
 def aligned(parts: Sequence[Part]) -> list[Part]:
@@ -46,15 +48,26 @@ def is_sampled(parts: Sequence[Part]) -> bool:
     return parts[0].shared.size > _GRID_DIMENSIONS
 
 
-def shock_nodes(
-    parts: Sequence[Part], spreads: Floats, shift: float, seed: int
-) -> tuple[Floats, Floats]:
-    """Values of the shared factors, a row each, and their weights.
+def shock_spacings(parts: Sequence[Part], spreads: Floats, is_sparse: bool) -> Floats:
+    """A spacing for each shared factor, from how many of its own widths the total can move.
 
     `spreads` are the widths, in the log of its scale, of the features of each part's law.
     """
+    shared, own = np.array([part.shared for part in parts]), np.array([part.own for part in parts])
+    moves = 4 * np.vstack([shared.T, -shared.T])
+    means = np.array([part.body[0] for part in parts]) * np.exp([*moves, *(moves - 3 * own)])
+    widths = np.hypot(spreads, own)
+    total = np.abs(means @ shared) / np.linalg.norm(means * widths, axis=1, keepdims=True)
+    # Where every line has few claims, any one of them may be all there is in a year.
+    alone = np.abs(shared) / widths[:, None] * is_sparse
+    return _SPACING / np.hypot(1, np.vstack([total, alone]).max(axis=0))
+
+
+def shock_nodes(
+    parts: Sequence[Part], spacings: Floats, shift: float, seed: int
+) -> tuple[Floats, Floats]:
+    """Values of the shared factors, a row each, and their weights."""
     dimensions = parts[0].shared.size
-    spacings = _SPACING / np.hypot(1, _sensitivities(parts, spreads))
     nodes, weights = np.zeros((1, 0)), np.ones(1)
     for spacing in spacings[: 1 if is_sampled(parts) else dimensions]:
         axis = _axis(spacing, REACH, shift)
@@ -71,7 +84,7 @@ def scale_nodes(part: Part, spread: float, moves: Floats, shift: float) -> tuple
     """One grid of scales for a part, and its weights after each of the shocks' `moves`."""
     if not part.sigma:
         return np.ones(1), np.ones((1, 1))
-    smooths_itself = part.own >= spread / 2 or not moves.any()
+    smooths_itself = part.own >= spread / 4 or not moves.any()
     spacing = _SPACING / math.hypot(1 / part.own, 1 / spread) if smooths_itself else spread / 2
     reach = max(REACH * part.sigma, np.abs(moves).max())
     logs = _axis(spacing, reach if smooths_itself else reach + _STENCIL.size * spacing, shift)
@@ -80,26 +93,10 @@ def scale_nodes(part: Part, spread: float, moves: Floats, shift: float) -> tuple
     if smooths_itself:
         weights = np.exp(-(((logs - moves[:, None]) / part.own) ** 2) / 2)
     else:
-        scores, chances = hermite_e.hermegauss(7 if part.own else 1)
-        weights = sum(
-            chance * _interpolation((moves + part.own * score - logs[0]) / spacing, logs.size)
-            for score, chance in zip(scores, chances, strict=True)
-        )
+        scores, chances = _GAUSS_HERMITE if part.own else (np.zeros(1), np.ones(1))
+        positions = (np.add.outer(moves, part.own * scores) - logs[0]) / spacing
+        weights = _interpolation(positions, chances, logs.size)
     return np.exp(part.centre + logs), weights / weights.sum(axis=1, keepdims=True)
-
-
-def _sensitivities(parts: Sequence[Part], spreads: Floats) -> Floats:
-    """How many of its own widths the total can move for a unit of each shared factor."""
-    shared = np.array([part.shared for part in parts])
-    corners = 4 * np.eye(shared.shape[1])
-    means = np.array([part.body[0] for part in parts]) * np.exp(
-        np.vstack([corners, -corners]) @ shared.T
-    )
-    widths = np.hypot(spreads, [part.own for part in parts])
-    total = np.abs(means @ shared) / np.linalg.norm(means * widths, axis=1, keepdims=True)
-    # Where every line has few claims, any one of them may be all there is in a year.
-    alone = np.abs(shared) / widths[:, None] * all(part.is_sparse for part in parts)
-    return np.vstack([total, alone]).max(axis=0)
 
 
 def _axis(spacing: float, reach: float, shift: float) -> Floats:
@@ -129,12 +126,10 @@ def _normal_sample(dimensions: int, seed: int) -> Floats:
     return np.vstack([points, -points])
 
 
-def _interpolation(positions: Floats, size: int) -> Floats:
-    """Lagrange's weights on the grid points around each position, a row for each."""
+def _interpolation(positions: Floats, chances: Floats, size: int) -> Floats:
+    """Lagrange's weights on a grid for each row of `positions`, averaged with these `chances`."""
     beneath = np.floor(positions).astype(int)
-    weights = np.zeros((positions.size, size))
-    for node in _STENCIL:
-        others = _STENCIL[node != _STENCIL]
-        factors = ((positions - beneath)[:, None] - others) / (node - others)
-        weights[np.arange(positions.size), beneath + node] = factors.prod(axis=1)
-    return weights
+    powers = np.vander((positions - beneath).ravel(), _STENCIL.size)
+    weights = (powers @ _LAGRANGE).reshape(*positions.shape, -1) * chances[:, None]
+    cells = (beneath + size * np.arange(len(positions))[:, None])[..., None] + _STENCIL
+    return np.bincount(cells.ravel(), weights.ravel(), len(positions) * size).reshape(-1, size)

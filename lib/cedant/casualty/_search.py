@@ -23,7 +23,7 @@ def candidates(part: Part, per_doubling: float) -> Floats:
     """Retentions from the smallest claims to the largest, with zero and infinity at the ends."""
     if not part.count:
         return np.array([math.inf])
-    share = float(part.survival.coefficients[-1, 0])
+    share = part.positive_share
     typical = part.survival.exceeded(share / 2)
     low = max(part.survival.exceeded(share * 0.999), typical / 256) * part.scale(-2) / 2
     high = min(part.truncated().cap, typical * 1e12)

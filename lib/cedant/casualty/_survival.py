@@ -82,7 +82,7 @@ class Survival:
         """The mean of ``min(X, limit) ** order``."""
         end = self.edges[-1]
         inside = self._integral(order)(np.minimum(limit, end) / self._unit) * self._unit**order
-        if not self.remainder or np.max(limit, initial=0) <= end:
+        if not self.remainder or not (limit > end).any():
             return inside
         # An index that differs from the order only by rounding must still diverge.
         growth = order - self.index if abs(order - self.index) > 1e-5 else 1e-12
@@ -98,21 +98,16 @@ class Survival:
         return float(self.edges[likelier[-1] + 1]) if likelier.size else 0.0
 
     @cached_property
-    def outline(self) -> tuple[Floats, Floats]:
-        """A few hundred amounts and the chance of passing each, for sizing a lattice."""
-        doublings = math.log2(self.edges[-1] / self.edges[1])
-        amounts = np.geomspace(self.edges[1], self.edges[-1], math.ceil(4 * doublings) + 2)
-        amounts = np.append(0.0, amounts)
-        return amounts, np.minimum.accumulate(np.maximum(self(amounts), 0))
-
-    @cached_property
-    def is_jagged(self) -> bool:
-        """Whether the law has an atom, or a jump in its density, away from zero."""
+    def corners(self) -> tuple[Floats, Floats]:
+        """Where, above zero, the law has an atom or its density a jump; and the mass involved."""
         inner = self.edges[1:]
-        before = inner * (1 - 1e-9)
-        jumps = self(before) - self(inner)
-        bends = (self(before, 1) - self(inner, 1)) * inner
-        return bool(max(np.abs(jumps).max(), np.abs(bends).max() * 1e-3) > 1e-5)
+        before = np.maximum(inner * (1 - 1e-9), self.edges[:-1])
+        slopes = self(before, 1)
+        jumps = self(before) + slopes * (inner - before) - self(inner)
+        # A jump in the density counts as the mass that it adds within 1% of its amount.
+        bends = np.abs(slopes - self(inner, 1)) * inner / 100
+        sharp = (jumps > 1e-7) | (bends > 1e-4)
+        return inner[sharp], (jumps + bends)[sharp]
 
     @cached_property
     def steps_end(self) -> float:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft, special
+from scipy import fft
 
 from cedant.casualty._part import Part
 from cedant.core._checks import Floats
@@ -31,8 +31,8 @@ Conditional = Callable[[Part, Floats], Complexes]
 class Spectrum:
     """The transforms of parts whose claims are shared between neighbouring multiples of `step`.
 
-    Sharing keeps the mean and adds variance. A `sharpened` spectrum takes that variance out
-    again, which lets the step exceed the claims themselves when there are very many.
+    Sharing keeps the mean and adds variance. A `sharpened` spectrum takes it out again, cell by
+    cell. That suits a smooth total only, but lets the step exceed the claims themselves.
     """
 
     lattice: Lattice
@@ -41,11 +41,11 @@ class Spectrum:
 
     def total(self, part: Part, scales: Floats) -> Complexes:
         """The transform of all the part's claims."""
-        return _compound(part, self._claim(part, scales)[0])
+        return _compound(part, self._claim(self._tails(part, scales)))
 
     def atoms(self, part: Part, scales: Floats) -> Complexes:
         """The transform of the years in which every claim is zero or at the cap."""
-        at_zero = 1 - float(part.survival(np.zeros(())))
+        at_zero = 1 - part.positive_share
         at_cap = part.survival(part.cap / scales * (1 - 1e-13))[:, None]
         steps = part.cap / self.step
         if not math.isclose(steps, round(steps), rel_tol=1e-12) or steps > self.lattice.last:
@@ -54,30 +54,36 @@ class Spectrum:
 
     def weighted(self, part: Part, scales: Floats) -> Complexes:
         """`total`, with each outcome weighted by its number of steps."""
-        claim, tails, surplus = self._claim(part, scales)
-        rise, z = self._rise, self._rise + 1
-        slope = z * claim / np.where(rise == 0, 1, rise) + (rise == 0) * tails.sum(1)[:, None]
-        slope += rise * self._series(tails * np.arange(tails.shape[1])) - surplus * rise / z
-        slope *= part.count / (1 - part.count * part.line.count_cv**2 * claim)
+        tails = self._tails(part, scales)
+        claim, masses = self._claim(tails), -np.diff(tails, append=0)
+        slope = self._series(masses * np.arange(masses.shape[1]))
+        slope += tails[:, :1] * np.exp(-self._log_z)
+        slope *= part.count / (1 - part.count * part.count_variance * claim)
         total = _compound(part, claim)
         return total * slope[:, : total.shape[1]]
 
-    def _claim(self, part: Part, scales: Floats) -> tuple[Complexes, Floats, Floats]:
-        """One claim's transform less one; its chance of passing each step; the variance removed.
+    def _tails(self, part: Part, scales: Floats) -> Floats:
+        """One claim's chance of reaching each step; for step zero, that chance less one."""
+        steps = math.ceil(min(part.cap / self.step * (1 - 1e-13), self.lattice.last + 1))
+        amounts = np.minimum(np.arange(steps + 1) * self.step, part.cap) / scales[:, None]
+        ratios = scales[:, None] / self.step
+        tails = np.zeros((scales.size, steps + 2))
+        tails[:, 1:-1] = passing = np.diff(part.survival.moment(amounts, 1)) * ratios
+        if self.sharpened:
+            squares = np.diff(part.survival.moment(amounts, 2)) * ratios**2
+            added_variance = passing * (2 * np.arange(steps) + 1) - squares
+            tails[:, :-2] += added_variance / 4
+            tails[:, 2:] -= added_variance / 4
+        return tails
+
+    def _claim(self, tails: Floats) -> Complexes:
+        """One claim's transform less one.
 
         Summing by parts keeps the relative precision that a million claims will magnify.
         """
-        steps = math.ceil(min(part.cap / self.step * (1 - 1e-13), self.lattice.last + 1))
-        amounts = np.minimum(np.arange(steps + 1) * self.step, part.cap)
-        means = part.survival.moment(amounts / scales[:, None], 1)
-        tails = np.diff(means) * (scales[:, None] / self.step)
-        series, surplus = self._series(tails), np.zeros((scales.size, 1))
-        if self.sharpened:
-            square = part.moment(scales, 2, amounts[-1]) / self.step**2
-            surplus[:, 0] = (tails @ (2.0 * np.arange(steps) + 1) - square) / 2
-            series -= surplus * (self._rise / (self._rise + 1))
-        series *= self._rise
-        return series, tails, surplus
+        series = self._series(tails)
+        series *= self._difference
+        return series
 
     def _series(self, terms: Floats) -> Complexes:
         size, tilt = self.lattice.size, self.lattice.tilt
@@ -94,9 +100,9 @@ class Spectrum:
         return -self.lattice.tilt - 2j * np.pi / size * np.arange(size // 2 + 1)
 
     @cached_property
-    def _rise(self) -> Complexes:
-        """z - 1 at each frequency."""
-        return np.expm1(self._log_z)
+    def _difference(self) -> Complexes:
+        """1 - 1/z at each frequency."""
+        return -np.expm1(-self._log_z)
 
 
 def mixed(
@@ -105,9 +111,9 @@ def mixed(
     conditionals: Sequence[Conditional],
     grids: Sequence[tuple[Floats, Floats]],
     chances: Floats,
-) -> Floats:
-    """The masses of the total, given each part's scales and the chance of each row of weights."""
-    if sum(scales.size for scales, _ in grids) * lattice.size > _MAX_WORK * len(parts):
+) -> Complexes:
+    """The total's transform, given each part's scales and the chance of each row of weights."""
+    if sum(scales.size for scales, _ in grids) * lattice.size > _MAX_WORK * (1 + len(parts)) / 2:
         raise LatticeTooLargeError
     band, rows = lattice.size // 2 + 1, max(_BATCH // lattice.size, 1)
     factors = []
@@ -123,19 +129,29 @@ def mixed(
             transforms = _stacked(batch for _, batch in batches)
         band = transforms.shape[1]
         factors.append((weights, transforms))
-    return lattice.invert(_average_product(factors, chances, band))
+    return _average_product(factors, chances, band)
 
 
 def _compound(part: Part, claim: Complexes) -> Complexes:
     """The count's generating function at one plus `claim`, as far as it stays alive."""
-    count, spread = part.count, part.line.count_cv**2
+    count, spread = part.count, part.count_variance
     if spread:
         claim = -count * spread * claim
-        alive = np.abs(1 + claim).min(axis=0) < math.exp(min(_DEAD * spread, 700)) + 1e-15
+        # NumPy's complex log1p is slow, and loses the small arguments.
+        decay = np.log1p(claim.real * (2 + claim.real) + claim.imag**2) / (2 * spread)
     else:
-        alive = claim.real.max(axis=0) > -_DEAD / count
-    claim = claim[:, : alive.size - np.argmax(alive[::-1]) if alive.any() else 1]
-    return np.exp(-special.log1p(claim) / spread if spread else count * claim)
+        decay = -count * claim.real
+    alive = decay < _DEAD
+    if part.washes_out:
+        alive = np.logical_and.accumulate(alive, axis=1)
+    band = np.flatnonzero(alive.any(axis=0)).max(initial=0) + 1
+    claim = claim[:, :band]
+    exponent = np.empty_like(claim)
+    exponent.real = -decay[:, :band]
+    exponent.imag = (
+        -np.arctan2(claim.imag, 1 + claim.real) / spread if spread else count * claim.imag
+    )
+    return np.exp(exponent, out=np.zeros_like(exponent), where=alive[:, :band])
 
 
 def _summed(weights: Floats, batches: Iterable[tuple[slice, Complexes]], band: int) -> Complexes:
@@ -155,6 +171,8 @@ def _stacked(batches: Iterable[Complexes]) -> Complexes:
         if stored > _MAX_STORED:
             raise LatticeTooLargeError
     band = max(batch.shape[1] for batch in kept)
+    if len(kept) == 1:
+        return kept[0]
     return np.vstack([np.pad(batch, ((0, 0), (0, band - batch.shape[1]))) for batch in kept])
 
 

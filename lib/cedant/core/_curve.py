@@ -41,9 +41,12 @@ class Curve:
         return cls.from_atoms(x, np.bincount(index, masses).astype(float))
 
     @classmethod
-    def from_cells(cls, edges: Floats, masses: Floats) -> Self:
-        """Masses spread evenly between neighbouring edges."""
-        cumulative = _accumulate(masses)
+    def from_cells(cls, edges: Floats, masses: Floats, *, cut_short: bool = False) -> Self:
+        """Masses spread evenly between neighbouring edges.
+
+        What a curve that is `cut_short` lacks of 1 is its tail, however thin, and not rounding.
+        """
+        cumulative = _accumulate(masses, cut_short)
         return cls(edges, cumulative, cumulative)
 
     @classmethod
@@ -131,13 +134,13 @@ def _mean_square(x: Floats, jumps: Floats, slopes: Floats) -> float:
     return max(float(jumps @ squares + between / 3), 0.0)
 
 
-def _accumulate(masses: Floats) -> Floats:
+def _accumulate(masses: Floats, cut_short: bool = False) -> Floats:
     """Running totals from zero, without the dips that rounding leaves in a transform.
 
     Anything larger than rounding that this removes shows up in the check on the moments.
     """
     totals = np.zeros(masses.size + 1)
     np.cumsum(masses, out=totals[1:])
-    if abs(totals[-1] - 1) < 1e-9:
+    if not cut_short and abs(totals[-1] - 1) < 1e-9:
         totals /= totals[-1]
     return np.minimum(np.maximum.accumulate(totals, out=totals), 1, out=totals)

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
@@ -20,6 +21,33 @@ Tabulate = Callable[[float, float], Curve]
 
 _PROBES = special.expit(np.linspace(-1, 1, 601) * -special.logit(CHECKED_TAIL))
 _MAX_HALVINGS = 200
+_TAIL_STEPS = 1024
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Which quantiles must settle, and how closely.
+
+    Attributes
+    ----------
+    levels
+        The least and greatest probability to check.
+    floor
+        Errors in smaller amounts are taken relative to this one.
+    blurred
+        The least and greatest amount at which the blur applies.
+    stubborn
+        An error this small that has stopped shrinking is reported and not pursued.
+    """
+
+    tolerance: float = TOLERANCE
+    levels: tuple[float, float] = (0.0, 1.0)
+    floor: float = 0.0
+    blurred: tuple[float, float] = (0.0, math.inf)
+    stubborn: float = 0.0
+
+
+_EVERYWHERE = Goal()
 
 
 def exact(
@@ -37,8 +65,7 @@ def refine(
     *,
     chance_of_least: float,
     blur: float = 0.0,
-    tolerance: float = TOLERANCE,
-    from_level: float = 0.0,
+    goal: Goal = _EVERYWHERE,
     replicas: Sequence[Tabulate] = (),
 ) -> Distribution:
     """Halve `step` until no quantile moves by more than the tolerance.
@@ -53,18 +80,15 @@ def refine(
     blur
         For a curve of point masses, the steps by which a quantile may be out even when
         halving the step does not move it.
-    from_level
-        Quantiles beneath this probability are not wanted, and are left unchecked.
     replicas
         Independent repeats of a `tabulate` that samples. The curves are averaged, and their
         scatter is the sampling error.
     """
     levels = chance_of_least + (1 - chance_of_least) * _PROBES
     levels = levels[1 - levels >= CHECKED_TAIL * (1 - chance_of_least) + 1e3 * ROUNDING]
-    if from_level > levels.min(initial=1):
-        levels = np.append(from_level, levels[levels > from_level])
+    levels = np.unique(np.clip(levels, *goal.levels))
     curves, steps, errors = zip(
-        *(_settle(each, step, levels, blur, tolerance) for each in (tabulate, *replicas)),
+        *(_settle(each, step, levels, blur, goal) for each in (tabulate, *replicas)),
         strict=True,
     )
     curve, sampling_error = curves[0], 0.0
@@ -72,33 +96,42 @@ def refine(
         curve = Curve.mix(curves, [1 / len(curves)] * len(curves))
         sampling_error = _scatter(np.array([each.ppf(levels) for each in curves]))
     error = max(*errors, sampling_error)
-    return _checked(curve, moments, support, min(steps), error, sampling_error, tolerance)
+    return _checked(curve, moments, support, min(steps), error, sampling_error, goal.tolerance)
 
 
 def _settle(
-    tabulate: Tabulate, step: float, levels: Floats, blur: float, tolerance: float
+    tabulate: Tabulate, step: float, levels: Floats, blur: float, goal: Goal
 ) -> tuple[Curve, float, float]:
     """The refined curve, its finest step, and the largest error left in a quantile."""
     curve = tabulate(step, math.inf)
     quantiles = curve.ppf(levels)
-    errors = np.ones_like(levels)
+    errors, allowed = np.ones_like(levels), np.full_like(levels, goal.tolerance)
     unsettled, limit = levels.size, math.inf
     for _ in range(_MAX_HALVINGS):
         try:
             finer = tabulate(step / 2, limit)
         except LatticeTooLargeError:
-            break
+            # Leave the largest quantiles as they are, so that the small ones still get their turn.
+            limit = min(limit / 2, quantiles[unsettled - 1] / 2 + 16 * step)
+            unsettled = int(np.searchsorted(quantiles[:unsettled], limit - 16 * step))
+            if not unsettled:
+                break
+            continue
         step /= 2
         curve = finer if limit == math.inf else curve.spliced(finer, limit)
         before, quantiles = quantiles[:unsettled], curve.ppf(levels[:unsettled])
-        unseen = step * np.where(quantiles < 4 * step, max(blur, 1), blur)
+        blurred = (goal.blurred[0] <= quantiles) & (quantiles <= goal.blurred[1])
+        unseen = step * np.maximum(blur * blurred, quantiles < 4 * step)
         moves = np.maximum(np.abs(quantiles - before), unseen)
-        errors[:unsettled] = moves / np.maximum(quantiles, step)
-        failing = np.flatnonzero(errors[:unsettled] > tolerance)
+        latest = moves / np.maximum(quantiles, max(step, goal.floor))
+        stalled = (latest > 0.7 * errors[:unsettled]) & (latest < goal.stubborn)
+        allowed[:unsettled][stalled] = max(goal.stubborn, goal.tolerance)
+        errors[:unsettled] = latest
+        failing = np.flatnonzero(latest > allowed[:unsettled])
         if not failing.size:
             break
         unsettled = failing[-1] + 1
-        limit = min(limit, _settled_from(quantiles, moves / tolerance, unsettled, step))
+        limit = min(limit, _settled_from(quantiles, moves / goal.tolerance, unsettled, step))
     return curve, step, float(errors.max(initial=0))
 
 
@@ -111,7 +144,9 @@ def _scatter(quantiles: Floats) -> float:
 
 def _settled_from(quantiles: Floats, enough: Floats, unsettled: int, step: float) -> float:
     """The amount above which the present step is good enough."""
-    next_settled = quantiles[unsettled] if unsettled < quantiles.size else math.inf
+    # Far beyond the last quantile, a long tail needs only a step that is small beside it.
+    far = max(2 * quantiles[-1], _TAIL_STEPS * step)
+    next_settled = quantiles[unsettled] if unsettled < quantiles.size else far
     return float(min(next_settled, enough[:unsettled].max()) + 16 * step)
 
 

@@ -55,6 +55,12 @@ class Lattice:
         size = fft.next_fast_len(needed, real=True)
         return cls(first, last, size, _TILT_EXPONENT / size if tilted else 0.0)
 
+    def subdivided(self, parts: int) -> Self:
+        """The same circle with `parts` points to each step, for a transform that has died away."""
+        return type(self)(
+            self.first * parts, self.last * parts, self.size * parts, self.tilt / parts
+        )
+
     def transform(self, positions: Integers, weights: Floats) -> Complexes:
         """The sum of ``weights * z**positions`` at each of the lattice's frequencies."""
         if self.tilt:

@@ -76,7 +76,8 @@ def test_rare_claims_are_flagged(study):
 
 
 def test_group_retentions_follow_the_loadings(study):
-    policies = "group,sum_assured,q,count\nA,9000000,0.002,900\nB,9000000,0.002,900\nB,100000,0.002,20000\n"
+    rows = ["A,9000000,0.002,900", "B,9000000,0.002,900", "B,100000,0.002,20000"]
+    policies = "\n".join(["group,sum_assured,q,count", *rows])
     result = study(policies, loading={"A": "10%", "B": "20%"})
     kept = result.recommendation["group_retentions"]
     assert kept["B"] == pytest.approx(2 * kept["A"], rel=0.06)

@@ -13,12 +13,21 @@ parts:
   - caption: Your own data
     chapters:
       - file: book/studies/life
+      - file: book/studies/pool
   - caption: Life
     chapters:
       - file: book/life/2-minimum-risk
       - file: book/life/3-simulation
       - file: book/life/4-capital-and-retention
       - file: book/life/5-pandemics
+  - caption: Mutual pool
+    chapters:
+      - file: book/pool/1-members
+      - file: book/pool/2-premiums
+      - file: book/pool/3-sharing
+      - file: book/pool/4-simulation
+      - file: book/pool/5-results
+      - file: book/pool/6-equalisation-fund
   - caption: Reference
     chapters:
       - file: book/reference/reconciliation

@@ -93,9 +93,10 @@ def optimal_retentions(
         bar.update()
         valleys = []
         for origin in origins:
-            valleys.append(_explore(rough, grids, origin))
+            valleys.append(_explore(rough, grids, origin, fine.tolerance))
             bar.update()
-        valleys = _distinct(sorted(valleys, key=rough.total))
+        finite = [valley for valley in valleys if rough.total(valley) < math.inf]
+        valleys = _distinct(sorted(finite, key=rough.total))
         bar.update(len(origins) - len(valleys))
         ends = []
         for valley in valleys:
@@ -128,14 +129,16 @@ def _proportional(costs: Costs, grids: list[Floats]) -> list[Floats]:
     return [each.retention * ratios for each in found]
 
 
-def _explore(costs: Costs, grids: list[Floats], origin: Floats) -> Floats:
-    """Move each line in turn to the best of its whole grid, until none moves."""
+def _explore(costs: Costs, grids: list[Floats], origin: Floats, noise: float) -> Floats:
+    """Move each line in turn to the best of its whole grid, until no move saves the `noise`."""
     caps = origin.copy()
     for _ in range(_MAX_SWEEPS):
         before = caps.copy()
         for index, grid in enumerate(grids):
             cost = _along(costs, caps, index)
-            caps[index] = min([caps[index], *grid[::-1]], key=cost)
+            least = min(map(cost, [caps[index], *grid]))
+            choices = [math.inf, caps[index], min(grid, key=cost)]
+            caps[index] = next(one for one in choices if cost(one) <= least + noise * abs(least))
         if _same(caps, before):
             break
     return caps

@@ -38,14 +38,14 @@ def minima(cost: Cost, grid: Floats, noise: float) -> list[Minimum]:
     """
     gross = cost(math.inf)
     values = np.array([cost(float(amount)) for amount in grid])
-    margin = noise * float(np.abs(values.min())) + 1e-300
     found = []
-    for index in _dips(values, margin):
+    for index in _dips(values.tolist(), noise):
         best = Minimum(float(grid[index]), float(values[index]))
         if 0 < index < grid.size - 1:
             low, high = grid[max(index - 1, 1)], grid[min(index + 1, grid.size - 2)]
             best = min(best, polish(cost, low, high, noise), key=lambda each: each.total_cost)
-        if np.all(np.abs(np.append(values[index:], best.total_cost) - gross) <= margin):
+        onwards = [best.total_cost, *values[index:]]
+        if all(math.isclose(value, gross, rel_tol=noise) for value in onwards):
             best = Minimum(math.inf, gross)
         found.append(best)
     return sorted(found, key=lambda each: (each.total_cost, -each.retention))
@@ -85,17 +85,18 @@ def within(
     return edge(grid[grid < best][::-1], 0.0), edge(grid[grid > best], math.inf)
 
 
-def _dips(values: Floats, margin: float) -> list[int]:
-    """The lowest point of each valley whose sides rise by more than `margin`."""
-    dips, lowest, highest = [], 0, None
+def _dips(values: list[float], noise: float) -> list[int]:
+    """The lowest point of each valley whose sides rise by more than the `noise`."""
+    dips, lowest, ridge = [], 0, None
     for index, value in enumerate(values):
-        if highest is not None:
-            highest = max(highest, value)
-            if value < highest - margin:
-                lowest, highest = index, None
+        margin = noise * abs(values[lowest] if ridge is None else value)
+        if ridge is not None:
+            ridge = max(ridge, value)
+            if value + margin < ridge:
+                lowest, ridge = index, None
         elif value <= values[lowest]:
             lowest = index
         elif value > values[lowest] + margin:
             dips.append(lowest)
-            highest = value
-    return dips if highest is not None else [*dips, lowest]
+            ridge = value
+    return dips if ridge is not None else [*dips, lowest]

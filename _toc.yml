@@ -14,6 +14,7 @@ parts:
     chapters:
       - file: book/studies/life
       - file: book/studies/pool
+      - file: book/studies/volatility
   - caption: Life
     chapters:
       - file: book/life/2-minimum-risk
@@ -28,6 +29,12 @@ parts:
       - file: book/pool/4-simulation
       - file: book/pool/5-results
       - file: book/pool/6-equalisation-fund
+  - caption: Volatility
+    chapters:
+      - file: book/volatility/2-danger-zone
+      - file: book/volatility/5-normal-power
+      - file: book/volatility/6-uganda
+      - file: book/volatility/8-other-risks
   - caption: Reference
     chapters:
       - file: book/reference/reconciliation

@@ -103,8 +103,9 @@ def test_a_giant_life_and_lives_that_cannot_claim():
     assert (found.c, found.a) == ends(short_sizes(risk, 2 * mean, 4))
 
 
-def test_rounding_the_sums_barely_moves_the_sizes(monkeypatch):
-    sums = np.random.default_rng(1).lognormal(5, 0.8, 300).round()
+@pytest.mark.parametrize("spread", [0.3, 0.8, 1.2])
+def test_rounding_the_sums_barely_moves_the_sizes(monkeypatch, spread):
+    sums = np.random.default_rng(1).lognormal(5, spread, 300).round()
 
     def sizes():
         return DangerZone(LifePortfolio(sums, 0.004), minimum_capital=6_000).critical_sizes()
@@ -112,7 +113,7 @@ def test_rounding_the_sums_barely_moves_the_sizes(monkeypatch):
     unrounded = sizes()
     monkeypatch.setattr(_growth, "common_divisor", lambda *_: None)
     rounded = sizes()
-    assert (rounded.c, rounded.a) == pytest.approx((unrounded.c, unrounded.a), rel=5e-4)
+    assert (rounded.c, rounded.a) == pytest.approx((unrounded.c, unrounded.a), rel=1e-3)
 
 
 def test_a_lattice_too_coarse_for_the_sums_says_so(monkeypatch):

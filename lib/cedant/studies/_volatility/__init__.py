@@ -23,7 +23,7 @@ _LAYOUT = Layout(
         "average_sum_assured": Column("Average sum assured"),
         "average_q": Column("Average q", "number"),
         "mean": Column("Expected claims"),
-        "volatility_var": Column("Volatility at risk"),
+        "volatility_var": Column("Volatility value at risk"),
         "charge": Column("Level and trend charge"),
         "add_on": Column("Add-on"),
         "in_danger_zone": Column("In the zone?", "text"),

@@ -1,7 +1,7 @@
 """The volatility study's answer and its caveats, in plain words."""
 
-import math
 from dataclasses import dataclass
+from decimal import ROUND_DOWN, Context
 
 import pandas as pd
 
@@ -99,8 +99,8 @@ def _position(answer: Answer, confidence: float) -> str:
             return f"The capital is enough for chance variation in claims, at {level}."
         return f"There the capital is too little for chance variation in claims, at {level}."
     return (
-        f"With {_lives(answer.lives)} and {percent(answer.current_share)} kept, claims can exceed "
-        f"their mean by {amount(max(answer.volatility_var, 0))} at {level}. "
+        f"With {_lives(answer.lives)} and {percent(answer.current_share)} kept, a bad year's claims "
+        f"exceed their mean by {amount(max(answer.volatility_var, 0))}, at {level}. "
         f"The rule requires capital of {amount(answer.capital)}."
     )
 
@@ -121,10 +121,13 @@ def _outlook(answer: Answer) -> str:
         return "" if answer.in_danger_zone else "No size of portfolio falls short."
     if answer.lives is None:
         return "Set `lives` to place a company in it."
+    keeping = f"Keeping {percent(answer.current_share)}"
     if answer.within_ends:
-        return f"At this share it grows out of the zone for good at {_lives(answer.grows_out_at)}."
-    where = "lies ahead" if answer.lives < (answer.enters_at or 0) else "is behind it"
-    return f"At this share the zone {where}, {_ends(answer)}."
+        return f"{keeping}, it grows out of the zone for good at {_lives(answer.grows_out_at)}."
+    if answer.in_danger_zone:
+        return f"{keeping}, the zone runs {_ends(answer)}."
+    where = "has yet to reach" if answer.lives < (answer.enters_at or 0) else "has outgrown"
+    return f"{keeping}, it {where} the zone, which runs {_ends(answer)}."
 
 
 def _closing(answer: Answer) -> str:
@@ -132,7 +135,7 @@ def _closing(answer: Answer) -> str:
         return ""
     if answer.closing_share == 0:
         return "With no minimum capital, a quota share cannot help: it cuts risk and capital alike."
-    return f"Keeping {_rounded_down(answer.closing_share)} or less closes the zone at every size."
+    return f"A share of {_rounded_down(answer.closing_share)} or less is safe at every size."
 
 
 def _ends(answer: Answer) -> str:
@@ -146,5 +149,5 @@ def _lives(count: int | None) -> str:
 
 def _rounded_down(share: float) -> str:
     """To three figures, so that the share as written is still safe."""
-    places = 2 - math.floor(math.log10(share))
-    return percent(math.floor(round(share * 10**places, 9)) / 10**places, places - 2)
+    per_cent = Context(prec=3, rounding=ROUND_DOWN).create_decimal(f"{100 * share:.12g}")
+    return f"{per_cent:f}%"

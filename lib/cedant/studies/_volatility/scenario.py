@@ -15,7 +15,7 @@ PAPER_Q = 0.005
 PAPER_SUM_ASSURED = 5e6
 PAPER_MINIMUM = 100e6
 
-Share = Annotated[Rate, Field(gt=0, le=1)]
+Share = Annotated[Rate, Field(ge=0.0001, le=1)]
 
 
 class VolatilityScenario(Scenario, PolicyOptions):

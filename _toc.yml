@@ -35,6 +35,9 @@ parts:
       - file: book/volatility/5-normal-power
       - file: book/volatility/6-uganda
       - file: book/volatility/8-other-risks
+  - caption: Together
+    chapters:
+      - file: book/together/four-answers
   - caption: Reference
     chapters:
       - file: book/reference/reconciliation

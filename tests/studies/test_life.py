@@ -71,6 +71,11 @@ def test_a_confidence_on_the_edge_of_the_pandemic_years_is_flagged(study):
     assert any("jumps" in warning for warning in result.warnings)
 
 
+def test_a_total_that_does_not_add_up_is_flagged(study):
+    result = study("id,sum_assured,q\n1,100,0.01\n2,200,0.01\nTotal,900,\n")
+    assert any("total in row 4 is not the sum" in warning for warning in result.warnings)
+
+
 def test_rare_claims_are_flagged(study):
     assert any("misses the risk" in each for each in study("sum_assured,q\n1000,0.001\n").warnings)
 

@@ -118,6 +118,11 @@ def _drop_closing_total(body: Body, stated: bool | None, adds_up: SumTest, sourc
     elif stated or (bare and (sparse or len(cells) <= 2)):
         has_figure = any(is_number(cell) and cell != "0" for cell in cells)
         check = " It does NOT agree with the sum of the rows above." if has_figure else ""
+        if has_figure:
+            source.warnings.append(
+                f"{source.place}: the total in row {row} is not the sum of the rows above. "
+                "Check that no rows are missing."
+            )
     elif bare or sparse:
         raise InputError(
             f"{source.place}, row {row}: this is labelled as a total, but is not the sum of the "

@@ -14,6 +14,7 @@ class Source:
     columns: dict[str, str] = field(default_factory=dict)
     totals: dict[str, float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # for the top of the report
 
     @property
     def place(self) -> str:

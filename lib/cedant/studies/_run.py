@@ -43,6 +43,7 @@ def compute(scenario: Scenario, folder: Path) -> Result:
         warnings.simplefilter("always", AccuracyWarning)
         found = study_named(scenario.study).compute(scenario, folder)
     doubts = [str(each.message) for each in caught if each.category is AccuracyWarning]
+    doubts += [warning for source in found.sources for warning in source.warnings]
     words = {"headline": found.headline, "reason": found.reason}
     result = Result(
         study=scenario.study,

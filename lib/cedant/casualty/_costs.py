@@ -117,6 +117,7 @@ class Costs:
                 )
         self._points: dict[tuple[float, ...], Point] = {}
         self._quantiles: dict[tuple[float, ...], _law.Quantile] = {}
+        self._kept: dict[tuple[int, float], Part] = {}
         self._ceiling = math.inf
 
     @property
@@ -127,7 +128,7 @@ class Costs:
     def point(self, caps: Floats) -> Point:
         key = tuple(caps.tolist())
         if key not in self._points:
-            parts = self.portfolio._parts(caps)
+            parts = self._parts(caps)
             moments = _cumulants.moments(parts)
             # A claim above every possible quantile exceeds the quantile whatever its cap.
             lowered = tuple(np.where(caps > self._ceiling, math.inf, caps).tolist())
@@ -143,6 +144,17 @@ class Costs:
     def total(self, caps: Floats) -> float:
         mean, std, var, reinsurance_cost, _ = self.point(caps)
         return self.economics.profit(mean, var, std) + reinsurance_cost
+
+    def at_least(self, caps: Floats, var: float) -> float:
+        """A floor under `total`, from a floor under the quantile. It needs no lattice."""
+        parts = self._parts(caps)
+        moments = _cumulants.moments(parts)
+        return self.economics.profit(moments.mean, var, moments.std) + _loading(parts)
+
+    def _parts(self, caps: Floats) -> list[Part]:
+        """The same object for the same line and cap, so that its moments are remembered."""
+        fresh = enumerate(self.portfolio._parts(caps))
+        return [self._kept.setdefault((index, part.cap), part) for index, part in fresh]
 
     def evaluation(self, retention: Retention) -> Evaluation:
         parts = self.portfolio._parts(retention)

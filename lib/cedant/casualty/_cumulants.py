@@ -9,7 +9,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.polynomial import hermite_e
@@ -23,6 +23,7 @@ _SCORES = np.linspace(-10, 14, 1201)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 _ORDERS = np.arange(16)
 _TERMS = np.arange(2 * _ORDERS.size)
+_FACTORIALS = special.factorial(_TERMS)
 
 
 class _Marginal:
@@ -56,12 +57,16 @@ class _Marginal:
     def links(self, other: "_Marginal", orders: np.ndarray = _TERMS) -> Floats:
         """The powers of the correlation between two log scales, over their factorials."""
         correlation = self.part.shared @ other.part.shared / (self.part.sigma * other.part.sigma)
-        return correlation**orders / special.factorial(orders)
+        return correlation**orders / _FACTORIALS[orders]
+
+
+# A search moves one cap at a time, and asks again about the parts that stayed.
+_marginal = lru_cache(maxsize=64)(_Marginal)
 
 
 def moments(parts: Sequence[Part]) -> Moments:
     """The first three cumulants of the total."""
-    marginals = [_Marginal(part) for part in parts if not part.is_empty]
+    marginals = [_marginal(part) for part in parts if not part.is_empty]
     mean, variance, third = (math.fsum(each.moments[k] for each in marginals) for k in range(3))
     if variance == math.inf:
         return Moments(mean, variance, third)
@@ -77,7 +82,7 @@ def moments(parts: Sequence[Part]) -> Moments:
 def covariances(parts: Sequence[Part]) -> Floats:
     """The covariances between the parts, whose variances must be finite."""
     matrix = np.zeros((len(parts), len(parts)))
-    marginals = {index: _Marginal(part) for index, part in enumerate(parts) if not part.is_empty}
+    marginals = {index: _marginal(part) for index, part in enumerate(parts) if not part.is_empty}
     for (i, one), (j, other) in itertools.product(marginals.items(), repeat=2):
         if i == j:
             matrix[i, j] = one.moments.variance
@@ -92,6 +97,7 @@ def retained_mean(part: Part) -> float:
     return 0.0 if part.is_empty else part.count * float(weights @ part.moment(scales, 1))
 
 
+@lru_cache(maxsize=64)
 def ceded_mean(part: Part) -> float:
     """A part's expected claims above its cap."""
     if part.cap == math.inf or part.count == 0:
@@ -116,15 +122,10 @@ def _scales(part: Part) -> tuple[Floats, Floats]:
 def _triple(one: _Marginal, two: _Marginal, three: _Marginal) -> float:
     """The mean product of three parts' gaps from their means."""
     pairs = np.add.outer(_ORDERS, _ORDERS)
-    return float(
-        np.einsum(
-            "p,q,r,pq,pr,qr->",
-            one.links(two, _ORDERS),
-            one.links(three, _ORDERS),
-            two.links(three, _ORDERS),
-            *(each.gap_terms[pairs] for each in (one, two, three)),
-        )
-    )
+    first = one.gap_terms[pairs] * one.links(three, _ORDERS)
+    second = two.gap_terms[pairs] * two.links(three, _ORDERS)
+    closed = ((first @ three.gap_terms[pairs]) * second).sum(axis=1)
+    return float(one.links(two, _ORDERS) @ closed)
 
 
 @cache

@@ -123,7 +123,7 @@ def _proportional(costs: Costs, grids: list[Floats]) -> list[Floats]:
     scaled = np.concatenate([grid[1:-1] / ratio for grid, ratio in zip(grids, ratios, strict=True)])
     if not scaled.size:
         return []
-    steps = math.ceil(3 * math.log2(scaled.max() / scaled.min()))
+    steps = math.ceil(2 * math.log2(scaled.max() / scaled.min()))
     grid = np.concatenate([[0.0], np.geomspace(scaled.min(), scaled.max(), steps + 1), [math.inf]])
     found = minima(_scaled(costs, ratios), grid, costs.tolerance)
     return [each.retention * ratios for each in found]
@@ -135,13 +135,24 @@ def _explore(costs: Costs, grids: list[Floats], origin: Floats, noise: float) ->
     for _ in range(_MAX_SWEEPS):
         before = caps.copy()
         for index, grid in enumerate(grids):
-            cost = _along(costs, caps, index)
-            least = min(map(cost, [caps[index], *grid]))
-            choices = [math.inf, caps[index], min(grid, key=cost)]
-            caps[index] = next(one for one in choices if cost(one) <= least + noise * abs(least))
+            caps = _scan(costs, caps, index, grid, noise)
         if _same(caps, before):
             break
-    return caps
+    return _without_idle_cover(costs, caps, noise)
+
+
+def _scan(costs: Costs, caps: Floats, index: int, grid: Floats, noise: float) -> Floats:
+    """The best of one line's grid. The quantile never falls as a cap rises, which rules most out."""
+    best, var = caps, 0.0
+    for retention in grid:
+        trial, least = _with(caps, index, retention), costs.total(best)
+        target = least - noise * abs(least) if least < math.inf else least
+        if retention >= caps[index]:
+            var = max(var, costs.point(caps).var)
+        if costs.at_least(trial, var) < target:
+            var = costs.point(trial).var
+            best = trial if costs.total(trial) < target else best
+    return best
 
 
 def _descend(costs: Costs, origin: Floats) -> tuple[Floats, bool]:
@@ -157,22 +168,26 @@ def _descend(costs: Costs, origin: Floats) -> tuple[Floats, bool]:
         found = polish(_scaled(costs, caps), 1 / 1.5, 1.5, 10 * noise)
         caps = min(caps, found.retention * caps, key=costs.total)
         if before - costs.total(caps) <= noise * abs(before):
-            return _without_idle_cover(costs, caps), True
-    return _without_idle_cover(costs, caps), False
+            return _without_idle_cover(costs, caps, noise), True
+    return _without_idle_cover(costs, caps, noise), False
 
 
-def _without_idle_cover(costs: Costs, caps: Floats) -> Floats:
-    """Drop the reinsurance that saves less than the tolerance."""
+def _without_idle_cover(costs: Costs, caps: Floats, noise: float) -> Floats:
+    """Drop the reinsurance that saves less than the `noise`."""
     kept, least = caps.copy(), costs.total(caps)
     for index in range(kept.size):
-        if _along(costs, kept, index)(math.inf) <= least + costs.tolerance * abs(least):
+        if _along(costs, kept, index)(math.inf) <= least + noise * abs(least):
             kept[index] = math.inf
     return kept
 
 
 def _along(costs: Costs, caps: Floats, index: int) -> Cost:
     """The cost as one line's retention moves and the others stay."""
-    return lambda retention: costs.total(np.where(np.arange(caps.size) == index, retention, caps))
+    return lambda retention: costs.total(_with(caps, index, retention))
+
+
+def _with(caps: Floats, index: int, retention: float) -> Floats:
+    return np.where(np.arange(caps.size) == index, retention, caps)
 
 
 def _scaled(costs: Costs, caps: Floats) -> Cost:

@@ -93,7 +93,8 @@ def quantiles(
 
 def _home_in(model: Model, levels: Floats, mean: float) -> tuple[Floats, float, float]:
     """Shorten the step and the lattice together until the quantiles stop moving."""
-    step, limit = model.first_step(), math.inf
+    limit = model.likely_limit
+    step = model.first_step(2 * limit)
     last, last_error, last_step = np.full_like(levels, math.inf), math.inf, math.inf
     for _ in range(_MAX_ROUNDS):
         try:
@@ -101,7 +102,8 @@ def _home_in(model: Model, levels: Floats, mean: float) -> tuple[Floats, float, 
         except LatticeTooLargeError:
             break
         if amounts.max() >= limit:
-            limit *= 2
+            limit *= 4
+            step = min(model.first_step(2 * limit), last_step / 2)
             continue
         moves = amounts - last
         unseen = np.where(amounts < 4 * step, step, min(step, model.grain) / 2)

@@ -97,6 +97,12 @@ class Model:
         return min(_grain(part, self.is_sparse) for part in self.parts)
 
     @property
+    def likely_limit(self) -> float:
+        """A first guess at an amount above the quantiles that are wanted."""
+        highs = [part.body[0] * (1 + 4 * part.body[1]) * part.scale(3) for part in self.parts]
+        return 1.5 * sum(highs) + max(part.typical_claim for part in self.parts)
+
+    @property
     def goal(self) -> Goal:
         """What to ask of refinement. Rounding hides the quantiles just above an atom at zero."""
         rare = min(CHECKED_TAIL, 1e-3 * (1 - self.chance_of_nothing))

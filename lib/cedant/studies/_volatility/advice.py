@@ -99,8 +99,8 @@ def _position(answer: Answer, confidence: float) -> str:
             return f"The capital is enough for chance variation in claims, at {level}."
         return f"There the capital is too little for chance variation in claims, at {level}."
     return (
-        f"With {_lives(answer.lives)} and {percent(answer.current_share)} kept, a bad year's claims "
-        f"exceed their mean by {amount(max(answer.volatility_var, 0))}, at {level}. "
+        f"With {_lives(answer.lives)} and {percent(answer.current_share)} kept, a bad year's "
+        f"claims exceed their mean by {amount(max(answer.volatility_var, 0))}, at {level}. "
         f"The rule requires capital of {amount(answer.capital)}."
     )
 

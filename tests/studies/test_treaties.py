@@ -107,6 +107,15 @@ def test_the_current_programme_against_the_frontier(study, price, position):
     )
 
 
+def test_dear_capital_turns_the_choice_from_margin_to_risk(study):
+    rows = THREE | {"count": 100}
+    cheap, dear = (
+        study(rows, surplus_price=0.65, cost_of_capital=c).recommendation for c in (0, 1)
+    )
+    assert cheap["structures"]["All"] == cheap["best"]["All"]["margin"] == "quota_share_surplus"
+    assert dear["structures"]["All"] == dear["best"]["All"]["capital"] == "surplus"
+
+
 def test_a_tie_is_reported(study):
     prices = dict.fromkeys(["quota_share_price", "surplus_price", "quota_share_surplus_price"], 0.7)
     best = study(THREE | {"premium": [5, 20, 50]}, **prices).tables["best"].set_index("criterion")
@@ -162,10 +171,10 @@ def test_without_capital_the_choice_is_by_margin(study):
     assert result.recommendation["margin"] == by_structure(result)["margin"][STRUCTURES[1:]].max()
 
 
-def test_the_example_recommends_the_highest_return():
+def test_the_example_recommends_what_adds_most_value():
     result = run(data_file("examples/treaties/scenario.yml"))
     risk = result.tables["risk"].query("structure in @STRUCTURES[1:]")
-    best = risk.loc[risk.groupby("group")["return_on_capital"].idxmax()]
+    best = risk.loc[(risk["margin"] - 0.1 * risk["capital"]).groupby(risk["group"]).idxmax()]
     assert result.recommendation["structures"] == best.set_index("group")["structure"].to_dict()
     assert result.recommendation["margin"] == pytest.approx(best["margin"].sum())
     assert not result.warnings

@@ -20,5 +20,6 @@ quota_share_surplus_price: {Term life: 0.74, Trauma: 0.66, Income protection: 0.
 current_price: {Term life: 0.78, Trauma: 0.70, Income protection: 0.80}
 
 confidence: 0.995           # capital covers the year's claims with this chance
+cost_of_capital: 0.10       # what it must earn beyond its investment return
 stop_loss_attachment: 1.25  # a stop-loss cover pays beyond this multiple of expected claims
 stop_loss_loading: 1.0      # and costs its expected payment, plus this much again

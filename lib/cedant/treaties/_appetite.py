@@ -27,17 +27,14 @@ def line_for(benefits: Benefits, retained_share: float, *, share: float = 1.0) -
     """
     wanted, kept = _appetite(retained_share), number("share", share, 0, 1)
     _check_reach(wanted, kept, f"a quota share that keeps {percent(kept)}")
-    held = benefits.lives.count > 0
-    sums, count = benefits.sum_assured[held], benefits.lives.count[held]
-    target, line = benefits.exposure * wanted / kept, float(sums.max())
-    # Newton's method, from beneath a concave function: each step settles more of the benefits.
-    while sums.size and wanted < kept:
-        line = target / float(count.sum())
-        whole = sums <= line
-        if not whole.any():
-            break
-        target -= float(count[whole] @ sums[whole])
-        sums, count = sums[~whole], count[~whole]
+    sums, count = benefits.sum_assured, benefits.lives.count
+    if wanted >= kept:
+        return float(sums[count > 0].max())
+    target, line, above_before = benefits.exposure * wanted / kept, 0.0, math.inf
+    # Newton's method, from beneath a concave function. It ends when the slope stays the same.
+    while 0 < (above := float(count @ (sums > line))) < above_before:
+        line += (target - float(count @ np.minimum(sums, line))) / above
+        above_before = above
     return line
 
 

@@ -28,6 +28,10 @@ class Risk:
         """The margin, before expenses and investment income, over the capital; NaN without any."""
         return self.margin / self.capital if self.capital else math.nan
 
+    def value_added(self, cost_of_capital: float = 0.10) -> float:
+        """The margin left after paying for the capital, beyond what it earns when invested."""
+        return self.margin - number("cost_of_capital", cost_of_capital) * self.capital
+
 
 class RiskModel:
     """The exact law of the year's claims on independent `benefits`, under any cover.

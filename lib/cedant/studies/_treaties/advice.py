@@ -28,17 +28,13 @@ def headline(comparisons: Sequence[Comparison]) -> str:
     return "Choose " + "; ".join(f"{s} for {_listed(names)}" for s, names in parts.items()) + "."
 
 
-def reason(comparisons: Sequence[Comparison], margin: float) -> str:
-    by_margin = [each.name for each in comparisons if each.criterion == "margin"]
-    ground = "the most margin for each unit of capital"
-    if len(by_margin) == len(comparisons):
-        ground = "the most margin"
-    elif by_margin:
-        ground += f" (for {_listed(by_margin)}, the most margin)"
+def reason(comparisons: Sequence[Comparison], margin: float, scenario: TreatiesScenario) -> str:
+    cost = f" after paying {percent(scenario.cost_of_capital)} on its capital"
     gross = sum(each.rows["treaties"][0]["margin"] for each in comparisons)
     words = (
-        f"Of the treaties that keep the same exposure, this leaves {ground}. The margin is "
-        f"{amount(margin)} a year before expenses, against {amount(gross)} with no reinsurance."
+        "Of the treaties that keep the same exposure, this leaves the most margin"
+        f"{cost if scenario.with_capital else ''}. The margin is {amount(margin)} a year before "
+        f"expenses, against {amount(gross)} with no reinsurance."
     )
     current = [row for each in comparisons for row in each.rows.get("current", ())]
     if beneath := [row for row in current if row["position"] == "beneath"]:

@@ -22,8 +22,17 @@ _CRITERIA = {
     "std": ("risk", -1),
     "capital": ("risk", -1),
     "return_on_capital": ("risk", 1),
+    "value_added": ("risk", 1),
 }
-_SHOWN = ("retained_exposure", "retained_premium", "retained_claims", "rps", "margin")
+_SHOWN = (
+    "retained_exposure",
+    "retained_premium",
+    "retained_claims",
+    "rps",
+    "margin",
+    "variance",
+    "variance_to_mean",
+)
 # Solved lines are odd amounts, on which the engine's full accuracy takes ten times as long.
 _TOLERANCE = 1e-4
 _FRONTIER_TOLERANCE = 1e-3
@@ -39,8 +48,8 @@ class Comparison:
         self.warnings: list[str] = []
         covers = self._covers(group, group.benefits)
         for structure, cover in covers.items():
-            found = asdict(group.benefits.criteria(cover))
-            figures = {key: found[key] for key in (*_SHOWN, "variance", "variance_to_mean")}
+            found = group.benefits.criteria(cover)
+            figures = {key: getattr(found, key) for key in _SHOWN}
             self._add("treaties", structure=structure, **figures)
         if scenario.with_capital:
             self._add_capital(group, group.benefits, covers, scenario)
@@ -52,13 +61,9 @@ class Comparison:
         return {row["criterion"]: row["structure"] for row in self.rows["best"]}
 
     @property
-    def criterion(self) -> str:
-        """What the recommendation goes by."""
-        return "return_on_capital" if "return_on_capital" in self.best else "margin"
-
-    @property
     def choice(self) -> str:
-        return self.best[self.criterion]
+        """The treaty to recommend."""
+        return self.best.get("value_added", self.best["margin"])
 
     def figures(self, table: str, column: str) -> dict[str, float]:
         """A column of a table, for the treaties alone."""
@@ -95,7 +100,9 @@ class Comparison:
                 self._add("terms", structure=structure, **terms)
         if group.current is None:
             return dict(treaties)
-        if not benefits.criteria(group.current).retained_claims:
+        if not (benefits.lives.count * benefits.lives.q) @ group.current.retained(
+            benefits.sum_assured
+        ):
             self._warn("the current programme keeps no claims. It has no ratios, and is left out.")
             return dict(treaties)
         return {**treaties, "current": group.current}
@@ -109,8 +116,13 @@ class Comparison:
         attachment = scenario.stop_loss_attachment * risks["none"].mean
         risks["stop_loss"] = model.stop_loss(attachment, loading=scenario.stop_loss_loading)
         for structure, risk in risks.items():
-            figures = asdict(risk) | {"return_on_capital": risk.return_on_capital}
-            self._add("risk", structure=structure, **figures)
+            self._add(
+                "risk",
+                structure=structure,
+                **asdict(risk),
+                return_on_capital=risk.return_on_capital,
+                value_added=risk.value_added(scenario.cost_of_capital),
+            )
         if any(risks[structure].var < risks[structure].mean for structure in covers):
             self._warn(
                 f"claims are so rare that their {percent(scenario.confidence)} quantile is below "
@@ -146,8 +158,8 @@ class Comparison:
         losing = max(self.figures("treaties", "margin").values()) <= 0
         if losing:
             self._warn(
-                "no treaty leaves a margin, so the choice is the one that loses least. Check "
-                "that premiums and claims cover the same time, or set `years`."
+                "no treaty leaves a margin. Check that the premiums are for one year, and that "
+                "`years` is the time over which the claims arose."
             )
         for criterion, (table, sign) in _CRITERIA.items():
             values = self.figures(table, criterion)

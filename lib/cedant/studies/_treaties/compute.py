@@ -48,7 +48,7 @@ def compute(scenario: TreatiesScenario, folder: Path) -> Findings:
     }
     return Findings(
         advice.headline(comparisons),
-        advice.reason(comparisons, margin),
+        advice.reason(comparisons, margin, scenario),
         recommendation,
         tables | {"groups": pd.DataFrame(summary)},
         policies.sources,

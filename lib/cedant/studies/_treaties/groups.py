@@ -54,7 +54,7 @@ def uses_claims(policies: Policies, scenario: TreatiesScenario) -> bool:
 
 
 def split(policies: Policies, scenario: TreatiesScenario) -> Iterator[Group]:
-    """The groups, in the order in which the file first names them."""
+    """The groups, in the order of their names in `policies`."""
     _check_rows(policies)
     names = policies.group_names or ("All",)
     values = {key: _for_each(key, getattr(scenario, key), policies) for key in _KEYS_BY_GROUP}

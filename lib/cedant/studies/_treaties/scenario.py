@@ -75,6 +75,11 @@ class TreatiesScenario(Scenario, PolicyOptions):
         default=0.10,
         description="The share of expected claims held as capital in case the rates are too low.",
     )
+    cost_of_capital: Proportion = Field(
+        default=0.10,
+        description="What capital must earn beyond its investment return. The recommendation is "
+        "the treaty with most margin left after paying this.",
+    )
     stop_loss_attachment: Annotated[Rate, Field(gt=0, le=100)] = Field(
         default=1.25,
         description="Where a stop-loss cover on each group starts to pay, as a multiple of the "

@@ -13,6 +13,7 @@ parts:
   - caption: Your own data
     chapters:
       - file: book/studies/life
+      - file: book/studies/treaties
       - file: book/studies/pool
       - file: book/studies/volatility
   - caption: Life
@@ -21,6 +22,14 @@ parts:
       - file: book/life/3-simulation
       - file: book/life/4-capital-and-retention
       - file: book/life/5-pandemics
+  - caption: Treaties
+    chapters:
+      - file: book/treaties/2-covers
+      - file: book/treaties/3-criteria
+      - file: book/treaties/4-data
+      - file: book/treaties/5-results
+      - file: book/treaties/5-rerun
+      - file: book/treaties/6-capital
   - caption: Mutual pool
     chapters:
       - file: book/pool/1-members

@@ -15,7 +15,7 @@ LOWER_LIMITS = (69, 230, 230, 391, 300, 460, 460, 620)
 
 
 def companies(trend):
-    counts = published("pool/2.1.1").values.drop("Sum").T.to_numpy()
+    counts = published("pool/2.1.1").values.drop(columns="Sum").to_numpy()
     growth = {"count_growth": [0, trend, trend], "inflation": trend}
     return [
         Member(row, [1, 10, 100], Layer(lower, 10 * lower), **growth)

@@ -63,7 +63,8 @@ class Fit:
         present = amounts > 0
         count = np.count_nonzero(present, axis=-1)
         smallest = np.where(count > 0, amounts.min(axis=-1, where=present, initial=np.inf), 0)
-        excess = np.maximum(amounts - smallest[..., np.newaxis], 0)
+        excess = amounts - smallest[..., np.newaxis]
+        excess[~present] = 0
         mean = excess.sum(axis=-1) / np.maximum(count, 1)
         square = np.einsum("...i,...i->...", excess, excess) / np.maximum(count, 1)
         variance = np.maximum(square - mean**2, 0)

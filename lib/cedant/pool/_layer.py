@@ -31,8 +31,9 @@ class Layer:
 
     def pays(self, claims: ArrayLike) -> Any:
         """What the pool pays on each of `claims`."""
-        amounts = numbers("claims", claims, 0)
-        return scalar_or_array(np.clip(amounts, self.lower, self.upper) - self.lower)
+        paid = np.clip(numbers("claims", claims, 0), self.lower, self.upper)
+        paid -= self.lower
+        return scalar_or_array(paid)
 
 
 def exponential_moments(layer: Layer, start: ArrayLike, scale: Floats) -> tuple[Floats, Floats]:

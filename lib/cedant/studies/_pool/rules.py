@@ -28,7 +28,7 @@ _Rule = tuple[str, list[str], str]
 
 def _on_members(members: list[Participant], years: range, scenario: PoolScenario) -> list[_Rule]:
     late = [member for member in members if min(member.claims) > years[0]]
-    inferred = any(member.first_year_inferred for member in late)
+    inferred = " Without `first_year`, a member joins in the year of its first claim."
     return [
         (
             "Limits were proposed",
@@ -44,7 +44,7 @@ def _on_members(members: list[Participant], years: range, scenario: PoolScenario
             "A member joins late",
             [f"{member.name} in {min(member.claims)}" for member in late],
             "It neither pays nor recovers before then, and its estimates use only its own years."
-            + inferred * " Without `first_year`, a member joins in the year of its first claim.",
+            + (inferred if any(member.first_year_inferred for member in late) else ""),
         ),
         (
             "A member leaves",

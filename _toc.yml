@@ -13,6 +13,7 @@ parts:
   - caption: Your own data
     chapters:
       - file: book/studies/life
+      - file: book/studies/casualty
       - file: book/studies/treaties
       - file: book/studies/pool
       - file: book/studies/volatility
@@ -22,6 +23,14 @@ parts:
       - file: book/life/3-simulation
       - file: book/life/4-capital-and-retention
       - file: book/life/5-pandemics
+  - caption: Casualty
+    chapters:
+      - file: book/casualty/8.1-independent-lines
+      - file: book/casualty/8.2-riskier-lines
+      - file: book/casualty/8.3-correlated-lines
+      - file: book/casualty/8.3-joint-retentions
+      - file: book/casualty/8.3-tail-theorem
+      - file: book/casualty/9-conclusions
   - caption: Treaties
     chapters:
       - file: book/treaties/2-covers

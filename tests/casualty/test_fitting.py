@@ -177,6 +177,12 @@ def test_diagnostics_match_their_definitions():
     assert np.isnan(found.observed_excess[-1])
 
 
+def test_diagnostics_of_a_splice_follow_its_tail():
+    fit = fit_severity(DANISH["amount"], "spliced", tail_threshold=10)
+    largest = stats.genpareto.isf(0.5 / 109, fit.shape, loc=10, scale=fit.scale)
+    assert diagnose_severity(DANISH["amount"], fit.severity).fitted[-1] == pytest.approx(largest)
+
+
 def test_frequency_matches_the_sample_moments():
     counts = np.array([0, 9, 0, 4, 12, 1])
     fit = fit_frequency(counts)

@@ -39,9 +39,10 @@ class Diagnostics:
 def diagnose_severity(claims: ArrayLike, severity: Any) -> Diagnostics:
     """Set `claims` beside a `severity`, for a QQ plot and a mean-excess plot."""
     ordered = np.sort(numbers("claims", claims, 0).ravel())
-    seen, law, count = Severity(ordered), Severity(severity), ordered.size
-    odds = special.logit([max(0.02, 0.5 / count), 1 - 0.5 / count])
-    ranks = np.unique(np.floor(count * special.expit(np.linspace(*odds, _POINTS))).astype(int))
+    seen, count = Severity(ordered), ordered.size
+    law = severity if isinstance(severity, Severity) else Severity(severity)
+    low, high = special.logit([max(0.02, 0.5 / count), 1 - 0.5 / count])
+    ranks = np.unique(np.floor(count * special.expit(np.linspace(low, high, _POINTS))).astype(int))
     probability, observed = (ranks + 0.5) / count, ordered[ranks]
     enough = count - np.searchsorted(ordered, observed, side="right") >= _FEWEST_ABOVE
     excesses = (np.where(enough, _mean_excess(each, observed), np.nan) for each in (seen, law))

@@ -147,7 +147,7 @@ def fit_severity(
     amounts, start, limit = _checked(claims, threshold, limit)
     fitted = amounts
     if family == SPLICED:
-        start = _tail_start(amounts, tail_threshold)
+        start = _tail_start(amounts, start, tail_threshold)
         fitted = amounts[amounts > start]
         if not _can_splice(amounts, start, limit):
             raise InputError(
@@ -169,7 +169,7 @@ def compare_severities(
 ) -> SeverityComparison:
     """Fit every family as in `fit_severity`, and rank them by Akaike's criterion."""
     amounts, threshold, limit = _checked(claims, threshold, limit)
-    start = _tail_start(amounts, tail_threshold)
+    start = _tail_start(amounts, threshold, tail_threshold)
     with_splice = tail_threshold is not None or _can_splice(amounts, start, limit)
     fits = {
         name: fit_severity(amounts, name, threshold=threshold, limit=limit, tail_threshold=start)
@@ -202,9 +202,9 @@ def _checked(
     return amounts, start, limit
 
 
-def _tail_start(ordered: Floats, given: float | None) -> float:
+def _tail_start(ordered: Floats, threshold: float, given: float | None) -> float:
     if given is not None:
-        return number("tail_threshold", given, float(ordered[0]))
+        return max(number("tail_threshold", given, 0), threshold)
     in_tail = min(ordered.size // 4, round(2.5 * math.sqrt(ordered.size)))
     return float(ordered[-1 - in_tail])
 

@@ -1,0 +1,60 @@
+"""The casualty study: the retentions at which profit and the reinsurer's loading cost least."""
+
+from cedant.files._layout import Chart, Column, Layout
+from cedant.studies._casualty.compute import compute
+from cedant.studies._casualty.scenario import CasualtyScenario
+from cedant.studies._study import Study
+
+_LAYOUT = Layout(
+    titles={
+        "retentions": "Cost at each retention on offer",
+        "best_retentions": "The retention for each line",
+        "choices": "What each choice costs",
+        "cost_curve": "Cost as one line's retention moves",
+        "other_minima": "Other local minima",
+        "lines": "The model of each line",
+        "experience": "The claims used",
+        "frequency": "Claims by year",
+        "fits": "The fits, best first",
+        "diagnostics": "The points of the QQ and mean-excess plots",
+        "sensitivity": "The answer under each model of severity",
+        "bootstrap": "The best retention over the resamples",
+        "standalone": "Each line as a company of its own",
+        "allocation": "Each line's share, at the best retentions",
+    },
+    columns={
+        "mean": Column("Expected net claims"),
+        "std": Column("Standard deviation"),
+        "skew": Column("Skewness", "number"),
+        "var": Column("Value at risk"),
+        "tvar": Column("Tail value at risk"),
+        "extra_cost": Column("Extra cost", "percent"),
+        "quantile_error": Column("Quantile error, at most", "percent"),
+        "normal_total_cost": Column("Total cost, if claims were normal"),
+        "near_best_low": Column("Within 1%, from"),
+        "near_best_high": Column("Within 1%, to"),
+        "offered": Column("Best on offer"),
+        "minimum": Column("Minimum", "count"),
+        "claim_count": Column("Claims a year"),
+        "count_cv": Column("Count CV", "percent"),
+        "severity_cv": Column("Severity CV", "percent"),
+        "loading": Column("Loading", "percent"),
+        "claims": Column("Claims", "count"),
+        "dispersion": Column("Variance of counts over mean", "number"),
+        "p_value": Column("Chance of that, if Poisson", "percent"),
+        "year": Column("Year", "year"),
+        "threshold": Column("Starts at"),
+        "shape": Column("Shape", "number"),
+        "aic": Column("AIC", "number"),
+        "tail_aic": Column("Tail AIC", "number"),
+        "probability": Column("Probability", "percent"),
+        "low": Column("5% point"),
+        "high": Column("95% point"),
+        "share_without_reinsurance": Column("Share with no reinsurance", "percent"),
+        "resamples": Column("Resamples", "count"),
+        "standalone_surplus": Column("Surplus on its own"),
+    },
+    chart=Chart("retentions", x=("retention",), y=("total_cost", "profit", "reinsurance_cost")),
+)
+
+STUDY = Study(CasualtyScenario, compute, _LAYOUT, data_keys=("lines",), answer="retentions")

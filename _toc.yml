@@ -25,6 +25,13 @@ parts:
       - file: book/life/5-pandemics
   - caption: Casualty
     chapters:
+      - file: book/casualty/2-capped-claims
+      - file: book/casualty/3-surplus-and-profit
+      - file: book/casualty/4-optimal-retention
+      - file: book/casualty/5-funding-level
+      - file: book/casualty/6-collective-risk
+      - file: book/casualty/7.1-uncertain-counts
+      - file: book/casualty/7.2-uncertain-severity
       - file: book/casualty/8.1-independent-lines
       - file: book/casualty/8.2-riskier-lines
       - file: book/casualty/8.3-correlated-lines

@@ -145,11 +145,14 @@ class Costs:
         mean, std, var, reinsurance_cost, _ = self.point(caps)
         return self.economics.profit(mean, var, std) + reinsurance_cost
 
-    def at_least(self, caps: Floats, var: float) -> float:
-        """A floor under `total`, from a floor under the quantile. It needs no lattice."""
+    def at_least(self, caps: Floats, var: float = 0.0) -> float:
+        """A floor under `total` that needs no lattice, given any floor under the quantile."""
         parts = self._parts(caps)
         moments = _cumulants.moments(parts)
-        return self.economics.profit(moments.mean, var, moments.std) + _loading(parts)
+        cantelli = moments.mean - moments.std * math.sqrt(1 / self.confidence - 1)
+        return self.economics.profit(moments.mean, max(var, cantelli), moments.std) + _loading(
+            parts
+        )
 
     def _parts(self, caps: Floats) -> list[Part]:
         """The same object for the same line and cap, so that its moments are remembered."""

@@ -11,7 +11,7 @@ from cedant.casualty._costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty._economics import Economics
 from cedant.casualty._line import Line
 from cedant.casualty._portfolio import CasualtyPortfolio, Retention, warn_if_short
-from cedant.casualty._search import Cost, candidates, minima, polish
+from cedant.casualty._search import Cost, candidates, geometric, minima, polish
 from cedant.core import TOLERANCE
 from cedant.core._checks import Floats
 
@@ -123,8 +123,7 @@ def _proportional(costs: Costs, grids: list[Floats]) -> list[Floats]:
     scaled = np.concatenate([grid[1:-1] / ratio for grid, ratio in zip(grids, ratios, strict=True)])
     if not scaled.size:
         return []
-    steps = math.ceil(2 * math.log2(scaled.max() / scaled.min()))
-    grid = np.concatenate([[0.0], np.geomspace(scaled.min(), scaled.max(), steps + 1), [math.inf]])
+    grid = geometric(scaled.min(), scaled.max(), per_doubling=2)
     found = minima(_scaled(costs, ratios), grid, costs.tolerance)
     return [each.retention * ratios for each in found]
 
@@ -142,7 +141,7 @@ def _explore(costs: Costs, grids: list[Floats], origin: Floats, noise: float) ->
 
 
 def _scan(costs: Costs, caps: Floats, index: int, grid: Floats, noise: float) -> Floats:
-    """The best of one line's grid. The quantile never falls as a cap rises, which rules most out."""
+    """The best of one line's grid. A quantile never falls as a cap rises, which rules most out."""
     best, var = caps, 0.0
     for retention in grid:
         trial, least = _with(caps, index, retention), costs.total(best)

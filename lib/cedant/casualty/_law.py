@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -87,8 +88,19 @@ def quantiles(
         return amounts, 0.0, 0.0
     if model.divisor and model.high - model.low < _QUICK_POINTS * model.divisor:
         return model.on_divisor(model.divisor).ppf(levels), 0.0, model.divisor
+    if model.is_concentrated and (lowered := _lowered(parts, levels.max(), model.low)) != parts:
+        model = Model(lowered, tolerance, model.from_level)
     amounts[some], error, step = _home_in(model, levels[some], mean)
     return amounts, error, step
+
+
+def _lowered(parts: Sequence[Part], level: float, low: float) -> list[Part]:
+    """The parts with caps no higher than will carry any year past its quantile at `level`."""
+    chance = (1 - level) / 2
+    # Half the tail goes to the largest claims, and Cantelli's inequality bounds the rest.
+    usual = moments([part.truncated(chance / len(parts)) for part in parts])
+    reach = usual.mean + usual.std / math.sqrt(chance) - low
+    return [replace(part, cap=reach) if part.cap > reach else part for part in parts]
 
 
 def _home_in(model: Model, levels: Floats, mean: float) -> tuple[Floats, float, float]:

@@ -50,6 +50,7 @@ class Model:
         self.high = window(self._worst_mean, amounts, rates)[1]
         self.low = _floor(*self._outline(-REACH, -1))
         self._mean = sum(part.body[0] for part in self.parts)
+        self.is_concentrated = self.low > 0.75 * self._mean
 
     @cached_property
     def chance_of_nothing(self) -> float:
@@ -148,6 +149,9 @@ class Model:
         if spectrum.sharpened or not self._has_atoms:
             return cells
         atoms = lattice.invert(self.transform(spectrum, spectrum.atoms))
+        if self.from_level:
+            # The smallest totals are not refined, and spreading them upwards would move the mean.
+            atoms[0] = masses[0]
         return _with_atoms(cells, multiples(step, lattice.first, masses.size), masses, atoms)
 
     def spectrum(self, step: float, limit: float) -> Spectrum:
@@ -182,8 +186,7 @@ class Model:
 
     def _spreads(self, spectrum: Spectrum) -> Floats:
         """The width, in the log of its scale, of the sharpest feature of each part's law."""
-        noise = math.hypot(*(math.prod(part.body) for part in self.parts))
-        total = _features.Total(self._mean, noise, self._sparseness)
+        total = _features.Total(self._mean, self._noise, self._sparseness)
         spreads = [
             min(
                 _features.of_sum(part, spectrum),
@@ -198,16 +201,30 @@ class Model:
     @cached_property
     def _smooth_step(self) -> float:
         """The longest step at which sharpening's false skewness is small beside the lower tail."""
-        if self.is_sparse or not 0 < self.low < self._mean:
+        if self.is_sparse or (spread := self._log_spread) == math.inf:
             return 0.0
-        # Treat the lower tail as lognormal, with one spread from the claims and one from scales.
-        unscaled = _floor(*self._outline(0, -1)) if self.is_scaled else self.low
-        of_scales = math.log(unscaled / self.low) / REACH
-        spread = math.hypot(math.log(self._mean / unscaled) / 8, of_scales)
         width = self._mean * math.exp(-5 * spread) * spread / math.sqrt(len(self.parts))
         claims = sum(part.count for part in self.parts)
         longest = width * max(math.sqrt(0.1 * spread), claims ** (-1 / 3))
         return min(longest, self._mean * math.exp(-7 * spread) / 8)
+
+    @property
+    def _log_spread(self) -> float:
+        """The sigma of a lognormal like the total, on the side where quantiles are wanted."""
+        if self.from_level >= 0.5:
+            of_scales = math.hypot(*(part.body[0] * part.sigma for part in self.parts))
+            return math.hypot(self._noise, of_scales) / self._mean
+        if not 0 < self.low < self._mean:
+            return math.inf
+        unscaled = _floor(*self._outline(0, -1)) if self.is_scaled else self.low
+        return math.hypot(
+            math.log(self._mean / unscaled) / 8, math.log(unscaled / self.low) / REACH
+        )
+
+    @property
+    def _noise(self) -> float:
+        """The standard deviation of the usual claims at one scale."""
+        return math.hypot(*(math.prod(part.body) for part in self.parts))
 
     @cached_property
     def _binding_caps(self) -> list[float]:

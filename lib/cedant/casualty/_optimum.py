@@ -10,7 +10,9 @@ from cedant.casualty._line import Line
 from cedant.casualty._portfolio import CasualtyPortfolio, warn_if_short
 from cedant.casualty._search import Minimum, candidates, minima, within
 from cedant.core import TOLERANCE, InputError
-from cedant.core._checks import number
+from cedant.core._checks import Floats, number
+
+_RIVALRY = 1.0
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Optimum:
         The least and greatest retention of the unbroken range around the best that costs
         at most 1% more, or whatever margin was asked for.
     other_minima
-        The other local minima, cheapest first.
+        The other local minima that cost at most twice as much, cheapest first.
     converged
         Whether the quantile at every minimum met the tolerance.
     evaluations
@@ -83,9 +85,11 @@ def optimal_retention(
         return costs.total(np.array([retention]))
 
     grid = candidates(costs.portfolio._parts(None)[0], per_doubling=6 if noise < 1e-3 else 3)
-    best, *others = found = minima(cost, grid, noise)
-    ceiling = best.total_cost + margin * abs(best.total_cost)
-    error = max(costs.point(np.array([each.retention])).error for each in found)
+    grid = _contenders(costs, grid, max(margin, _RIVALRY))
+    best, *others = minima(cost, grid, noise)
+    others = [each for each in others if each.total_cost <= _above(best.total_cost, _RIVALRY)]
+    ceiling = _above(best.total_cost, margin)
+    error = max(costs.point(np.array([each.retention])).error for each in (best, *others))
     warn_if_short(error, noise)
     return Optimum(
         retention=best.retention,
@@ -96,3 +100,16 @@ def optimal_retention(
         converged=error <= noise,
         evaluations=costs.evaluations,
     )
+
+
+def _contenders(costs: Costs, grid: Floats, margin: float) -> Floats:
+    """The retentions that may cost within `margin` of the best, their neighbours, and both ends."""
+    floors = np.array([costs.at_least(np.array([retention])) for retention in grid])
+    hopeful = floors <= _above(costs.total(grid[[floors.argmin()]]), margin)
+    kept = hopeful | np.roll(hopeful, 1) | np.roll(hopeful, -1)
+    kept[[0, -1]] = True
+    return grid[kept]
+
+
+def _above(cost: float, margin: float) -> float:
+    return cost + margin * abs(cost)

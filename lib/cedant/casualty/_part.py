@@ -20,6 +20,7 @@ _FAINT = 1e-13
 # Claims are cut off where a larger one is expected this rarely in a year.
 _NEVER = 1e-10
 _FEW = 3
+_SCORES = np.linspace(-3, REACH, 21)
 _OUTLINE = np.linspace(0, 1, 100)
 
 
@@ -75,9 +76,9 @@ class Part:
         """A moment of one retained claim at each scale, beneath a further `cap`."""
         return scales**order * self.survival.moment(min(self.cap, cap) / scales, order)
 
-    def truncated(self) -> Self:
-        """The same part, capped no higher than the largest claim that matters."""
-        largest = self.survival.exceeded(_NEVER / max(self.count, 1)) * self.scale(REACH)
+    def truncated(self, chance: float = _NEVER) -> Self:
+        """The same part, capped where a larger claim has at most this `chance` in a year."""
+        largest = self.survival.exceeded(chance / max(self.count, 1)) * self.scale(REACH)
         return replace(self, cap=largest) if largest < self.cap else self
 
     def chance_that_all(self, share: float) -> float:
@@ -106,11 +107,15 @@ class Part:
     @cached_property
     def chance_of_few(self) -> float:
         """The chance of so few claims beneath the cap that their sum is not smooth."""
-        beneath = self.count * max(self.positive_share - self.capped_share, 0)
-        spread = self.count_variance
-        if spread * beneath < 1e-6:
-            return float(special.pdtr(_FEW, beneath))
-        return float(special.betainc(1 / spread, _FEW + 1, 1 / (1 + spread * beneath)))
+        scores = _SCORES if self.sigma else np.zeros(1)
+        capped = self.survival(self.cap / np.exp(self.centre + self.sigma * scores) * (1 - 1e-13))
+        beneath = self.count * np.maximum(self.positive_share - capped, 0)
+        if (spread := self.count_variance) * self.count < 1e-6:
+            chances = special.pdtr(_FEW, beneath)
+        else:
+            chances = special.betainc(1 / spread, _FEW + 1, 1 / (1 + spread * beneath))
+        weights = np.exp(-(scores**2) / 2)
+        return float(chances @ weights / weights.sum())
 
     @cached_property
     def washes_out(self) -> bool:

@@ -20,13 +20,18 @@ class Minimum(NamedTuple):
 
 
 def candidates(part: Part, per_doubling: float) -> Floats:
-    """Retentions from the smallest claims to the largest, with zero and infinity at the ends."""
+    """Retentions from ceding everything, through the claims' sizes, to ceding nothing."""
     if not part.count:
         return np.array([math.inf])
     share = part.positive_share
     typical = part.survival.exceeded(share / 2)
     low = max(part.survival.exceeded(share * 0.999), typical / 256) * part.scale(-2) / 2
     high = min(part.truncated().cap, typical * 1e12)
+    return geometric(low, high, per_doubling)
+
+
+def geometric(low: float, high: float, per_doubling: float) -> Floats:
+    """Amounts in even ratios from `low` to `high`, with zero before them and infinity after."""
     steps = math.ceil(per_doubling * math.log2(high / low))
     return np.concatenate([[0.0], np.geomspace(low, high, steps + 1), [math.inf]])
 

@@ -132,6 +132,7 @@ def test_a_tie_is_reported(study):
         ({"reinsured": [0, 0, 9, 100, 400, 1_000]}, {"retained_share": 0.5}, "keeps no claims", 9),
         ({}, {"retained_share": {"a": 0.5, "b": 0.9}, "combined_share": 0.8}, "out of reach", 7),
         ({"reinsured": 0}, {}, "no treaty cedes anything", 10),
+        ({}, {"surplus_price": 0.1}, "pays back more in claims than it costs", 8),
         ({"premium": 1}, {}, "no treaty leaves a margin", 8),
         ({"claim": [0, 0.1, 0] * 2}, {}, "claims are so rare", 8),
     ],

@@ -51,8 +51,8 @@ def test_either_term_of_the_combination_fixes_the_other():
 @pytest.mark.parametrize(
     ("appetite", "terms", "words"),
     [
-        (0.8, {"combined_share": 0.6}, "80% .* out of reach: a quota share .* at most 60%"),
-        (0.8, {"combined_line": 100}, "out of reach: a line of 100 leaves at most 20%"),
+        (0.8, {"combined_share": 0.6}, "80% .* out of reach: the quota share alone keeps only 60%"),
+        (0.8, {"combined_line": 100}, "out of reach: a line of 100 alone keeps only 20%"),
         (0.5, {"combined_line": 900, "combined_share": 0.9}, "not both"),
         (0, {}, "retained_share must be a number above 0"),
         (1.2, {}, "retained_share must be a number from 0 to 1"),

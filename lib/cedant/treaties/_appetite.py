@@ -26,7 +26,7 @@ def line_for(benefits: Benefits, retained_share: float, *, share: float = 1.0) -
         If the quota share alone keeps too little.
     """
     wanted, kept = _appetite(retained_share), number("share", share, 0, 1)
-    _check_reach(wanted, kept, f"a quota share that keeps {percent(kept)}")
+    _check_reach(wanted, kept, "the quota share")
     sums, count = benefits.sum_assured, benefits.lives.count
     if wanted >= kept:
         return float(sums[count > 0].max())
@@ -96,6 +96,6 @@ def _appetite(retained_share: float) -> float:
 def _check_reach(wanted: float, most: float, term: str) -> None:
     if wanted > most * (1 + _ROUNDING):
         raise InputError(
-            f"Keeping {percent(wanted)} of the sums assured is out of reach: {term} leaves at "
-            f"most {percent(most)}."
+            f"Keeping {percent(wanted)} of the sums assured is out of reach: {term} alone "
+            f"keeps only {percent(most)}."
         )

@@ -10,7 +10,7 @@ from cedant.treaties._appetite import line_for
 from cedant.treaties._capital import Risk, RiskModel
 from cedant.treaties._covers import Prices, Treaty
 
-_SHARES = np.arange(1, 11) / 10
+_SHARES = np.arange(11) / 10
 _KEPT_BY_LINES = (0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.88, 0.94, 0.98)
 
 
@@ -23,7 +23,7 @@ class Frontier:
         By default nine, to two figures, that keep from 20% to 98% of the exposure. No line at
         all is always among the choices.
     shares
-        By default 10%, 20% and so on. A share of 100% is always among the choices.
+        By default 0%, 10% and so on. A share of 100% is always among the choices.
 
     Attributes
     ----------

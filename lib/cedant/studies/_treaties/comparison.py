@@ -51,6 +51,12 @@ class Comparison:
             found = group.benefits.criteria(cover)
             figures = {key: getattr(found, key) for key in _SHOWN}
             self._add("treaties", structure=structure, **figures)
+        gross = self.rows["treaties"][0]["margin"]
+        if max(self.figures("treaties", "margin").values()) > gross + 1e-9 * abs(gross):
+            self._warn(
+                "a treaty pays back more in claims than it costs, so ceding more always looks "
+                "better. A reinsurer is unlikely to offer that price on these claims."
+            )
         if scenario.with_capital:
             self._add_capital(group, group.benefits, covers, scenario)
         self._add_best()

@@ -159,7 +159,7 @@ def _descend(costs: Costs, origin: Floats) -> tuple[Floats, bool]:
     caps, noise = origin.copy(), costs.tolerance
     for _ in range(_MAX_SWEEPS):
         before = costs.total(caps)
-        for index in np.flatnonzero((caps > 0) & (caps < math.inf)):
+        for index in np.flatnonzero((caps > 0) & (caps < math.inf)).tolist():
             cost, now = _along(costs, caps, index), caps[index]
             found = polish(cost, now / 1.5, now * 1.5, 10 * noise)
             caps[index] = min(now, found.retention, key=cost)

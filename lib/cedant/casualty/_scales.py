@@ -132,4 +132,5 @@ def _interpolation(positions: Floats, chances: Floats, size: int) -> Floats:
     powers = np.vander((positions - beneath).ravel(), _STENCIL.size)
     weights = (powers @ _LAGRANGE).reshape(*positions.shape, -1) * chances[:, None]
     cells = (beneath + size * np.arange(len(positions))[:, None])[..., None] + _STENCIL
-    return np.bincount(cells.ravel(), weights.ravel(), len(positions) * size).reshape(-1, size)
+    totals = np.bincount(cells.ravel(), weights.ravel(), len(positions) * size)
+    return totals.astype(float, copy=False).reshape(-1, size)

@@ -39,7 +39,7 @@ class Severity:
         if isinstance(source, Severity):
             self.__dict__.update(source.__dict__)
             return
-        self._source = source if hasattr(source, "sf") else None
+        self._source: Any = source if hasattr(source, "sf") else None
         self._amounts, self._masses = _atoms(source)
         positive = self._amounts > 0
         if self._amounts.size:

@@ -183,7 +183,8 @@ def _fit(
     survival: Callable[[Floats], Floats], left: Floats, right: Floats
 ) -> tuple[Floats, Floats]:
     """The left edges and coefficients of panels on which the fit holds at both ends."""
-    lefts, fits = [], []
+    lefts: list[Floats] = []
+    fits = []
     while left.size:
         width = right - left
         points = [left, *(left + np.outer(_NODES, width)), np.nextafter(right, 0)]
@@ -197,7 +198,7 @@ def _fit(
         # What is left of a jump after many halvings is as good as a step.
         step = ~done & ((width <= 1e-13 * right) | (left == 0))
         fit[:, step] = np.outer(np.eye(_TERMS)[-1], values[0, step])
-        done |= step | (2 * left.size + sum(map(len, lefts)) > _MAX_PANELS)
+        done |= step | (2 * left.size + sum(each.size for each in lefts) > _MAX_PANELS)
         lefts.append(left[done])
         fits.append(fit[:, done])
         middle = (left + width / 2)[~done]

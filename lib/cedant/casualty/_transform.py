@@ -45,12 +45,12 @@ class Spectrum:
 
     def atoms(self, part: Part, scales: Floats) -> Complexes:
         """The transform of the years in which every claim is zero or at the cap."""
-        at_zero = 1 - part.positive_share
         at_cap = part.survival(part.cap / scales * (1 - 1e-13))[:, None]
         steps = part.cap / self.step
         if not math.isclose(steps, round(steps), rel_tol=1e-12) or steps > self.lattice.last:
             at_cap, steps = 0 * at_cap, 0
-        return _compound(part, at_zero + at_cap * np.exp(round(steps) * self._log_z) - 1)
+        claim: Complexes = np.exp(round(steps) * self._log_z) * at_cap
+        return _compound(part, claim - part.positive_share)
 
     def weighted(self, part: Part, scales: Floats) -> Complexes:
         """`total`, with each outcome weighted by its number of steps."""

@@ -23,8 +23,14 @@ def refresh(path: Path) -> None:
     nbformat.write(notebook, path)
 
 
+def notebooks() -> list[Path]:
+    """All of them. The reference section reads the others' outputs, so it comes last."""
+    paths = [*BOOK.glob("*.ipynb"), *BOOK.glob("[!.]*/*.ipynb")]
+    return sorted(paths, key=lambda path: (path.parent.name == "reference", path))
+
+
 if __name__ == "__main__":
-    for path in map(Path, sys.argv[1:] or sorted(BOOK.glob("*/*.ipynb"))):
+    for path in map(Path, sys.argv[1:] or notebooks()):
         start = time.perf_counter()
         try:
             refresh(path)

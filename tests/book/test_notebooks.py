@@ -14,10 +14,11 @@ from cedant.files import published, published_names
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = {
-    f"{path.parent.name}/{path.stem}": path for path in sorted(ROOT.glob("book/*/*.ipynb"))
+    path.relative_to(ROOT / "book").as_posix().removesuffix(".ipynb"): path
+    for path in sorted([*ROOT.glob("book/*.ipynb"), *ROOT.glob("book/[!.]*/*.ipynb")])
 }
 # These list what the other notebooks and the code hold, and so have nothing to vary.
-LISTINGS = ("reference/", "guide/")
+LISTINGS = ("index", "reference/", "guide/")
 PARAMETERISED = [name for name in NOTEBOOKS if not name.startswith(LISTINGS)]
 
 

@@ -106,9 +106,8 @@ class Comparison:
                 self._add("terms", structure=structure, **terms)
         if group.current is None:
             return dict(treaties)
-        if not (benefits.lives.count * benefits.lives.q) @ group.current.retained(
-            benefits.sum_assured
-        ):
+        expected_claims = benefits.lives.count * benefits.lives.q
+        if not expected_claims @ group.current.retained(benefits.sum_assured):
             self._warn("the current programme keeps no claims. It has no ratios, and is left out.")
             return dict(treaties)
         return {**treaties, "current": group.current}

@@ -31,7 +31,7 @@ class Severity:
 
     Examples
     --------
-    >>> Severity([1_000, 2_000, 9_000]).capped_moment(3_000)
+    >>> Severity([1_000, 9_000]).capped_moment(3_000)
     2000.0
     """
 

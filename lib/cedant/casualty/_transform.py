@@ -49,7 +49,7 @@ class Spectrum:
         steps = part.cap / self.step
         if not math.isclose(steps, round(steps), rel_tol=1e-12) or steps > self.lattice.last:
             at_cap, steps = 0 * at_cap, 0
-        claim: Complexes = np.exp(round(steps) * self._log_z) * at_cap
+        claim = np.multiply(at_cap, np.exp(round(steps) * self._log_z), dtype=complex)
         return _compound(part, claim - part.positive_share)
 
     def weighted(self, part: Part, scales: Floats) -> Complexes:

@@ -49,8 +49,8 @@ class Spectrum:
         steps = part.cap / self.step
         if not math.isclose(steps, round(steps), rel_tol=1e-12) or steps > self.lattice.last:
             at_cap, steps = 0 * at_cap, 0
-        claim = np.multiply(at_cap, np.exp(round(steps) * self._log_z), dtype=complex)
-        return _compound(part, claim - part.positive_share)
+        claim = at_cap * np.exp(round(steps) * self._log_z) - part.positive_share
+        return _compound(part, np.asarray(claim, dtype=complex))
 
     def weighted(self, part: Part, scales: Floats) -> Complexes:
         """`total`, with each outcome weighted by its number of steps."""

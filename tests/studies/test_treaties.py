@@ -152,7 +152,7 @@ def test_awkward_groups_are_explained_without_nan(study, changes, keys, words, r
         (THREE | {"claim": 0}, {}, "nothing to compare.*no claims"),
         ({"sum_assured": [1, 5], "premium": [1, 2]}, {}, "neither claims nor rates"),
         ({"sum_assured": [1, 5], "claim": [1, 2]}, {}, "premium"),
-        (THREE | {"reinsured": [0, 401, 0]}, {}, "benefit 2 of the list: the sum reinsured"),
+        (THREE | {"reinsured": [0, 401, 0]}, {}, "row 3, .* more than the sum assured"),
         (THREE | {"claim": [0, 9_000, 0]}, {"claim_multiple": 1}, '"All".*Set claim_multiple'),
         (THREE, {"retained_share": 1.2}, "retained_share"),
         (THREE, {"surplus_price": {"a": 0.7}}, "has no group column"),

@@ -1,5 +1,6 @@
 """Pieces of a page. All text passes through `escape`, so that it stays text."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
@@ -31,7 +32,8 @@ def element(tag: str, text: object, style: str = "") -> str:
 
 
 def bullets(items: Iterable[str]) -> str:
-    listed = "\n".join(element("li", item) for item in items)
+    """A list, in which a scenario key between backticks is shown as code."""
+    listed = "\n".join(re.sub(r"`([^`]+)`", r"<code>\1</code>", element("li", i)) for i in items)
     return f"<ul>\n{listed}\n</ul>" if listed else ""
 
 

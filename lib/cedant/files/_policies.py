@@ -1,8 +1,9 @@
 """Reading a policy list, with a mortality rate for each row."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from cedant.core._checks import Floats
 from cedant.files import _fields
 from cedant.files._grid import quoted
 from cedant.files._mortality import OLDEST, Mortality, Rates, read_mortality
+from cedant.files._names import by_name
 from cedant.files._open import open_table
 from cedant.files._options import PolicyOptions, RateOptions
 from cedant.files._rates import read_female, read_rates
@@ -55,6 +57,21 @@ class Policies:
     premium: Floats | None = None
     claim: Floats | None = None
     reinsured: Floats | None = None
+
+    def for_each_group(self, key: str, given: Any) -> list[Any]:
+        """A scenario key's value for each group, from one for all or from a mapping."""
+        place, names = self.sources[0].place, self.group_names
+        if not isinstance(given, Mapping):
+            return [given] * max(len(names), 1)
+        if not names:
+            raise InputError(
+                f"`{key}` is given by group, but {place} has no group column. "
+                "Name it with `columns: {group: HEADER}`."
+            )
+        values = by_name(key, given, names, "group", place)
+        if missing := [name for name in names if name not in values]:
+            raise InputError(f'`{key}` has no value for the group "{missing[0]}" of {place}.')
+        return [values[name] for name in names]
 
 
 def read_policies(
@@ -105,6 +122,9 @@ def read_policies(
         for name in wanted
         if table.has(name)
     }
+    if "reinsured" in amounts:
+        over = amounts["reinsured"] > sum_assured
+        table.refuse("reinsured", over, "is more than the sum assured")
     if table.has_one("policy_id"):
         repeats = table.repeats("policy_id")
         source.note_rows(repeats, "A row that repeats a policy id counts as another policy")

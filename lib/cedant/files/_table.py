@@ -5,7 +5,6 @@ from functools import partial
 from itertools import chain, repeat
 from pathlib import Path
 from typing import Any, NamedTuple
-from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ from cedant.files._dates import day_comes_first, parse_date
 from cedant.files._fields import Field
 from cedant.files._grid import as_text, quoted
 from cedant.files._header import Header, check_header, no_column
+from cedant.files._names import folded
 from cedant.files._numbers import decimal_mark, is_number, parse_number, reads_two_ways
 from cedant.files._open import open_table
 from cedant.files._options import FileOptions
@@ -136,7 +136,7 @@ class Table:
     def labels(self, field: str) -> Labels:
         """Return names like `ids`, but ignoring case and spacing. The first spelling is kept."""
         codes, names = self.ids(field)
-        keys = ["".join(normalize("NFKC", name).casefold().split()) for name in names]
+        keys = list(map(folded, names))
         merged = pd.factorize(np.array(keys, object))[0]
         first = np.unique(merged, return_index=True)[1]
         respelt = ~np.isin(np.arange(len(names)), first)

@@ -38,7 +38,7 @@ def _from_percentage(value: Any) -> Any:
 def _as_list(value: Any) -> Any:
     if isinstance(value, str) and re.search(r"[\[,]", value):
         raise ValueError(
-            f'"{value}" is text, not a list. Write [100000, 250000], '
+            f'"{value}" is text, not a list. Write it in square brackets, without quotes, '
             "and pass it to papermill with -y or -f, not with -p."
         )
     return [value] if isinstance(value, str | int | float) else value

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cedant.core._checks import Floats
-from cedant.core._errors import InputError, unknown
+from cedant.core._errors import InputError
 from cedant.files._policies import Policies
 from cedant.life import LifePortfolio
 
@@ -43,7 +43,7 @@ class Lives:
         if not isinstance(loading, Mapping):
             everyone = np.zeros(portfolio.q.size, np.int8)
             return cls(portfolio, everyone, ("All",), np.array([loading]), [])
-        loadings = _loadings(policies, loading)
+        loadings = np.array(policies.for_each_group("loading", loading))
         group, warnings = _group_of_each_life(policies)
         return cls(portfolio, group, policies.group_names, loadings, warnings)
 
@@ -83,21 +83,6 @@ class Lives:
             if ladder.size <= _RUNGS:
                 break
         return ladder.tolist()
-
-
-def _loadings(policies: Policies, loading: Mapping[str, float]) -> Floats:
-    place, names = policies.sources[0].place, policies.group_names
-    if policies.group is None:
-        raise InputError(
-            f"`loading` is given by group, but {place} has no group column. "
-            "Name it with `columns: {group: HEADER}`."
-        )
-    for name in loading:
-        if name not in names:
-            raise InputError(f"`loading`, for {place}: {unknown('group', name, names)}")
-    if missing := [name for name in names if name not in loading]:
-        raise InputError(f'`loading` has no rate for the group "{missing[0]}" of {place}.')
-    return np.array([loading[name] for name in names])
 
 
 def _group_of_each_life(policies: Policies) -> tuple[np.ndarray, list[str]]:

@@ -4,8 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import ROUND_DOWN, Context
-from typing import Any, TypeVar
-from unicodedata import normalize
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +12,9 @@ import pandas as pd
 from cedant.core._checks import Floats
 from cedant.core._errors import InputError, unknown
 from cedant.files._claims import Claims
+from cedant.files._names import by_name, folded
 from cedant.pool import Layer
 from cedant.studies._pool.scenario import MAX_MEMBERS, MAX_YEARS, PoolScenario
-
-_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ def participants(claims: Claims, scenario: PoolScenario) -> list[Participant]:
     rows = pd.DataFrame({"member": claims.member, "year": claims.year, "amount": claims.amount})
     names = _names(rows["member"].unique().tolist(), scenario.limits or {}, place)
     limits, first, last = (
-        _by_member(key, getattr(scenario, key) or {}, names, place)
+        by_name(key, getattr(scenario, key) or {}, names, "member", place)
         for key in ("limits", "first_year", "last_year")
     )
     listed: dict[str, dict[int, Floats]] = {name: {} for name in names}
@@ -76,9 +74,9 @@ def participants(claims: Claims, scenario: PoolScenario) -> list[Participant]:
 
 def _names(listed: list[str], limits: Mapping[str, Any], place: str) -> list[str]:
     """The members with claims, and those that `limits` names although they have none."""
-    with_claims, with_limits = set(map(_folded, listed)), set(map(_folded, limits))
-    claimless = [name for name in limits if _folded(name) not in with_claims]
-    unmatched = [name for name in listed if _folded(name) not in with_limits]
+    with_claims, with_limits = set(map(folded, listed)), set(map(folded, limits))
+    claimless = [name for name in limits if folded(name) not in with_claims]
+    unmatched = [name for name in listed if folded(name) not in with_limits]
     if claimless and unmatched:
         raise InputError(
             f"`limits`, for {place}: {unknown('member', claimless[0], unmatched)} "
@@ -95,29 +93,10 @@ def _names(listed: list[str], limits: Mapping[str, Any], place: str) -> list[str
     return sorted(names, key=_natural_order)
 
 
-def _by_member(
-    key: str, given: Mapping[str, _Value], names: list[str], place: str
-) -> dict[str, _Value]:
-    known = {_folded(name): name for name in names}
-    values: dict[str, _Value] = {}
-    for written, value in given.items():
-        if (name := known.get(_folded(written))) is None:
-            raise InputError(f"`{key}`, for {place}: {unknown('member', written, names)}")
-        if name in values:
-            raise InputError(f'`{key}` names the member "{name}" twice.')
-        values[name] = value
-    return values
-
-
-def _folded(name: str) -> str:
-    """A name without case or spacing, which the reader also ignores."""
-    return "".join(normalize("NFKC", name).casefold().split())
-
-
 def _natural_order(name: str) -> tuple[str, str]:
     """Company 2 comes before Company 10."""
-    folded = _folded(name)
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), folded), folded
+    plain = folded(name)
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), plain), plain
 
 
 def _propose(

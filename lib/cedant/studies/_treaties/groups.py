@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cedant._formats import amount
 from cedant.core._checks import Floats
-from cedant.core._errors import InputError, unknown
+from cedant.core._errors import InputError
 from cedant.files._policies import Policies
 from cedant.studies._treaties.scenario import MAX_GROUPS, USUAL_APPETITE, TreatiesScenario
 from cedant.treaties import Benefits, Prices, Programme
@@ -57,7 +56,7 @@ def split(policies: Policies, scenario: TreatiesScenario) -> Iterator[Group]:
     """The groups, in the order of their names in `policies`."""
     _check_rows(policies)
     names = policies.group_names or ("All",)
-    values = {key: _for_each(key, getattr(scenario, key), policies) for key in _KEYS_BY_GROUP}
+    values = {key: policies.for_each_group(key, getattr(scenario, key)) for key in _KEYS_BY_GROUP}
     for code, name in enumerate(names):
         rows = slice(None) if policies.group is None else np.flatnonzero(policies.group == code)
         keys = {key: each[code] for key, each in values.items()}
@@ -131,29 +130,3 @@ def _check_rows(policies: Policies) -> None:
             f"{place} has {len(policies.group_names):,} groups, and the limit is {MAX_GROUPS}. "
             "Merge some, or set `columns: {group: null}` to treat the list as one."
         )
-    if policies.reinsured is not None:
-        over = np.flatnonzero(policies.reinsured > policies.sum_assured)
-        if over.size:
-            ceded, assured = policies.reinsured[over[0]], policies.sum_assured[over[0]]
-            raise InputError(
-                f"{place}, benefit {over[0] + 1:,} of the list: the sum reinsured, "
-                f"{amount(ceded, 2)}, is more than the sum assured, {amount(assured, 2)} "
-                f"({over.size:,} in all)."
-            )
-
-
-def _for_each(key: str, given: Any, policies: Policies) -> list[Any]:
-    """A key's value for each group, from one for all or from a mapping."""
-    place, names = policies.sources[0].place, policies.group_names
-    if not isinstance(given, Mapping):
-        return [given] * max(len(names), 1)
-    if not names:
-        raise InputError(
-            f"`{key}` is given by group, but {place} has no group column. "
-            "Name it with `columns: {group: HEADER}`."
-        )
-    if strangers := [name for name in given if name not in names]:
-        raise InputError(f"`{key}`, for {place}: {unknown('group', strangers[0], names)}")
-    if missing := [name for name in names if name not in given]:
-        raise InputError(f'`{key}` has no value for the group "{missing[0]}" of {place}.')
-    return [given[name] for name in names]

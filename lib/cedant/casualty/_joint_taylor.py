@@ -37,7 +37,8 @@ def joint_taylor_moments(
         numbers("retention", caps, 0, strict=True)
         series.check_densities()
     mean, variance = series.own_moments(caps, order)
-    exposed, linked = series.exposures(caps), series.links @ series.exposures(caps)
+    exposed = series.exposures(caps)
+    linked = series.links @ exposed
     if order == 0:
         return TaylorMoments(float(mean.sum()), float(variance.sum() + exposed @ linked))
     variance = variance + 2 * series.exposures(caps, order) * linked

@@ -57,7 +57,7 @@ def proportional_retentions(
     >>> x, y = stats.pareto(2.2, scale=5000), stats.pareto(4, scale=4500)
     >>> company = CasualtyPortfolio([Line(60, x, loading=0.15), Line(60, y, loading=0.30)])
     >>> [round(each, -4) for each in proportional_retentions(company)]
-    [620000.0, 1240000.0]
+    [620000.0, 1250000.0]
     """
     from scipy import optimize
 

@@ -43,6 +43,20 @@ def test_no_cell_can_be_left_out_by_accident(expected, message):
         reconcile(RATIOS, expected)
 
 
+def test_a_word_passes_only_where_the_simulation_can_give_it():
+    printed = published("casualty/8.12")
+    first_half = np.indices(printed.printed.shape)[0] < 40
+    result = reconcile("casualty/8.12", printed.values.fillna(0), words=first_half)
+    over = (printed.printed == "over").to_numpy()
+    assert set(result.verdicts.to_numpy()[over & first_half]) == {"within sampling error"}
+    assert set(result.verdicts.to_numpy()[over & ~first_half]) == {"differs"}
+
+
+def test_a_zero_with_an_exponent_is_exactly_zero():
+    printed = published("casualty/8.19")
+    assert set(printed.rounding.to_numpy()[printed.values == 0]) == {0}
+
+
 def test_printed_cells_keep_their_precision():
     assert published("life/4.2-5000").rounding.iloc[4:6, -1].tolist() == [0.005, 0.05]
 

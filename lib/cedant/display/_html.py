@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
 
+_KEY = re.compile(r"`([a-z_.]+(?:: [^`]+)?)`")
+
 
 @dataclass(frozen=True)
 class Html:
@@ -33,7 +35,7 @@ def element(tag: str, text: object, style: str = "") -> str:
 
 def bullets(items: Iterable[str]) -> str:
     """A list, in which a scenario key between backticks is shown as code."""
-    listed = "\n".join(re.sub(r"`([^`]+)`", r"<code>\1</code>", element("li", i)) for i in items)
+    listed = "\n".join(_KEY.sub(r"<code>\1</code>", element("li", item)) for item in items)
     return f"<ul>\n{listed}\n</ul>" if listed else ""
 
 

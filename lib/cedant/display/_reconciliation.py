@@ -89,6 +89,7 @@ def reconcile(
     label: str = "exact",
     beside: Mapping[str, Cells] | None = None,
     band: tuple[Cells, Cells] | None = None,
+    words: Cells = None,
     errata: Sequence[Erratum] = (),
     private: str | None = None,
     note: str | None = None,
@@ -103,6 +104,9 @@ def reconcile(
         Other figures to show but not to judge, such as ``{"rerun": simulated}``.
     band
         The ends of the 99.9% band that the paper's own sample size and design give.
+    words
+        Where the paper prints a word in place of a figure, such as "over" for a division by
+        zero: True if its simulation can end that way within the 99.9% band.
     private
         What was checked instead, for cells that rest on private data and so have no
         expected value. Without it, every printed cell needs one.
@@ -123,6 +127,8 @@ def reconcile(
     award(Verdict.AGREES, _reaches(table, wanted, wanted))
     if ends:
         award(Verdict.SAMPLING, _reaches(table, *ends))
+    if words is not None:
+        award(Verdict.SAMPLING, table.values.isna().to_numpy() & (align(table, words) == 1))
     causes = {e.cause: n for e in errata if (n := award(Verdict.ERRATUM, _explained(table, e)))}
     notes = [f"Erratum: {cause}" for cause in causes]
     if award(Verdict.PRIVATE, np.isnan(wanted)):

@@ -120,8 +120,10 @@ def _like(cell: str, value: float) -> str:
     if not cell or math.isnan(value):
         return ""
     printed, rounding = parse_printed(cell)
+    if "E" in cell.upper() and not math.isnan(printed):
+        return f"{value:.2E}"  # as the paper prints these, too small to read in full
     if math.isnan(printed):
-        return amount(value)
+        return amount(value) if abs(value) > 1e-6 or not value else f"{value:.2E}"
     whole = value == round(value) and rounding >= 0.5
     places = round(-math.log10(2 * rounding)) + (abs(printed) < 2_000 * rounding and not whole)
     return percent(value, max(places - 2, 0)) if "%" in cell else amount(value, max(places, 0))

@@ -65,4 +65,6 @@ def parse_printed(cell: str) -> tuple[float, float]:
         return math.nan, math.nan
     sign, digits, decimals, exponent, per_cent = match.groups()
     scale = 10.0 ** (int(exponent or 0) - 2 * bool(per_cent))
-    return float(sign + digits.replace(",", "")) * scale, 0.5 * 10.0 ** -len(decimals) * scale
+    value = float(sign + digits.replace(",", "")) * scale
+    # With an exponent, any number but zero would have shown its figures.
+    return value, 0.0 if exponent and not value else 0.5 * 10.0 ** -len(decimals) * scale

@@ -110,8 +110,8 @@ def test_the_bootstrap_surrounds_the_answer_and_shows_no_bar_off_a_terminal(stud
 
 
 def test_the_bootstrap_is_seeded(study):
-    keys = {"listing": {"amount": [1, 2, 3, 5, 8, 40] * 5}, "retentions": 10, "resamples": 20}
-    line = {"years": 1, "loading": 0.02}
+    keys = {"listing": {"amount": [1, 2, 3] * 20}, "retentions": 10, "resamples": 20}
+    line = {"years": 1, "loading": 0.0043}
     one, again, other = (study(line, seed=seed, **keys) for seed in (7, 7, 8))
     assert one.seed == 7
     assert one.to_dict() == again.to_dict()
@@ -181,6 +181,17 @@ def test_one_file_holds_several_lines(study):
 def test_experience_becomes_a_count_and_a_size(study, keys, claim_count, mean_claim):
     line = first(study({"count_cv": 0} | keys, listing=FEW, retentions=500), "lines")
     assert (line["claim_count"], line["mean_claim"]) == pytest.approx((claim_count, mean_claim))
+
+
+def test_a_long_listing_is_gathered_without_moving_its_moments(study):
+    amounts = np.random.default_rng(1).uniform(500, 1_000, 21_000)
+    line = {"years": 10, "severity": "empirical"}
+    result = study(line, listing={"amount": amounts}, retentions=2_000)
+    row = first(result, "retentions")
+    assert "took their average" in result.files[0]["notes"][-1]
+    assert row["mean"] == pytest.approx(amounts.sum() / 10, rel=1e-9)
+    assert row["std"] == pytest.approx(math.sqrt(amounts @ amounts / 10), rel=1e-6)
+    assert first(result, "experience")["largest_claim"] == pytest.approx(amounts.max())
 
 
 def test_few_claims_are_used_as_they_stand_with_warnings(study):

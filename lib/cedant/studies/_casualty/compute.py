@@ -24,7 +24,7 @@ from cedant.studies._casualty import advice, caveats, uncertainty
 from cedant.studies._casualty.listing import Listings
 from cedant.studies._casualty.model import FittedLine, stated_line
 from cedant.studies._casualty.scenario import CasualtyScenario
-from cedant.studies._casualty.search import SEARCH_TOLERANCE, Basis, moved
+from cedant.studies._casualty.search import Basis, moved
 from cedant.studies._casualty.tables import describe
 from cedant.studies._study import Findings
 
@@ -205,6 +205,6 @@ def _standalone(basis: Basis, joint_cost: float) -> tuple[pd.DataFrame, float]:
 
 
 def _allocation(basis: Basis, best: Floats) -> pd.DataFrame:
-    shares = allocate_capital(basis.company, best, tolerance=SEARCH_TOLERANCE, **basis.terms)
+    shares = allocate_capital(basis.company, best, tolerance=basis.search_tolerance, **basis.terms)
     figures = ("mean", "var", "profit", "surplus", "standalone_surplus")
     return pd.DataFrame({"line": shares.name} | {name: getattr(shares, name) for name in figures})

@@ -10,18 +10,17 @@ from cedant.studies._casualty.search import Basis
 
 _MAX_DOUBLINGS = 40
 _MAX_SPLITS = 6
-# The share of the cost by which a grid of doublings may miss the bottom of a valley.
-_MISSED = 0.25
+# As shares of the cost: how far a grid of doublings may miss the bottom of a valley, how little
+# its sides must rise for a parabola to fit it, and what counts as a tie.
+_MISSED, _GENTLE, _TIE = 0.25, 0.004, 2e-4
 
 
-def best_rescaled(
-    basis: Basis, caps: Floats, lines: Collection[int], rise: float
-) -> tuple[Floats, float]:
+def best_rescaled(basis: Basis, caps: Floats, lines: Collection[int]) -> tuple[Floats, float]:
     """The best retentions when those of these `lines` keep their ratios, and their cost.
 
     For a company of one line this is the global minimum. The retentions are halved, and then
-    doubled, until going further cannot pay. Each dip is narrowed until its sides `rise` by no more
-    than that share of the cost, and a parabola then finds its bottom.
+    doubled, until going further cannot pay. Each dip is narrowed until its sides are gentle, and a
+    parabola then finds its bottom.
     """
     costs, economics = basis.rough, basis.economics
     moving = np.isin(np.arange(caps.size), list(lines))
@@ -50,7 +49,7 @@ def best_rescaled(
             break
     for _ in range(_MAX_SPLITS):
         for x, y in _dips(tried):
-            for middle in (x[y > y[1] + rise * abs(y[1])] + x[1]) / 2:
+            for middle in (x[y > y[1] + _GENTLE * abs(y[1])] + x[1]) / 2:
                 attempt(middle)
     # A parabola's slope is a straight line, which crosses zero at its lowest point.
     bottoms = [
@@ -62,7 +61,7 @@ def best_rescaled(
     # Among costs too close to tell apart, no cover comes first, and then the bottom of a dip.
     least = min(*tried.values(), costs.total(unceded))
     order = [unceded, *map(scaled, bottoms), scaled(min(tried, key=tried.__getitem__))]
-    best = next(each for each in order if costs.total(each) <= least + 2e-4 * abs(least))
+    best = next(each for each in order if costs.total(each) <= least + _TIE * abs(least))
     return np.where(basis.company.expected_ceded(best) > 0, best, math.inf), least
 
 

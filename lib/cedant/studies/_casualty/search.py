@@ -24,12 +24,14 @@ from cedant.casualty import (
 )
 from cedant.casualty._costs import Costs
 from cedant.casualty._search import candidates, within
-from cedant.core import InputError
+from cedant.core import TOLERANCE, InputError
 from cedant.core._checks import Floats
 
-MARGIN = 0.01
-SEARCH_TOLERANCE = 1e-4
-ROUGH_TOLERANCE = 2e-3
+_MARGIN = 0.01
+_SEARCH_TOLERANCE = 1e-4
+_ROUGH_TOLERANCE = 2e-3
+# Observed amounts under an uncertain scale make a staircase, which is slow to resolve finely.
+_STAIRCASE_TOLERANCE = 5e-4
 _ROUND = (1, 2.5, 5)
 _CURVE_POINTS = 40
 
@@ -47,6 +49,10 @@ class Basis:
         return {"confidence": self.confidence, "economics": self.economics}
 
     @property
+    def search_tolerance(self) -> float:
+        return max(_SEARCH_TOLERANCE, self._tolerance)
+
+    @property
     def gross(self) -> Floats:
         return np.full(len(self.company.lines), math.inf)
 
@@ -61,12 +67,14 @@ class Basis:
     def evaluate(self, caps: Floats) -> Evaluation:
         key = tuple(caps.tolist())
         if key not in self._evaluations:
-            self._evaluations[key] = evaluate(self.company, caps, **self.terms)
+            self._evaluations[key] = evaluate(
+                self.company, caps, tolerance=self._tolerance, **self.terms
+            )
         return self._evaluations[key]
 
     def optimum(self) -> list[JointMinimum]:
         """The local minima, cheapest first."""
-        terms: dict[str, Any] = self.terms | {"tolerance": SEARCH_TOLERANCE}
+        terms: dict[str, Any] = self.terms | {"tolerance": self.search_tolerance}
         if len(self.company.lines) > 1:
             joint = optimal_retentions(self.company, progress=sys.stderr.isatty(), **terms)
             return [JointMinimum(joint.retentions, joint.total_cost), *joint.other_minima]
@@ -92,13 +100,11 @@ class Basis:
         """How far one line's retention can move before the cost rises by the margin."""
         least = self.costs.total(best)
         grid = candidates(self.company._parts(None)[index], per_doubling=2)
-        ceiling = least + MARGIN * abs(least)
-        return within(self._along(best, index), grid, best[index], ceiling, SEARCH_TOLERANCE)
+        ceiling = least + _MARGIN * abs(least)
+        return within(self._along(best, index), grid, best[index], ceiling, self.search_tolerance)
 
     def best_offered(self, best: Floats, offered: Sequence[float]) -> Floats:
         """The cheapest choice of an offered retention, or of none, for each line."""
-        if np.isinf(best).all():
-            return best
         choices = np.array([math.inf, *offered[::-1]])
         beneath = np.array([choices[min((choices > cap).sum(), len(offered))] for cap in best])
         starts = [np.full(best.size, choice) for choice in choices]
@@ -107,7 +113,11 @@ class Basis:
             before = caps.copy()
             for index in range(caps.size):
                 caps[index] = min([caps[index], *choices], key=self._along(caps, index))
-        return caps
+        # A line that is best without cover is not given some that saves nothing.
+        bare, least = np.where(np.isinf(best), math.inf, caps), self.costs.total(caps)
+        return (
+            bare if self.costs.total(bare) <= least + self.search_tolerance * abs(least) else caps
+        )
 
     def curve_grid(self, minima_found: Sequence[JointMinimum], index: int) -> Floats:
         """Retentions for one line's cost curve, which take in each of its minima."""
@@ -136,11 +146,17 @@ class Basis:
 
     @cached_property
     def costs(self) -> Costs:
-        return Costs(self.company, self.confidence, self.economics, SEARCH_TOLERANCE)
+        return Costs(self.company, self.confidence, self.economics, self.search_tolerance)
 
     @cached_property
     def rough(self) -> Costs:
-        return Costs(self.company, self.confidence, self.economics, ROUGH_TOLERANCE)
+        return Costs(self.company, self.confidence, self.economics, _ROUGH_TOLERANCE)
+
+    @property
+    def _tolerance(self) -> float:
+        parts = self.company._parts(None)
+        is_staircase = any(part.sigma and part.line.severity._amounts.size for part in parts)
+        return _STAIRCASE_TOLERANCE if is_staircase else TOLERANCE
 
     @cached_property
     def _evaluations(self) -> dict[tuple[float, ...], Evaluation]:

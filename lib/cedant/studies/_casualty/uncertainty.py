@@ -16,7 +16,6 @@ from cedant.studies._casualty.rescaling import best_rescaled
 from cedant.studies._casualty.search import Basis
 
 LEVELS = {"low": 0.05, "median": 0.5, "high": 0.95}
-_ROUGH_RISE, _FINE_RISE = 0.025, 0.002
 
 
 def bootstrap(
@@ -33,7 +32,7 @@ def bootstrap(
                     for index, line in enumerate(basis.company.lines)
                 ]
             )
-            caps, least = best_rescaled(other, best, fitted, _ROUGH_RISE)
+            caps, least = best_rescaled(other, best, fitted)
             extra.append(extra_cost(other.rough.total(best), least))
             found.append(caps[list(fitted)])
     if 2 * len(found) <= resamples:
@@ -65,7 +64,7 @@ def sensitivity(
             retention, least, extra, note = best[index], total_cost, 0.0, "Used"
         elif lines[index].severity.mean() < math.inf:
             other = basis.with_lines(lines)
-            caps, least = best_rescaled(other, best, [index], _FINE_RISE)
+            caps, least = best_rescaled(other, best, [index])
             retention, extra = caps[index], extra_cost(other.rough.total(best), least)
             note = "Infinite variance, which needs reinsurance" if extra == math.inf else ""
         rows.append(

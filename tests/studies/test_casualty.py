@@ -101,21 +101,16 @@ def test_sensitivity_agrees_with_the_full_search(example):
     assert row["extra_cost"] == pytest.approx(followed / best.total_cost - 1, abs=2e-3)
 
 
-def test_the_bootstrap_surrounds_the_answer_and_shows_no_bar_off_a_terminal(study, capsys):
+def test_the_bootstrap_is_seeded_and_surrounds_the_answer(study, capsys):
     line = {"severity": "pareto", "loading": 0.02}
-    result = study(line, listing=pareto_listing(2.5), retentions=1e4, resamples=20)
-    spread = first(result, "bootstrap")
-    assert spread["low"] < result.recommendation["retentions"]["line 1"] < spread["high"]
-    assert capsys.readouterr() == ("", "")
-
-
-def test_the_bootstrap_is_seeded(study):
-    keys = {"listing": {"amount": [1, 2, 3] * 20}, "retentions": 10, "resamples": 20}
-    line = {"years": 1, "loading": 0.0043}
+    keys = {"listing": pareto_listing(2.5), "retentions": 1e4, "resamples": 20}
     one, again, other = (study(line, seed=seed, **keys) for seed in (7, 7, 8))
     assert one.seed == 7
     assert one.to_dict() == again.to_dict()
     assert not one.tables["bootstrap"].equals(other.tables["bootstrap"])
+    spread = first(one, "bootstrap")
+    assert spread["low"] < one.recommendation["retentions"]["line 1"] < spread["high"]
+    assert capsys.readouterr() == ("", ""), "progress bars are for terminals"
 
 
 def test_several_lines_share_out_the_whole(study):

@@ -26,7 +26,8 @@ def verdict(scenario: CasualtyScenario, tables: Mapping[str, pd.DataFrame]) -> t
     if len(lines) == 1 and lines["retention"].any():
         sentences += _range(*lines.loc[0, ["near_best_low", "near_best_high"]])
     if not lines["offered"].equals(lines["retention"]):
-        listed = " and ".join(", ".join(map(about, lines["offered"])).rsplit(", ", 1))
+        each = lines["offered"] if lines["offered"].nunique() > 1 else lines["offered"][:1]
+        listed = " and ".join(", ".join(map(about, each)).rsplit(", ", 1))
         extra = offered["extra_cost"]
         cost = f"{percent(extra, 1)} more" if extra < 1 else amount(offered["total_cost"])
         sentences.append(

@@ -32,8 +32,8 @@ def of_the_answer(
     outcome = basis.evaluate(best)
     if outcome.var < outcome.mean:
         yield (
-            f"Large claims are so rare that the {percent(basis.confidence)} quantile is below the "
-            "mean, so the surplus is negative and misses the risk. Look at the tail value at risk."
+            f"The {percent(basis.confidence)} quantile of net claims is below their mean, "
+            "so the surplus is negative and misses the risk. Look at the tail value at risk."
         )
     if outcome.std == math.inf:
         yield "Net claims have an infinite variance, which a `volatility_loading` of 0 ignores."

@@ -127,7 +127,7 @@ class LineKeys(Keys, ClaimOptions):
     limit: Positive | None = Field(
         default=None,
         description="The most that one claim can cost, such as the largest sum insured. "
-        "By default there is none.",
+        "By default there is none. severity_cv and common shocks scale it with the claims.",
     )
     line: str | None = Field(
         default=None,

@@ -113,3 +113,9 @@ def test_a_splice_replaces_the_claims_above_its_threshold():
 def test_bad_severities_are_refused(source, message):
     with pytest.raises(InputError, match=message):
         Severity(source)
+
+
+def test_a_copy_of_a_spliced_severity_keeps_its_tail():
+    tail = stats.genpareto(0.5, loc=8, scale=3)
+    copy = Severity(SplicedSeverity(np.arange(1, 11), tail))
+    assert copy.ppf(0.999) == pytest.approx(tail.ppf(1 - 0.001 / 0.2))

@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,8 @@ class Severity:
     2000.0
     """
 
+    _ppf: Callable[[Floats], Floats]
+
     def __init__(self, source: Any) -> None:
         if isinstance(source, Severity):
             self.__dict__.update(source.__dict__)
@@ -47,8 +50,9 @@ class Severity:
                 raise InputError("severity has no claim above zero.")
             self._survival = Survival.of_atoms(self._amounts[positive], self._masses[positive])
             self._support = float(self._amounts[0]), float(self._amounts[-1])
-            self._source = None
+            self._source, self._ppf = None, self._atom_ppf
         else:
+            self._ppf = source.ppf
             self._support = _support(source)
             self._survival = Survival.of_function(source.sf, *self._support)
 
@@ -84,7 +88,7 @@ class Severity:
 
     def ppf(self, p: ArrayLike) -> Any:
         """The least claim whose `cdf` reaches `p`."""
-        return scalar_or_array(self._ppf(numbers("p", p, 0, 1)))
+        return scalar_or_array(np.asarray(self._ppf(numbers("p", p, 0, 1)), dtype=float))
 
     def capped_moment(self, limit: ArrayLike, order: int = 1) -> Any:
         r""":math:`E[X_c^k(L)]`, the mean of :math:`\min(X, L)^k` (2.10)."""
@@ -117,9 +121,7 @@ class Severity:
         with np.errstate(all="ignore"):
             return np.where(x == math.inf, 0.0, self._source.sf(x))
 
-    def _ppf(self, p: Floats) -> Floats:
-        if self._source is not None:
-            return np.asarray(self._source.ppf(p), dtype=float)
+    def _atom_ppf(self, p: Floats) -> Floats:
         rank = np.searchsorted(np.cumsum(self._masses), p - 1e-13)
         return self._amounts[np.minimum(rank, self._amounts.size - 1)]
 
@@ -147,10 +149,11 @@ class SplicedSeverity(Severity):
         self._survival = self._survival.followed_by(
             self._tail._survival, self._threshold, self._weight
         )
+        self._ppf = self._spliced_ppf  # an attribute, so that a plain Severity's copy keeps it
 
-    def _ppf(self, p: Floats) -> Floats:
+    def _spliced_ppf(self, p: Floats) -> Floats:
         in_tail = self._tail._ppf(np.clip(1 - (1 - p) / self._weight, 0, 1))
-        in_body = np.minimum(super()._ppf(p), self._threshold)
+        in_body = np.minimum(self._atom_ppf(p), self._threshold)
         return np.where(p > 1 - self._weight + 1e-13, in_tail, in_body)
 
 

@@ -52,7 +52,7 @@ class Severity:
             self._support = float(self._amounts[0]), float(self._amounts[-1])
             self._source, self._ppf = None, self._atom_ppf
         else:
-            self._ppf = source.ppf
+            self._ppf = self._source_ppf
             self._support = _support(source)
             self._survival = Survival.of_function(source.sf, *self._support)
 
@@ -88,7 +88,7 @@ class Severity:
 
     def ppf(self, p: ArrayLike) -> Any:
         """The least claim whose `cdf` reaches `p`."""
-        return scalar_or_array(np.asarray(self._ppf(numbers("p", p, 0, 1)), dtype=float))
+        return scalar_or_array(self._ppf(numbers("p", p, 0, 1)))
 
     def capped_moment(self, limit: ArrayLike, order: int = 1) -> Any:
         r""":math:`E[X_c^k(L)]`, the mean of :math:`\min(X, L)^k` (2.10)."""
@@ -120,6 +120,9 @@ class Severity:
             return np.clip(self._survival(x), 0, 1)
         with np.errstate(all="ignore"):
             return np.where(x == math.inf, 0.0, self._source.sf(x))
+
+    def _source_ppf(self, p: Floats) -> Floats:
+        return np.asarray(self._source.ppf(p), dtype=float)
 
     def _atom_ppf(self, p: Floats) -> Floats:
         rank = np.searchsorted(np.cumsum(self._masses), p - 1e-13)

@@ -28,6 +28,8 @@ sphinx:
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+  local_extensions:
+    parallel_build: tools
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none

@@ -13,7 +13,7 @@ from cedant.core._lattice import Integers
 # harmless only where many claims smooth the law, and needless unless the list is long.
 _SPACING = 2e-3
 _LONG_LIST = 20_000
-_MANY_CLAIMS = 100
+MANY_CLAIMS = 100
 # The largest lives shape the tail one by one, and a popular sum makes the law lumpy.
 _LARGEST_CLAIMS = 3
 _POPULAR_SHARE = 1e-3
@@ -36,7 +36,7 @@ class Bins:
     def gather(cls, amounts: Floats, rates: Floats, caps: Floats) -> Self:
         """Bins for sorted `amounts` with these expected numbers of claims, split at `caps`."""
         starts = np.flatnonzero(np.diff(amounts, prepend=0))
-        if starts.size <= _LONG_LIST or rates.sum() < _MANY_CLAIMS:
+        if starts.size <= _LONG_LIST or rates.sum() < MANY_CLAIMS:
             return cls(amounts[starts], starts)
         distinct = amounts[starts]
         kept = _worth_keeping(distinct, np.add.reduceat(rates, starts), caps)

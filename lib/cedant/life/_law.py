@@ -10,11 +10,11 @@ from cedant.core._checks import Floats
 from cedant.core._curve import Curve
 from cedant.core._lattice import EXACT_POINTS, Lattice, common_divisor, multiples, split
 from cedant.core._moments import Moments
+from cedant.life._bins import MANY_CLAIMS
 from cedant.life._factors import Factor, Strip, add_up, enumerate_outcomes, on_lattice
 from cedant.life._series import Series
 
 _MAX_OUTCOMES = 2**16
-_MANY_CLAIMS = 100
 _MANY_FACTORS = 30
 _FREQUENT = 0.02  # as a share of all claims
 
@@ -53,9 +53,7 @@ def law(
     if not has_series and math.prod(factor.masses.size for factor in factors) <= _MAX_OUTCOMES:
         return _engine.exact(enumerate_outcomes(factors), moments, support)
 
-    step = goal.tolerance * max(moments.mean - 5 * moments.std, width)
-    if has_series:
-        step = _aligned(step, series.amounts, series.terms[0])
+    step = _first_step(series, moments, width, goal.tolerance)
     chance_of_least = series.chance_of_no_claim * math.prod(
         float(factor.masses[0]) for factor in factors
     )
@@ -63,6 +61,15 @@ def law(
     return _engine.refine(
         tabulate, step, moments, support, chance_of_least=chance_of_least, blur=blur, goal=goal
     )
+
+
+def _first_step(series: Series, moments: Moments, width: float, tolerance: float) -> float:
+    """A step that, for a large portfolio, one halving should confirm."""
+    step = tolerance * max(moments.mean - 5 * moments.std, width)
+    if series.has_many_claims:
+        # Sharing adds a sixth of a squared step to the variance of every claim.
+        step = min(step, 1.5 * math.sqrt(step * moments.std / series.terms[0].sum()))
+    return _aligned(step, series.amounts, series.terms[0]) if series.amounts.size else step
 
 
 def _blur(series: Series, factors: Sequence[Factor], step: float) -> float:
@@ -73,8 +80,10 @@ def _blur(series: Series, factors: Sequence[Factor], step: float) -> float:
     """
     rates = series.terms[0]
     shared = (rates >= _FREQUENT * rates.sum()) & (split(series.amounts / step)[1] > 0)
-    claims = min(len(factors), _MANY_FACTORS) + 2 * min(rates[shared].sum(), 2 * _MANY_CLAIMS)
-    return (2 if rates.sum() > _MANY_CLAIMS else 3) + 1.5 * math.sqrt(claims)
+    claims = 2 * min(rates[shared].sum(), 2 * MANY_CLAIMS)
+    if series.has_many_claims:
+        return 2 + 1.5 * math.sqrt(claims)
+    return 3 + 1.5 * math.sqrt(claims + min(len(factors), _MANY_FACTORS))
 
 
 def _costs(factor: Factor) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 
 from cedant.core._checks import Floats
 from cedant.core._lattice import Lattice, exponential, split, window
-from cedant.life._bins import Bins
+from cedant.life._bins import MANY_CLAIMS, Bins
 
 SERIES_LIMIT = 1 / 3
 """The series diverges from q = 1/2, and from here it is already slow."""
@@ -67,6 +67,10 @@ class Series:
         return self.amounts.max(initial=0) <= self.exact_up_to
 
     @property
+    def has_many_claims(self) -> bool:
+        return self.terms[0].sum() > MANY_CLAIMS
+
+    @property
     def chance_of_no_claim(self) -> float:
         return math.exp(-self.terms.sum())
 
@@ -78,13 +82,18 @@ class Series:
     def masses(self, lattice: Lattice, step: float) -> Floats:
         """The law of the total on `lattice`, each claim shared between its two neighbours."""
         lower, up = split(self.amounts / step)
-        between = up.any()
         positions, weights = [np.zeros(1, np.int64)], [np.atleast_1d(-self.terms.sum())]
+        # Sharing each of a term's k claims keeps a small portfolio's masses positive. Many claims
+        # do that anyway, so their later terms are shared whole, at far less cost.
+        one_by_one = 0 if not up.any() else 2 if self.has_many_claims else len(self.terms)
         ups = np.ones((1, up.size))
         for k, term in enumerate(self.terms, start=1):
-            if between:
-                ups = _one_more_claim(ups, up)
-            positions.append((k * lower + np.arange(len(ups))[:, None]).ravel())
+            if k <= one_by_one:
+                start, ups = k * lower, _one_more_claim(ups, up)
+            else:
+                whole, share = np.divmod(k * up, 1)
+                start, ups = k * lower + whole.astype(np.int64), np.array([1 - share, share])
+            positions.append((start + np.arange(len(ups))[:, None]).ravel())
             weights.append((ups * term).ravel())
         exponent = lattice.transform(np.concatenate(positions), np.concatenate(weights))
         return lattice.invert(exponential(exponent))

@@ -112,7 +112,6 @@ def test_any_company_matches_its_simulation(counts, cvs, power, caps):
     assert np.all(np.diff(net.ppf(LEVELS)) > 0)
     assert np.all(net.tvar(LEVELS) > net.ppf(LEVELS))
     assert net.mean() + company.expected_ceded(caps).sum() == pytest.approx(company.cumulants()[0])
-    assert company.expected_retained(caps).sum() == pytest.approx(net.mean())
 
 
 def test_simulated_retentions_share_their_claims():

@@ -12,8 +12,9 @@ from cedant.casualty._closed_forms import (
 )
 from cedant.casualty._costs import CostCurve, Evaluation, cost_curve, evaluate
 from cedant.casualty._diagnostics import Diagnostics, diagnose_severity
-from cedant.casualty._differences import Differences, exact_differences, simulated_differences
 from cedant.casualty._economics import Economics
+from cedant.casualty._estimates import Estimates
+from cedant.casualty._experiment import Experiment
 from cedant.casualty._fitting import (
     SeverityComparison,
     SeverityFit,
@@ -21,7 +22,6 @@ from cedant.casualty._fitting import (
     fit_severity,
 )
 from cedant.casualty._frequency import FrequencyFit, fit_frequency
-from cedant.casualty._experiment import Estimates, Experiment
 from cedant.casualty._joint import JointMinimum, JointOptimum, optimal_retentions
 from cedant.casualty._joint_forms import (
     ClosedFormRetentions,
@@ -46,7 +46,6 @@ __all__ = [
     "CommonShock",
     "CostCurve",
     "Diagnostics",
-    "Differences",
     "Economics",
     "Estimates",
     "Evaluation",
@@ -72,7 +71,6 @@ __all__ = [
     "error_matrix",
     "error_ratio",
     "evaluate",
-    "exact_differences",
     "fit_frequency",
     "fit_severity",
     "joint_taylor_moments",
@@ -83,6 +81,5 @@ __all__ = [
     "quantile_ratio",
     "reinsurance_limit",
     "simulate",
-    "simulated_differences",
     "taylor_moments",
 ]

@@ -1,6 +1,5 @@
 """Boor's normal and lognormal shortcuts to one line's quantile, marginal profit and retention."""
 
-import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -11,7 +10,8 @@ from cedant.casualty._costs import CONFIDENCE, ECONOMICS
 from cedant.casualty._economics import Economics
 from cedant.casualty._line import Line
 from cedant.casualty._portfolio import CasualtyPortfolio
-from cedant.casualty._taylor import check_line, taylor_moments
+from cedant.casualty._search import cheapest_root
+from cedant.casualty._taylor import TaylorMoments, check_line, taylor_moments
 from cedant.core import InputError, lognormal_ppf, normal_ppf
 from cedant.core._checks import Floats, number, numbers, scalar_or_array
 from cedant.core._errors import unknown
@@ -50,10 +50,14 @@ def approximate_quantile(
 
     Arrays of retentions and confidence levels broadcast against each other.
     """
+    levels = numbers("confidence", confidence, 0, 1, strict=True)
+    return quantile_from_moments(taylor_moments(line, retention), levels, method)
+
+
+def quantile_from_moments(moments: TaylorMoments, levels: Floats, method: Method) -> Any:
     if method not in _QUANTILES:
         raise InputError(unknown("method", method, _QUANTILES))
-    levels = numbers("confidence", confidence, 0, 1, strict=True)
-    return _QUANTILES[method](levels, *_mean_and_std(line, retention))
+    return _QUANTILES[method](levels, *_mean_and_std(moments))
 
 
 def quantile_ratio(
@@ -82,8 +86,8 @@ def marginal_profit(
         \frac{\partial \sigma}{\partial L}
     """
     slope = taylor_moments(line, retention, derivative=1).variance
-    _, std = _mean_and_std(line, retention)
-    return _price_of_std(confidence, economics) * slope / (2 * std)
+    _, std = _mean_and_std(taylor_moments(line, retention))
+    return std_price(confidence, economics) * slope / (2 * std)
 
 
 def error_ratio(
@@ -100,9 +104,9 @@ def error_ratio(
     It is one step of Newton's method, so it means something only near the optimal retention.
     """
     slope, bend = (taylor_moments(line, retention, derivative=order) for order in (1, 2))
-    _, std = _mean_and_std(line, retention)
+    _, std = _mean_and_std(taylor_moments(line, retention))
     std_bend = bend.variance / (2 * std) - slope.variance**2 / (4 * std**3)
-    curvature = line.loading * bend.mean - _price_of_std(confidence, economics) * std_bend
+    curvature = line.loading * bend.mean - std_price(confidence, economics) * std_bend
     with np.errstate(divide="ignore"):
         return scalar_or_array(np.divide(economics.cost_of_funding, curvature))
 
@@ -136,25 +140,10 @@ def closed_form_retention(
     >>> found.equation, round(found.retention, -4)
     ('4.5', 560000.0)
     """
-    from scipy import optimize
-
     check_line(line)
-    cost = _NormalCost(line, _price_of_std(confidence, economics))
-    grid = cost.grid()
-    signs = np.sign(cost.slope(grid))
-    grid, signs = grid[np.abs(signs) == 1], signs[np.abs(signs) == 1]
-    crossings = np.flatnonzero(np.diff(signs))
-    roots = [
-        optimize.brentq(cost.slope, grid[at], grid[at + 1], xtol=1e-12 * grid[at])
-        for at in crossings
-    ]
-    minima = [root for root, at in zip(roots, crossings, strict=True) if signs[at] < 0]
-    if signs.size and signs[0] > 0:
-        minima.append(0.0)
-    if not signs.size or signs[-1] < 0:
-        minima.append(math.inf)
-    best = minima[0] if len(minima) == 1 else min(minima, key=cost)
-    return ClosedFormRetention(best, cost.equation, tuple(roots))
+    cost = _NormalCost(line, std_price(confidence, economics))
+    best, roots = cheapest_root(cost, cost.slope, cost.grid())
+    return ClosedFormRetention(best, cost.equation, roots)
 
 
 class _NormalCost:
@@ -188,7 +177,7 @@ class _NormalCost:
     def grid(self) -> Floats:
         """Retentions from far beneath the smallest claim that matters to far above the largest."""
         severity = self.line.severity
-        typical, top = severity.ppf(1 - severity.sf(0) / 2), severity.support()[1]
+        typical, top = typical_claim(self.line), severity.support()[1]
         top = min(top, typical * 1e15)
         if self.line.severity_cv:
             # Further out, the slope of a light tail's density is lost in rounding.
@@ -205,8 +194,13 @@ class _NormalCost:
         return np.transpose(exact).reshape(2, *np.shape(retentions))
 
 
-def _mean_and_std(line: Line, retention: ArrayLike) -> tuple[Any, Any]:
-    mean, variance = taylor_moments(line, retention)
+def typical_claim(line: Line) -> float:
+    """The median of the claims above zero."""
+    return line.severity.ppf(1 - line.severity.sf(0) / 2)
+
+
+def _mean_and_std(moments: TaylorMoments) -> tuple[Any, Any]:
+    mean, variance = moments
     if np.any(np.isinf(variance)):
         raise InputError("Gross claims have an infinite variance: give a finite retention.")
     if not np.all((mean > 0) & (variance > 0)):
@@ -217,7 +211,7 @@ def _mean_and_std(line: Line, retention: ArrayLike) -> tuple[Any, Any]:
     return mean, variance**0.5
 
 
-def _price_of_std(confidence: float, economics: Economics) -> float:
+def std_price(confidence: float, economics: Economics) -> float:
     """The profit needed for each unit of standard deviation, if net claims were normal (3.19)."""
     if not isinstance(economics, Economics):
         raise InputError("economics must be a cedant.casualty.Economics(...).")

@@ -117,7 +117,6 @@ class Costs:
                 )
         self._points: dict[tuple[float, ...], Point] = {}
         self._quantiles: dict[tuple[float, ...], _law.Quantile] = {}
-        self._kept: dict[tuple[int, float], Part] = {}
         self._ceiling = math.inf
 
     @property
@@ -128,7 +127,7 @@ class Costs:
     def point(self, caps: Floats) -> Point:
         key = tuple(caps.tolist())
         if key not in self._points:
-            parts = self._parts(caps)
+            parts = self.portfolio._parts(caps)
             moments = _cumulants.moments(parts)
             # A claim above every possible quantile exceeds the quantile whatever its cap.
             lowered = tuple(np.where(caps > self._ceiling, math.inf, caps).tolist())
@@ -147,17 +146,11 @@ class Costs:
 
     def at_least(self, caps: Floats, var: float = 0.0) -> float:
         """A floor under `total` that needs no lattice, given any floor under the quantile."""
-        parts = self._parts(caps)
+        parts = self.portfolio._parts(caps)
         moments = _cumulants.moments(parts)
         cantelli = moments.mean - moments.std * math.sqrt(1 / self.confidence - 1)
-        return self.economics.profit(moments.mean, max(var, cantelli), moments.std) + _loading(
-            parts
-        )
-
-    def _parts(self, caps: Floats) -> list[Part]:
-        """The same object for the same line and cap, so that its moments are remembered."""
-        fresh = enumerate(self.portfolio._parts(caps))
-        return [self._kept.setdefault((index, part.cap), part) for index, part in fresh]
+        profit = self.economics.profit(moments.mean, max(var, cantelli), moments.std)
+        return profit + _loading(parts)
 
     def evaluation(self, retention: Retention) -> Evaluation:
         parts = self.portfolio._parts(retention)

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from cedant.casualty._closed_forms import _price_of_std
+from cedant.casualty._closed_forms import std_price, typical_claim
 from cedant.casualty._costs import CONFIDENCE, ECONOMICS
 from cedant.casualty._economics import Economics
 from cedant.casualty._joint_taylor import JointSeries, exposure, joint_taylor_moments
 from cedant.casualty._line import Line
 from cedant.casualty._portfolio import CasualtyPortfolio, Retention, as_portfolio
+from cedant.casualty._search import cheapest_root
 from cedant.casualty._taylor import taylor_moments
 from cedant.core import InputError
 from cedant.core._checks import Floats
@@ -61,7 +62,7 @@ def proportional_retentions(
     """
     from scipy import optimize
 
-    lines, price = as_portfolio(company).lines, _price_of_std(confidence, economics)
+    lines, price = as_portfolio(company).lines, std_price(confidence, economics)
     if price <= 0:
         return tuple(math.inf for _ in lines)
 
@@ -71,7 +72,7 @@ def proportional_retentions(
         return math.sqrt(sum(squares)) / size - price
 
     # The gap only falls as the retentions grow, so it has one root or none.
-    centre = math.log(max(_typical_claim(line) for line in lines))
+    centre = math.log(max(typical_claim(line) for line in lines))
     low, high = centre - 30, centre + 120
     if gap(low) <= 0:
         return tuple(0.0 for _ in lines)
@@ -96,7 +97,7 @@ def closed_form_retentions(
     The answer can be far from `optimal_retentions`, above all for a line with a heavy tail.
     """
     portfolio = as_portfolio(company)
-    series, price = JointSeries(portfolio), _price_of_std(confidence, economics)
+    series, price = JointSeries(portfolio), std_price(confidence, economics)
     series.check_densities()
     caps = np.array(proportional_retentions(portfolio, confidence=confidence, economics=economics))
     for _ in range(_MAX_SWEEPS):
@@ -140,7 +141,7 @@ def matrix_from_curvatures(
     loadings: Floats, mean: Floats, std: Floats, confidence: float, economics: Economics
 ) -> Floats:
     """`error_matrix`, given the second derivatives of the `mean` and `std` in the last two axes."""
-    price = _price_of_std(confidence, economics)
+    price = std_price(confidence, economics)
     if not economics.cost_of_funding:
         raise InputError(
             "The error matrix needs a risk_free_rate and an asset_tax_rate above zero: "
@@ -160,23 +161,9 @@ class _OneOfSeveral:
         self.background = series.own_moments(others)[1].sum() + exposed @ series.links @ exposed
 
     def best(self) -> float:
-        from scipy import optimize
-
-        typical, top = _typical_claim(self.line), self.line.severity.support()[1]
+        typical, top = typical_claim(self.line), self.line.severity.support()[1]
         grid = np.geomspace(typical / 1e9, min(top * (1 - 1e-12), typical * 1e15), 600)
-        slopes = self._slope(grid)
-        # The slope is NaN where the series has no positive variance, and zero past a thin tail.
-        known = np.abs(slopes) > 0
-        ends = np.concatenate([[0.0], grid[known], [math.inf]])
-        rising = np.concatenate([[False], slopes[known] > 0, [True]])
-        minima = []
-        for at in np.flatnonzero(rising[1:] & ~rising[:-1]):
-            low, high = ends[at : at + 2]
-            if high == math.inf or low == 0:
-                minima.append(high if high == math.inf else 0.0)
-            else:
-                minima.append(optimize.brentq(self._slope, low, high, xtol=1e-13 * low))
-        return min(minima, key=self._cost) if len(minima) > 1 else minima[0]
+        return cheapest_root(self._cost, self._slope, grid)[0]
 
     def _cost(self, retention: float) -> float:
         mean, std = self._mean_and_std(retention)
@@ -194,8 +181,3 @@ class _OneOfSeveral:
         shared = self.link and self.link * exposure(self.line, retentions)
         with np.errstate(invalid="ignore"):
             return mean, np.sqrt(self.background + variance + shared)
-
-
-def _typical_claim(line: Line) -> float:
-    """The median of the claims above zero."""
-    return line.severity.ppf(1 - line.severity.sf(0) / 2)

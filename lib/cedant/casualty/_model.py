@@ -22,6 +22,7 @@ _SUBDIVISIONS = 8
 _NEGLIGIBLE = 1e-11
 # Sums of this many different amounts leave no gaps, unless the amounts share a divisor.
 _VARIED = 30
+_SLOPES = np.linspace(0, 1, 40)
 
 
 class Model:
@@ -260,7 +261,8 @@ def _floor(amounts: Floats, rates: Floats) -> float:
     # The best slope is set by the claims that every year has plenty of.
     order = np.argsort(-amounts)
     usual = amounts[order[np.searchsorted(np.cumsum(rates[order]), 32)]]
-    slopes = np.geomspace(1 / (rates @ np.minimum(amounts, usual)), 10 / usual, 40)
+    least = 1 / (rates @ np.minimum(amounts, usual))
+    slopes = least * (10 / usual / least) ** _SLOPES
     bounds = (-np.expm1(-np.outer(slopes, amounts)) @ rates - 32) / slopes
     return max(float(bounds.max()), 0.0)
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -88,16 +88,8 @@ class Part:
 
     def outline(self, scale: float, side: int) -> tuple[Floats, Floats]:
         """Claim sizes at a `scale`, and their rates in the quietest year (-1) or busiest (+1)."""
-        top = self.cap / scale
-        first = min(self.survival.edges[1], top / 2)
-        edges = np.append(0.0, first * (top / first) ** _OUTLINE)
-        chances = np.minimum.accumulate(np.maximum(self.survival(edges), 0))
-        masses = -np.diff(chances)
-        # Each panel is stood for by its mean, so that the year's mean is right.
-        sums = np.diff(self.survival.moment(edges, 1) - edges * chances)
-        means = np.clip(sums / np.maximum(masses, 1e-300), edges[:-1], edges[1:])
-        rates = self._extreme_count(side) * np.append(masses, chances[-1])
-        return scale * np.append(means, top), rates
+        sizes, chances = _outline(self.survival, self.cap / scale)
+        return scale * sizes, self._extreme_count(side) * chances
 
     @cached_property
     def capped_share(self) -> float:
@@ -156,9 +148,28 @@ def parts(lines: Sequence[Line], shocks: Sequence[CommonShock], caps: Floats) ->
     powers = np.array([shock.powers for shock in shocks]).reshape(len(shocks), len(lines)).T
     shared = powers * [_log_spread(shock.cv) for shock in shocks]
     return [
-        Part(line, float(cap), _log_spread(line.severity_cv), row)
+        part_of(line, float(cap), _log_spread(line.severity_cv), *row)
         for line, cap, row in zip(lines, caps, shared, strict=True)
     ]
+
+
+@lru_cache(maxsize=64)
+def part_of(line: Line, cap: float, own: float, *shared: float) -> Part:
+    """The same object for the same terms, so that what it has worked out is remembered."""
+    return Part(line, cap, own, np.array(shared))
+
+
+@lru_cache(maxsize=64)
+def _outline(survival: Survival, top: float) -> tuple[Floats, Floats]:
+    """A few sizes that stand for a claim capped at `top`, and their chances."""
+    first = min(survival.edges[1], top / 2)
+    edges = np.append(0.0, first * (top / first) ** _OUTLINE)
+    chances = np.minimum.accumulate(np.maximum(survival(edges), 0))
+    masses = -np.diff(chances)
+    # Each panel is stood for by its mean, so that the year's mean is right.
+    sums = np.diff(survival.moment(edges, 1) - edges * chances)
+    means = np.clip(sums / np.maximum(masses, 1e-300), edges[:-1], edges[1:])
+    return np.append(means, top), np.append(masses, chances[-1])
 
 
 def _log_spread(cv: float) -> float:

@@ -94,10 +94,6 @@ class CasualtyPortfolio:
         """The covariance matrix of the lines' net claims."""
         return _cumulants.covariances(self._parts(retention))
 
-    def expected_retained(self, retention: Retention = None) -> Floats:
-        """Each line's expected claims beneath its retention."""
-        return np.array([_cumulants.retained_mean(part) for part in self._parts(retention)])
-
     def expected_ceded(self, retention: Retention = None) -> Floats:
         """Each line's expected claims above its retention."""
         return np.array([_cumulants.ceded_mean(part) for part in self._parts(retention)])

@@ -7,13 +7,12 @@ power of the spacing.
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.polynomial import hermite_e
 from scipy import special
 
-from cedant.casualty._part import REACH, Part
+from cedant.casualty._part import REACH, Part, part_of
 from cedant.core._checks import Floats
 from cedant.core._lattice import LatticeTooLargeError
 
@@ -28,6 +27,8 @@ _GAUSS_HERMITE = hermite_e.hermegauss(5)
 
 def aligned(parts: Sequence[Part]) -> list[Part]:
     """The same model on the fewest shared factors, with the first moving the total most."""
+    if not parts[0].shared.size:
+        return list(parts)
     shared = np.array([part.shared for part in parts])
     alone = np.count_nonzero(shared, axis=0) <= 1
     own = np.hypot([part.own for part in parts], np.linalg.norm(shared[:, alone], axis=1))
@@ -38,7 +39,7 @@ def aligned(parts: Sequence[Part]) -> list[Part]:
         gradient = np.array([part.body[0] for part in parts]) @ shared
         shared = shared @ np.linalg.qr(gradient[:, None], mode="complete")[0]
     return [
-        replace(part, own=float(spread), shared=row * part.shared.any())
+        part_of(part.line, part.cap, float(spread), *(row * part.shared.any()))
         for part, spread, row in zip(parts, own, shared, strict=True)
     ]
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,6 +67,26 @@ def polish(cost: Cost, low: float, high: float, noise: float) -> Minimum:
         options={"xatol": 10 * noise},
     )
     return Minimum(math.exp(found.x), float(found.fun))
+
+
+def cheapest_root(
+    cost: Cost, slope: Callable[[Any], Any], grid: Floats
+) -> tuple[float, tuple[float, ...]]:
+    """The retention that costs least, from zero to infinity, and every root of the cost's `slope`.
+
+    The slope may be NaN where it is unknown, and zero past a thin tail: those points are skipped.
+    """
+    from scipy import optimize
+
+    slopes = slope(grid)
+    known = np.abs(slopes) > 0
+    grid, rising = grid[known], slopes[known] > 0
+    crossings = np.flatnonzero(np.diff(rising))
+    roots = [optimize.brentq(slope, *grid[at : at + 2], xtol=1e-13 * grid[at]) for at in crossings]
+    dips = [0.0] if rising[:1].any() else []
+    dips += [root for root, at in zip(roots, crossings, strict=True) if not rising[at]]
+    dips += [] if rising[-1:].any() else [math.inf]
+    return dips[0] if len(dips) == 1 else min(dips, key=cost), tuple(roots)
 
 
 def within(

@@ -167,3 +167,42 @@ def test_further_amounts(read, refusal):
     assert found.claim.tolist() == [0, 200]
     assert found.sources[0].totals == {"sum_assured": 300, "premium": 5, "claim": 200}
     assert "no column for premium" in refusal(read, "sum_assured\n5\n", reading=reading)
+
+
+def test_a_list_of_old_lives_is_told_how_to_keep_its_rates(read, refusal):
+    old = "sum_assured,q\n" + "5,0.1\n" * 10
+    assert "a chance of 10%, as it may at old ages, set `q_unit: fraction`" in refusal(read, old)
+    assert read(old, q_unit="fraction").q.tolist() == [0.1] * 10
+
+
+@pytest.mark.parametrize(
+    ("units", "q"),
+    [("-,$,-", 0.5), (",(NZD '000),per 1000", 0.0005), ("M/F,€m,[%]", 0.005), ("---,---,---", 0.5)],
+)
+def test_a_row_of_units_is_skipped_and_gives_the_unit_of_q(read, units, q):
+    found = read(f"Sex,Sum Assured,q\n{units}\nM,100,0.5\nF,200,0.5\nTotal,300,\n")
+    assert (found.sum_assured.tolist(), found.q.tolist()) == ([100, 200], [q, q])
+    assert "Row 2 holds units" in found.sources[0].notes[0]
+
+
+@pytest.mark.parametrize("row", ["M,TBC,-", "M,$,0.5", "F,-,-", ",%,-", ",$,per 100000", ",$,000s"])
+def test_a_row_that_is_not_plainly_units_is_refused(read, refusal, row):
+    assert "row 2" in refusal(read, f"Sex,Sum Assured,q\n{row}\nM,100,0.5\n")
+
+
+def test_an_open_last_age_serves_older_lives_unless_it_closes_a_life_table(read, save, refusal):
+    lives = "age,sum_assured\n84,1\n85,1\n99,1\n"
+    save("age,q\n84,0.1\n85+,0.2\n", "open.csv")
+    assert read(lives, "open.csv").q.tolist() == [0.1, 0.2, 0.2]
+    save("age,q\n84,0.1\n85+,1\n", "closed.csv")
+    assert read("age,sum_assured\n84,1\n", "closed.csv").q.tolist() == [0.1]
+    assert "needs a rate at age 85" in refusal(read, lives, "closed.csv")
+    save("age,q\n84+,0.1\n85,0.2\n", "early.csv")
+    assert "not the last age" in refusal(read, lives, "early.csv")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_rows_saved_in_two_encodings_are_one_group(read, encoding):
+    row = "1,0.1,Décès\n"
+    mixed = f"sum_assured,q,group\n{row}".encode(encoding) + row.encode("cp1252") * 3
+    assert read(mixed).group_names == ("Décès",)

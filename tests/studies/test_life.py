@@ -114,3 +114,20 @@ def test_a_bad_key_is_named(study, keys, message):
 def test_a_list_on_which_nothing_can_be_claimed_is_refused(study):
     with pytest.raises(InputError, match="no life can claim"):
         study("sum_assured,q\n100,0\n0,0.1\n")
+
+
+@pytest.mark.parametrize(
+    ("mortality", "meant"),
+    [
+        ({"fil": "a.csv"}, "file"),
+        ({"male": 1, "femal": 2}, "female"),
+        ({"male": 1, "female": {"file": "a.csv", "q_units": "percent"}}, "q_unit"),
+    ],
+)
+def test_a_misspelt_key_under_mortality_gets_a_hint(study, mortality, meant):
+    with pytest.raises(InputError, match=f'Did you mean "{meant}"'):
+        study(BIG, mortality=mortality)
+
+
+def test_a_table_that_finds_no_ages_is_warned_of(study):
+    assert "`mortality` was not used" in " ".join(study(BIG, mortality=1076).warnings)

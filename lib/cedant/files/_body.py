@@ -35,6 +35,11 @@ class Body:
     tail: list[list[str]]  # those cells, for the last rows
     labelled: list[int]  # rows that begin like a subtotal
 
+    def drop_first(self) -> None:
+        self.rows, self.filled = self.rows[1:], self.filled[1:]
+        self.columns = {place: cells[1:] for place, cells in self.columns.items()}
+        del self.tail[: -len(self.rows)]
+
     def drop_last(self, count: int) -> None:
         end = len(self.rows) - count
         self.rows, self.filled = self.rows[:end], self.filled[:end]

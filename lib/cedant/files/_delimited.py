@@ -15,7 +15,7 @@ import pandas as pd
 
 from cedant.core import InputError
 from cedant.files import _limits
-from cedant.files._encoding import find_encoding
+from cedant.files._encoding import find_encoding, open_text
 from cedant.files._source import Source
 
 _NO_DELIMITER = "\x1f"
@@ -56,7 +56,7 @@ class Delimited:
 
     @contextmanager
     def _below(self, header: int) -> Iterator[TextIO]:
-        with self.path.open(encoding=self.encoding) as file:
+        with open_text(self.path, self.encoding) as file:
             list(islice(_records(file, self.delimiter), header + 1))
             yield file
 
@@ -130,7 +130,7 @@ class Delimited:
 def splittings(path: Path, encoding: str | None, source: Source) -> list[Delimited]:
     """Return the file split at each delimiter it might have. Its header will tell which."""
     encoding = find_encoding(path, encoding, source)
-    with path.open(encoding=encoding) as file:
+    with open_text(path, encoding) as file:
         start = file.read(_BLOCK)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", start, re.IGNORECASE):
         raise InputError(f"{source.file} is a web page or XML. Open it and save it as xlsx or CSV.")

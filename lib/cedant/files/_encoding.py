@@ -3,6 +3,7 @@
 import codecs
 import re
 from pathlib import Path
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -19,6 +20,19 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _OTHER_ALPHABETS = [f"cp{page}" for page in (1251, 1253, 1255, 1256, 874, 932, 936, 949, 950)]
+_STRAY_BYTES = "cedant-stray-bytes"
+
+
+def _as_windows_text(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_windows_text)
+
+
+def open_text(path: Path, encoding: str) -> TextIO:
+    """Open a file in the encoding that `find_encoding` gave."""
+    return path.open(encoding=encoding, errors=_STRAY_BYTES)
 
 
 def find_encoding(path: Path, stated: str | None, source: Source) -> str:
@@ -31,6 +45,9 @@ def find_encoding(path: Path, stated: str | None, source: Source) -> str:
     bad = _undecodable(path, encoding or "utf-8", source)
     if bad is None:
         return encoding or "utf-8"
+    if encoding in (None, "utf-8-sig") and _partly_utf8(start + b"\n" + bad):
+        source.notes.append("The file is UTF-8, but for some letters that were read as cp1252.")
+        return "utf-8-sig"
     if encoding is None:
         encoding = _code_page(bad)
         if _undecodable(path, encoding, source) is None:
@@ -70,6 +87,14 @@ def _undecodable(path: Path, encoding: str, source: Source) -> bytes | None:
         except UnicodeError:
             return last
     return None
+
+
+def _partly_utf8(block: bytes) -> bool:
+    """Tell whether rows from two programs were joined: UTF-8, and Windows text with accents."""
+    text = block.decode(errors="replace")
+    accents = len(re.findall("[À-ÿ]", text))
+    # Other code pages give a few of these by chance, but stray bytes in runs far more often.
+    return "\0" not in text and accents > text.count("\ufffd\ufffd")
 
 
 def _code_page(block: bytes) -> str:

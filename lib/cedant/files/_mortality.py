@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
+from pydantic import BaseModel, BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from cedant.core import InputError
+from cedant.core._errors import InputError, unknown
 from cedant.files import _fields
 from cedant.files._options import RateOptions
 from cedant.files._rates import read_female, read_rates
@@ -20,7 +20,17 @@ OLDEST = 150
 FIELDS = (_fields.TABLE_AGE.needed(), _fields.TABLE_Q, _fields.SEX, _fields.MALE, _fields.FEMALE)
 
 
-class MortalityFile(RateOptions):
+class _KnownKeys(BaseModel):
+    @model_validator(mode="before")
+    @classmethod
+    def _no_others(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(unknown("key", key, cls.model_fields))
+        return given
+
+
+class MortalityFile(_KnownKeys, RateOptions):
     """A file of rates, with the keys that say how to read it."""
 
     file: str = Field(description="The file of mortality rates by age.")
@@ -53,10 +63,8 @@ _Mapping = Annotated[MortalityFile, Tag("mapping")]
 _OneTable = Annotated[_Name | _Id | _Mapping, _one_of("a file or an SOA table id")]
 
 
-class BySex(BaseModel):
+class BySex(_KnownKeys):
     """A table for each sex."""
-
-    model_config = ConfigDict(extra="forbid")
 
     male: _OneTable = Field(description="The file or SOA table id for males.")
     female: _OneTable = Field(description="The file or SOA table id for females.")
@@ -104,15 +112,26 @@ def read_mortality(mortality: Mortality, base: Path, inherited: RateOptions) -> 
 
 
 def _from_table(table: Table, options: RateOptions) -> Rates:
+    and_over = table.take_plus("age")
     ages = table.numbers("age", whole=True)
     table.refuse("age", ages > OLDEST, "is not an age")
+    table.refuse("age", and_over & (ages < ages.max()), "has a plus sign, but is not the last age")
+    table.source.note_rows(
+        and_over.sum(), f"A rate at {ages.max():.0f}+ serves all older ages too, unless it is 1"
+    )
 
     def column(field: str, rows: Any = True) -> pd.Series:
         rates = read_rates(table, field, options.q_unit, gaps=True)
         used = rows & ~np.isnan(rates)
         repeated = pd.Series(np.where(used, ages, np.nan)).duplicated().to_numpy() & used
         table.refuse("age", repeated, "has a rate already", "Keep one row for each age and sex.")
-        return pd.Series(rates[used], ages[used].astype(int))
+        by_age = pd.Series(rates[used], ages[used].astype(int))
+        if (used & and_over).any():
+            last = by_age.index.max()
+            rate = by_age.pop(last)
+            if rate < 1:  # a life table's closing 1 is the chance of ever dying, not a year's rate
+                by_age = pd.concat([by_age, pd.Series(rate, range(last, OLDEST + 1))])
+        return by_age
 
     sexes = [sex for sex in ("male", "female") if table.has(sex)]
     if len(sexes) == 2 and not (options.columns or {}).get("q"):

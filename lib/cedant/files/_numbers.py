@@ -5,16 +5,16 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-_CURRENCY = (
+CURRENCY = (
     r"(?:[A-Z]{0,3}[$£€¥₹₩₪₺₽]|R|[Kk]r\.?|Fr\.|Rs\.?|zł|Kč"
     r"|USD|EUR|GBP|CHF|AUD|NZD|CAD|DKK|NOK|SEK|ZAR|JPY|CNY|INR|HKD|SGD|PLN|CZK|BRL|MXN)"
 )
 _WRITTEN = re.compile(
-    rf"(?P<before>[-−+(]?\s*{_CURRENCY}?\s*[-−+(]?)\s*"
+    rf"(?P<before>[-−+(]?\s*{CURRENCY}?\s*[-−+(]?)\s*"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,'’\s]*[0-9])?\.?)(?:[eE](?P<power>[-+]?[0-9]{1,3}))?"
-    rf"\s*(?P<after>[-)]?\s*(?:[%‰]|{_CURRENCY})?\)?)"
+    rf"\s*(?P<after>[-)]?\s*(?:[%‰]|{CURRENCY})?\)?)"
 )
-_ACCOUNTING_ZERO = re.compile(rf"{_CURRENCY}\s*-|-\s*{_CURRENCY}")
+_ACCOUNTING_ZERO = re.compile(rf"{CURRENCY}\s*-|-\s*{CURRENCY}")
 _NOT_A_SIGN = re.compile(r"[^-−+()]")
 _NOT_A_DIGIT = re.compile(r"\D")
 _SIGNS = {"": "", "+": "", "-": "-", "−": "-", "()": "-"}

@@ -109,6 +109,11 @@ def read_policies(
         q = read_rates(table, "q", options.q_unit)
         if mortality is not None:
             source.notes.append("Rates come from the list's own q. `mortality` was not used.")
+            if not own_q_named:
+                source.warnings.append(
+                    f"`mortality` was not used, because no ages were found in {source.place}. "
+                    "To use it in place of the list's q, set `columns: {age: HEADER}`."
+                )
     elif not rates_optional:
         raise table.missing("q", ", or give a table of rates by age with `mortality`")
     for name, header in theirs.items():

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from cedant.core import InputError
 from cedant.core._checks import Floats
 from cedant.files._options import RateOptions, RateUnit
 from cedant.files._table import Mask, Table
@@ -13,7 +14,6 @@ _UNIT_IN_HEADER: dict[RateUnit, str] = {
     "per_mille": r"‰|mille|(?<!\d)1[, ]?000(?![, ]?\d)|per.?thousand",
     "percent": r"%|per.?cent|pct",
 }
-_ASK_UNIT = "Set `q_unit` to per_mille, percent or fraction."
 _IMPLAUSIBLE_Q = 0.05  # as the lowest rate of a table or a portfolio
 _ENOUGH_TO_JUDGE = 10
 
@@ -25,18 +25,25 @@ def read_rates(table: Table, field: str, unit: RateUnit | None, *, gaps: bool = 
     """Return rates as fractions. With `gaps`, a blank cell is NaN."""
     rates = table.numbers(field, blank=np.nan if gaps else None)
     header, bare = table.header(field), ~table.has_unit(field)
+    heading = f"{header} {table.unit(field)}"
     unit = unit or next(
-        (u for u, sign in _UNIT_IN_HEADER.items() if re.search(sign, header, re.I)), None
+        (u for u, sign in _UNIT_IN_HEADER.items() if re.search(sign, heading, re.I)), None
     )
     if unit is not None:
         if unit != "fraction":
             table.source.note_rows(bare.sum(), f'"{header}" was read as {unit.replace("_", " ")}')
         rates = np.where(bare, rates / _DIVISORS[unit], rates)
-    table.refuse(field, rates > 1, "is more than a probability can be", _ASK_UNIT)
+    remedy = "If the rates are per mille or per cent, set `q_unit` to per_mille or percent."
+    table.refuse(field, rates > 1, "is more than a probability can be", remedy)
     if unit is None and bare.all():
         high = rates > _IMPLAUSIBLE_Q
         if high.sum() >= _ENOUGH_TO_JUDGE and high.sum() == np.count_nonzero(rates > 0):
-            table.refuse(field, high, "looks per mille or per cent, as every rate does", _ASK_UNIT)
+            raise InputError(
+                f'{table.source.place}, column "{header}": every rate is above '
+                f"{_IMPLAUSIBLE_Q}, which looks per mille or per cent. If {rates[high][0]:g} does "
+                f"mean a chance of {100 * rates[high][0]:g}%, as it may at old ages, set "
+                "`q_unit: fraction`. If not, set `q_unit: per_mille` or `q_unit: percent`."
+            )
         if high.mean() > 0.5:
             table.source.notes.append(
                 f'Most rates in "{header}" are above {_IMPLAUSIBLE_Q:.0%}. They were read as '

@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from cedant.core import InputError
-from cedant.files._encoding import find_encoding
+from cedant.files._encoding import find_encoding, open_text
 from cedant.files._source import Source
 
 MAX_BYTES = 1_000_000
@@ -60,7 +60,8 @@ def read_scenario(path: str | Path) -> dict[str, Any]:
             raise InputError(f"{path}: there is no such file.")
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"{path.name} is over the {MAX_BYTES:,} bytes allowed a scenario.")
-        text = path.read_text(encoding=find_encoding(path, None, Source(path.name, "")))
+        with open_text(path, find_encoding(path, None, Source(path.name, ""))) as file:
+            text = file.read()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     keys = parse_yaml(text, path.name)

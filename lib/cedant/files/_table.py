@@ -22,6 +22,7 @@ from cedant.files._numbers import decimal_mark, is_number, parse_number, reads_t
 from cedant.files._open import open_table
 from cedant.files._options import FileOptions
 from cedant.files._source import Source
+from cedant.files._units import units_row
 
 Mask = NDArray[np.bool_]
 _TEXT_TYPES = {"text": "category", "id": "object", "date": "object"}
@@ -67,6 +68,10 @@ class Table:
 
         titles = sum(any(map(as_text, row)) for row in header.grid.head[: header.index])
         source.note_rows(titles, "Text above the header was skipped")
+        self._units = units_row(header, {place: field.kind for field, place in found})
+        if self._units and len(body.rows) > 1:
+            source.notes.append(f"Row {body.rows[0]} holds units. They do not scale any amount.")
+            body.drop_first()
         drop_footnotes(body, source)
         drop_total(body, options.total_row, self._adds_up, source)
         self._check_short_rows()
@@ -85,6 +90,18 @@ class Table:
     def header(self, field: str) -> str:
         """Return the header of the field's column."""
         return self._header.names[self._place(field)]
+
+    def unit(self, field: str) -> str:
+        """Return the field's cell in a row of units under the header, or "" if there is none."""
+        return dict(enumerate(self._units)).get(self._place(field), "")
+
+    def take_plus(self, field: str) -> Mask:
+        """Return the rows written like 110+, which `numbers` will then read without the sign."""
+        rows = self._where_text(field, lambda text: text.rstrip().endswith("+"))
+        cells = self.cells(field)
+        cells[rows] = [cell.rstrip()[:-1] for cell in cells[rows]]
+        self._parsed.pop(self._place(field), None)
+        return rows
 
     def numbers(
         self, field: str, *, blank: float | None = None, negative: bool = False, whole: bool = False

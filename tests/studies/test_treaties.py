@@ -179,3 +179,12 @@ def test_the_example_recommends_what_adds_most_value():
     assert result.recommendation["structures"] == best.set_index("group")["structure"].to_dict()
     assert result.recommendation["margin"] == pytest.approx(best["margin"].sum())
     assert not result.warnings
+
+
+def test_keeping_everything_recommends_no_treaty_and_says_so_once(study):
+    result = study(TWO_GROUPS, retained_share=1)
+    assert result.recommendation["structures"] == {"a": "none", "b": "none"}
+    assert result.recommendation["headline"] == "Choose no reinsurance for every group."
+    assert result.recommendation["margin"] == pytest.approx(2 * (80 - 30))
+    (warning,) = [each for each in result.warnings if "keep everything" in each]
+    assert warning.startswith('In the groups "a", "b", ')

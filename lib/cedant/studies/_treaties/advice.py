@@ -1,5 +1,6 @@
 """The treaties study's answer and its caveats, in plain words."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,7 @@ from cedant.studies._treaties.groups import Group, uses_claims
 from cedant.studies._treaties.scenario import TreatiesScenario
 
 _NAMES = {
+    "none": "no reinsurance",
     "quota_share": "a quota share",
     "surplus": "a surplus treaty",
     "quota_share_surplus": "quota share with surplus",
@@ -36,6 +38,11 @@ def reason(comparisons: Sequence[Comparison], margin: float, scenario: TreatiesS
         f"{cost if scenario.with_capital else ''}. The margin is {amount(margin)} a year before "
         f"expenses, against {amount(gross)} with no reinsurance."
     )
+    if all(each.choice == "none" for each in comparisons):
+        words = (
+            f"The risk appetite is to keep everything, for a margin of {amount(margin)} a year "
+            "before expenses. Set `retained_share` below 1 to compare treaties."
+        )
     current = [row for each in comparisons for row in each.rows.get("current", ())]
     if beneath := [row for row in current if row["position"] == "beneath"]:
         gain = sum(row["frontier_margin"] - row["margin"] for row in beneath)
@@ -89,6 +96,18 @@ def on_group(group: Group) -> list[str]:
             f"({group.claimants:.0f}). Rates, or more years of claims, would be steadier."
         ]
     return []
+
+
+def on_comparisons(comparisons: Sequence[Comparison]) -> list[str]:
+    """Each warning once, with the groups to which it applies."""
+    groups = defaultdict(list)
+    for each in comparisons:
+        for words in each.warnings:
+            groups[words].append(f'"{each.name}"')
+    return [
+        f"In the group{'s' * (len(names) > 1)} {', '.join(names)}, {words}"
+        for words, names in groups.items()
+    ]
 
 
 def _listed(names: Sequence[str]) -> str:

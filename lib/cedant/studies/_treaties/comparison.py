@@ -43,7 +43,7 @@ class Comparison:
 
     def __init__(self, group: Group, scenario: TreatiesScenario) -> None:
         assert group.benefits is not None
-        self.name = group.name
+        self.name, self._keeps_everything = group.name, group.appetite == 1
         self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self.warnings: list[str] = []
         covers = self._covers(group, group.benefits)
@@ -68,8 +68,15 @@ class Comparison:
 
     @property
     def choice(self) -> str:
-        """The treaty to recommend."""
+        """The structure to recommend."""
+        if self._keeps_everything:
+            return "none"
         return self.best.get("value_added", self.best["margin"])
+
+    @property
+    def margin(self) -> float:
+        """The margin under the `choice`."""
+        return next(r["margin"] for r in self.rows["treaties"] if r["structure"] == self.choice)
 
     def figures(self, table: str, column: str) -> dict[str, float]:
         """A column of a table, for the treaties alone."""
@@ -80,7 +87,7 @@ class Comparison:
         self.rows[table].append({"group": self.name, **cells})
 
     def _warn(self, words: str) -> None:
-        self.warnings.append(f'In the group "{self.name}", {words}')
+        self.warnings.append(words)
 
     def _covers(self, group: Group, benefits: Benefits) -> dict[str, Cover]:
         share = group.combined_share
@@ -98,7 +105,7 @@ class Comparison:
                 f"combination, whose quota share keeps only {percent(share, 1)}. It is left out. "
                 "Raise `combined_share` to bring it in."
             )
-        if group.appetite == 1:
+        if self._keeps_everything:
             self._warn("the risk appetite is to keep everything, so no treaty cedes anything.")
         for structure, treaty in treaties.items():
             if structure in TREATIES:

@@ -31,7 +31,6 @@ def compute(scenario: TreatiesScenario, folder: Path) -> Findings:
         on_groups += advice.on_group(group)
         if not group.obstacle:
             comparisons.append(Comparison(group, scenario))
-            on_groups += comparisons[-1].warnings
     if not comparisons:
         raise InputError(f"{policies.sources[0].place} leaves nothing to compare. {on_groups[0]}")
 
@@ -40,7 +39,7 @@ def compute(scenario: TreatiesScenario, folder: Path) -> Findings:
         for name in _TABLES
         if (rows := [row for each in comparisons for row in each.rows.get(name, ())])
     }
-    margin = sum(each.figures("treaties", "margin")[each.choice] for each in comparisons)
+    margin = sum(each.margin for each in comparisons)
     recommendation = {
         "structures": {each.name: each.choice for each in comparisons},
         "margin": margin,
@@ -52,5 +51,5 @@ def compute(scenario: TreatiesScenario, folder: Path) -> Findings:
         recommendation,
         tables | {"groups": pd.DataFrame(summary)},
         policies.sources,
-        on_groups + advice.on_inputs(policies, scenario),
+        on_groups + advice.on_comparisons(comparisons) + advice.on_inputs(policies, scenario),
     )

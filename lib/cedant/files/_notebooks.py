@@ -1,8 +1,11 @@
 """Executing a notebook, and saving it as a page that needs nothing else."""
 
+import asyncio
 import os
 import tempfile
+import threading
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from html import escape
 from importlib.resources import files
 from pathlib import Path
@@ -37,7 +40,23 @@ def execute(
     # The kernel's own chatter is not the user's concern: a failing cell raises here.
     with tempfile.TemporaryFile() as chatter:
         variables = {**os.environ, **(environment or {})}
-        return client.execute(cwd=str(path.parent), env=variables, stderr=chatter)
+        return _interruptible(client, cwd=str(path.parent), env=variables, stderr=chatter)
+
+
+def _interruptible(client: NotebookClient, **kernel: Any) -> Any:
+    """Execute off the main thread, where nbclient would turn Ctrl-C into a dead kernel."""
+    stopped = threading.Event()
+
+    def unless_stopped(**_: Any) -> None:
+        if stopped.is_set():
+            raise InterruptedError
+
+    client.on_cell_start = unless_stopped
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            return thread.submit(asyncio.run, client.async_execute(**kernel)).result()
+        finally:
+            stopped.set()
 
 
 def write_report(folder: Path, notebook: Any, result: Result) -> None:

@@ -64,7 +64,9 @@ def _new(
     from cedant.studies._example import copy_example
 
     scenario = copy_example(study, out or Path(study))
-    typer.echo(f"Wrote {scenario}. Try: cedant run {scenario} --out {scenario.parent / 'results'}")
+    quote = '"' if " " in str(scenario) else ""
+    source, results = (f"{quote}{path}{quote}" for path in (scenario, scenario.parent / "results"))
+    typer.echo(f"Wrote {scenario}. Try: cedant run {source} --out {results}")
 
 
 @_app.command("sweep")

@@ -42,3 +42,13 @@ def test_a_bad_scenario_is_refused(tmp_path, text, message):
     (tmp_path / "s.yml").write_text(text)
     with pytest.raises(InputError, match=message):
         read_scenario(tmp_path / "s.yml")
+
+
+def test_exponents_make_numbers(save):
+    path = save("a: [1e6, 2.5E3, 1e-3, 1e6x]", "s.yml")
+    assert read_scenario(path) == {"a": [1_000_000, 2_500, 0.001, "1e6x"]}
+
+
+def test_data_or_a_folder_given_for_a_scenario_is_pointed_to_one(save, tmp_path, refusal):
+    for path in (tmp_path, save(b"PK\x03\x04\0", "policies.xlsx")):
+        assert "cedant new" in refusal(read_scenario, path)

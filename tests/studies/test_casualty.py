@@ -255,3 +255,17 @@ def test_free_reinsurance_is_taken_in_full(study):
 def test_bad_keys_are_named(study, lines, keys, message):
     with pytest.raises(InputError, match=message):
         study(*lines, **keys)
+
+
+@pytest.mark.parametrize(
+    ("severity", "keys", "words"),
+    [
+        (PARETO | {"b": -2}, {}, 'item 1, key "severity": pareto does not allow'),
+        ({"family": "norm", "loc": 5}, {}, "can be negative"),
+        (PARETO, {"years": 3}, 'key "years": belongs to a line'),
+        (PARETO, {"resamples": 20.5}, "must be a whole number, not 20.5"),
+    ],
+)
+def test_common_slips_are_named_with_their_place(study, severity, keys, words):
+    with pytest.raises(InputError, match=words):
+        study(STATED | {"severity": severity}, **keys)

@@ -26,9 +26,8 @@ def staged(folder: Path, names: Sequence[str], inputs: Iterable[Path]) -> Iterat
         finally:
             shutil.rmtree(stage, ignore_errors=True)
     except OSError as error:
-        raise InputError(
-            f"Cannot write to {folder}: {error.strerror}. If a result is open in Excel, close it."
-        ) from None
+        hint = " If a result is open in Excel, close it." * isinstance(error, PermissionError)
+        raise InputError(f"Cannot write to {folder}: {error.strerror}.{hint}") from None
     finally:
         for path in created:
             with contextlib.suppress(OSError):  # it is not empty, so the run succeeded

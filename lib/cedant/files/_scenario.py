@@ -13,6 +13,7 @@ from cedant.files._source import Source
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 100_000
+_TABLES = (".csv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 class _Loader(yaml.SafeLoader):
@@ -50,12 +51,20 @@ class _Loader(yaml.SafeLoader):
 
 _Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_whole_number)
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
+_Loader.add_implicit_resolver(  # plain YAML takes 1e6 for text
+    "tag:yaml.org,2002:float", re.compile(r"[-+]?\d+\.?\d*[eE][-+]?\d+$"), list("-+0123456789")
+)
 
 
 def read_scenario(path: str | Path) -> dict[str, Any]:
     """The keys and values in a scenario file. The study checks what they mean."""
     path = Path(path)
     try:
+        if path.is_dir() or path.suffix.lower() in _TABLES:
+            raise InputError(
+                f'{path} is not a scenario. Give a YAML file that names your data: "cedant new" '
+                "writes one to start from."
+            )
         if not path.is_file():
             raise InputError(f"{path}: there is no such file.")
         if path.stat().st_size > MAX_BYTES:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cedant._version import __version__
 from cedant.core import InputError
-from cedant.display import amount_axis, figure, literal, table
+from cedant.display import amount_axis, figure, literal, percent_axis, table
 from cedant.display._html import bullets, element
 from cedant.display._plots import png
 from cedant.files import read_scenario
@@ -110,9 +110,11 @@ def _plot(frame: pd.DataFrame, layout: Layout, chart: Chart) -> str:
             names = [f"{layout.column(key).label} = {cases[key].iloc[0]}" for key in others]
             label = literal(", ".join([layout.column(answer).label] * (len(chart.y) > 1) + names))
             axes.plot(places, cases[answer].astype(float), "o-", label=label)
-    measure = layout.column(chart.y[0]).label.partition(":")[0]
-    axes.set(xlabel=literal(layout.column(across).label), ylabel=literal(measure))
-    amount_axis(axes.yaxis)
+    heading, kind = layout.column(chart.y[0])
+    axes.set(xlabel=literal(layout.column(across).label), ylabel=literal(heading.partition(":")[0]))
+    (percent_axis if kind == "percent" else amount_axis)(axes.yaxis)
+    if numeric:
+        amount_axis(axes.xaxis)
     if 1 < len(axes.lines) <= _LEGEND_LINES:
         axes.legend()
     return png(canvas)

@@ -117,6 +117,7 @@ def _message(error: Any, given: Any) -> str:
         wanted = re.sub(r"^\w+ should", "must", error["msg"]).partition(", unable")[0]
         wanted = re.sub(r"a valid dictionary.*", 'a mapping of "key: value"', wanted)
         wanted = re.sub(r" after validation, not \d+", "", wanted).replace("a valid ", "a ")
+        wanted = re.sub(r"a integer.*", "a whole number", wanted)
         problem = f"{wanted.replace('a string', 'text')}, not {reprlib.repr(error['input'])}."
         if error["type"].startswith("less_than") and max(error["ctx"].values()) <= 10:
             problem += " A rate is a fraction, such as 0.15, or has its sign, as in 15%."

@@ -74,10 +74,10 @@ def _beyond_the_data(fitted: FittedLine, retention: float) -> Iterator[str]:
             "larger. It cannot show that cover above that is not worth buying."
         )
     elif retention > largest:
-        yield (
-            f"the retention ({about(retention)}) lies beyond {seen}. It rests on the fitted "
-            "tail, not on experience."
-        )
+        what = f"the retention ({about(retention)}) lies"
+        if retention == math.inf:
+            what = "to buy no reinsurance is to keep claims"
+        yield f"{what} beyond {seen}. It rests on the fitted tail, not on experience."
     if (share := 1 - severity.capped_moment(largest) / severity.mean()) > _HEAVY_SHARE:
         yield (
             f"{percent(share, 0)} of the expected cost lies above {seen}, so the reinsurance cost "

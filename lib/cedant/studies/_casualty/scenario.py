@@ -1,5 +1,6 @@
 """The casualty study's keys. The defaults are Boor's."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
@@ -77,6 +78,8 @@ class SeverityKeys(Keys):
         from scipy import stats
 
         self.family = _SCIPY_NAMES.get(self.family.lower(), self.family.lower())
+        if self.family in ("norm", "normal"):
+            raise ValueError("a normal claim can be negative. Use truncnorm, gamma or lognorm.")
         if self.family not in _SCIPY_FAMILIES:
             raise ValueError(unknown("family", self.family, _SCIPY_FAMILIES))
         shapes = (getattr(stats, self.family).shapes or "").replace(",", "").split()
@@ -86,6 +89,8 @@ class SeverityKeys(Keys):
         for name in shapes:
             if name not in self.__pydantic_extra__:
                 raise ValueError(f'{self.family} needs its parameter "{name}".')
+        if math.isnan(self.law().support()[0]):
+            raise ValueError(f"{self.family} does not allow these values of its parameters.")
         return self
 
     def law(self) -> Any:
@@ -267,6 +272,14 @@ class CasualtyScenario(Scenario):
     seed: Annotated[Whole, Field(ge=0, lt=2**53)] = Field(
         default=1, description="The seed of the bootstrap."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_stray_line_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, Mapping) else ():
+            if key in LineKeys.model_fields:
+                raise ValueError(f'key "{key}": belongs to a line. Indent it under one in "lines".')
+        return given
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:

@@ -49,9 +49,11 @@ def law(parts: Sequence[Part], tolerance: float, from_level: float = 0.0) -> Dis
         if model.divisor:
             total = _engine.exact(model.on_divisor(model.divisor), checked, support, model.divisor)
         else:
+            # The lower tail seldom settles at the first halving, so a cheap law starts one later.
+            starts_later = not (from_level or model.is_scaled or model.is_sparse)
             total = _engine.refine(
                 model.tabulate,
-                model.first_step(),
+                model.first_step() / (2 if starts_later else 1),
                 checked,
                 support,
                 chance_of_least=model.chance_of_nothing,

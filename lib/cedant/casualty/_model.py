@@ -143,10 +143,14 @@ class Model:
         spectrum = self.spectrum(step, limit)
         lattice, transform = spectrum.lattice, self.transform(spectrum, spectrum.total)
         if spectrum.sharpened and 2 * transform.size < lattice.size <= 2 * _SMOOTH_POINTS:
-            lattice, step = lattice.subdivided(_SUBDIVISIONS), step / _SUBDIVISIONS
-        masses = lattice.invert(transform)
+            # A whole law needs fewer points, since its lower tail calls for a short step anyway.
+            points = _SUBDIVISIONS if self.from_level else _SUBDIVISIONS // 2
+            lattice, step = lattice.subdivided(points), step / points
+        masses, cut_short = lattice.invert(transform), lattice.tilt > 0
+        if spectrum.sharpened and limit < (lattice.last - 2) * step:
+            masses, cut_short = masses[: max(math.ceil(limit / step) - lattice.first, 0) + 2], True
         edges = (lattice.first - 0.5 + np.arange(masses.size + 1)) * step
-        cells = Curve.from_cells(np.maximum(edges, 0), masses, cut_short=lattice.tilt > 0)
+        cells = Curve.from_cells(np.maximum(edges, 0), masses, cut_short=cut_short)
         if spectrum.sharpened or not self._has_atoms:
             return cells
         atoms = lattice.invert(self.transform(spectrum, spectrum.atoms))

@@ -69,9 +69,9 @@ class Survival:
 
     def __call__(self, x: Floats, derivative: int = 0) -> Floats:
         end = self.edges[-1]
-        inside = self._polynomial(np.clip(x, 0, end) / self._unit, derivative)
+        inside = self._polynomial(np.minimum(np.maximum(x, 0), end) / self._unit, derivative)
         outside = 0.0
-        if self.remainder:
+        if self.remainder and np.any(x >= end):
             slopes = math.prod(-(self.index + k) / end for k in range(derivative))
             outside = (
                 self.remainder * slopes * (end / np.maximum(x, end)) ** (self.index + derivative)

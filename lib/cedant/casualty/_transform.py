@@ -102,7 +102,10 @@ class Spectrum:
     @cached_property
     def _difference(self) -> Complexes:
         """1 - 1/z at each frequency."""
-        return -np.expm1(-self._log_z)
+        # NumPy's complex expm1 takes twice as long as these two sines.
+        angles, tilt = -self._log_z.imag, self.lattice.tilt
+        turned = 2 * np.sin(angles / 2) ** 2 - 1j * np.sin(angles)
+        return math.exp(tilt) * turned - math.expm1(tilt)
 
 
 def mixed(
@@ -143,7 +146,9 @@ def _compound(part: Part, claim: Complexes) -> Complexes:
         decay = -count * claim.real
     alive = decay < _DEAD
     if part.washes_out:
-        alive = np.logical_and.accumulate(alive, axis=1)
+        # Nothing counts beyond the first frequency that has died away.
+        ends = np.where(alive.all(axis=1), alive.shape[1], alive.argmin(axis=1))
+        alive = np.arange(ends.max(initial=1)) < ends[:, None]
     band = np.flatnonzero(alive.any(axis=0)).max(initial=0) + 1
     claim = claim[:, :band]
     exponent = np.empty_like(claim)

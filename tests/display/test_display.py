@@ -5,7 +5,18 @@ import pandas as pd
 import pytest
 
 from cedant import InputError
-from cedant.display import Chapter, Erratum, amount, percent, reconcile, short_amount, table
+from cedant.display import (
+    Chapter,
+    Erratum,
+    amount,
+    figure,
+    literal,
+    percent,
+    reconcile,
+    short_amount,
+    show,
+    table,
+)
 from cedant.files import published
 
 RATIOS = "life/4.3-ratios"  # 327%, 192%, 144%, 193%, 171%, 165%, 165%
@@ -87,6 +98,15 @@ def test_numbers_are_written_as_an_actuary_would():
     ]
     assert [short_amount(x) for x in (1.25e6, 999_999, 250e3, 12)] == ["1.25m", "1m", "250k", "12"]
     assert [percent(0.995), percent(0.15), percent(0.1826, 1)] == ["99.5%", "15%", "18.3%"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_any_name_can_be_plotted():
+    canvas, axes = figure()
+    axes.plot([1, 2], label=literal("_火災 $\\frac$ " + "x" * 500))
+    (label,) = axes.legend().get_texts()
+    assert len(label.get_text()) < 60
+    show(canvas, "A plot")
 
 
 def test_text_in_a_table_stays_text():

@@ -2,12 +2,13 @@
 
 import base64
 import io
+import warnings
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from IPython.display import display
-from matplotlib import rcsetup, ticker
+from matplotlib import font_manager, rcsetup, ticker
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
@@ -18,6 +19,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#5
 """Okabe and Ito's palette, with grey for its yellow, in the order in which plots use it."""
 
 _DOTS_PER_INCH = 150
+_EAST_ASIAN_FONTS = ("Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS", "Noto Sans CJK JP")
 _STYLE: Any = {
     "axes.prop_cycle": rcsetup.cycler(color=COLOURS),
     "axes.spines.top": False,
@@ -38,7 +40,9 @@ _STYLE: Any = {
 
 def figure(rows: int = 1, columns: int = 1, *, height: float = 3.4, **options: Any) -> Any:
     """A page-wide figure and its axes, as from ``plt.subplots``. `height` is in inches."""
-    mpl.rcParams.update(_STYLE)
+    installed = set(font_manager.get_font_names())
+    fonts = ["DejaVu Sans", *(font for font in _EAST_ASIAN_FONTS if font in installed)]
+    mpl.rcParams.update(_STYLE | {"font.family": fonts})
     canvas = Figure(figsize=(7.6, height), layout="constrained")
     return canvas, canvas.subplots(rows, columns, **options)
 
@@ -54,7 +58,10 @@ def show(canvas: Figure, caption: str) -> None:
 def png(canvas: Figure) -> str:
     """The figure as a PNG image, in base 64."""
     image = io.BytesIO()
-    canvas.savefig(image, format="png", dpi=_DOTS_PER_INCH)
+    with warnings.catch_warnings():
+        # With no font for a name's script, the plot shows boxes and the tables still spell it.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        canvas.savefig(image, format="png", dpi=_DOTS_PER_INCH)
     return base64.b64encode(image.getvalue()).decode()
 
 
@@ -68,8 +75,9 @@ def percent_axis(axis: Axis) -> None:
     _label_ticks(axis, percent)
 
 
-def literal(text: str) -> str:
-    """A user's words as a plot label, safe from Matplotlib's own markup."""
+def literal(text: str, *, length: int = 50) -> str:
+    """A user's words as a plot label, cut to `length` and safe from Matplotlib's own markup."""
+    text = text if len(text) <= length else text[: length - 1] + "…"
     # A legend drops any label that starts with an underscore.
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
 

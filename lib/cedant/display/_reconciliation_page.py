@@ -112,7 +112,8 @@ def _printed(cell: str, verdict: str) -> str:
 
 
 def _texts(table: PublishedTable, values: Floats) -> np.ndarray:
-    return np.vectorize(_like, otypes=[object])(table.printed.to_numpy(), values)
+    texts = map(_like, table.printed.to_numpy().ravel(), values.ravel().tolist())
+    return np.array(list(texts), dtype=object).reshape(values.shape)
 
 
 def _like(cell: str, value: float) -> str:
@@ -120,7 +121,7 @@ def _like(cell: str, value: float) -> str:
     if not cell or math.isnan(value):
         return ""
     printed, rounding = parse_printed(cell)
-    if "E" in cell.upper() and not math.isnan(printed):
+    if "E" in cell.upper() and abs(printed) < 1:
         return f"{value:.2E}"  # as the paper prints these, too small to read in full
     if math.isnan(printed):
         return amount(value) if abs(value) > 1e-6 or not value else f"{value:.2E}"

@@ -1,0 +1,27 @@
+"""What was released keeps working. The stored results are cut to three rows a table."""
+
+import json
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from cedant.files import read_results
+from cedant.files._results import plain
+from cedant.studies._run import check
+
+HERE = Path(__file__).parent
+
+
+def test_every_released_name_is_still_public():
+    for line in (HERE / "names.txt").read_text().split():
+        package, _, name = line.rpartition(".")
+        assert name in import_module(package).__all__, line
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("format-*/*.json")), ids=lambda path: path.stem)
+def test_a_stored_result_opens_whole_and_its_scenario_is_still_valid(path):
+    stored, result = json.loads(path.read_bytes()), read_results(path)
+    assert result.to_dict() == stored
+    understood = plain(check(result.inputs, path.name).model_dump(mode="json"))
+    assert stored["inputs"].items() <= understood.items()

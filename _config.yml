@@ -17,7 +17,6 @@ bibtex_bibfiles: [book/reference/references.bib]
 html:
   use_repository_button: false
   home_page_in_navbar: false
-  use_multitoc_numbering: false
 
 launch_buttons:
   binderhub_url: ""

@@ -4,10 +4,16 @@ import os
 
 from sphinx.application import Sphinx
 
+# Neither keeps anything while pages are read, but neither says so.
+UNDECLARED = ("sphinx-mathjax-offline", "sphinx_multitoc_numbering")
+
+
+def use_every_core(app: Sphinx) -> None:
+    app.parallel = os.cpu_count() or 1
+    for name in app.extensions.keys() & UNDECLARED:
+        app.extensions[name].parallel_read_safe = True
+
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.parallel = os.cpu_count() or 1
-    # It only copies files at the end, but does not declare itself safe.
-    app.setup_extension("sphinx-mathjax-offline")
-    app.extensions["sphinx-mathjax-offline"].parallel_read_safe = True
+    app.connect("builder-inited", use_every_core)
     return {"parallel_read_safe": True}

@@ -4,14 +4,13 @@ import os
 
 from sphinx.application import Sphinx
 
-# Neither keeps anything while pages are read, but neither says so.
-UNDECLARED = ("sphinx-mathjax-offline", "sphinx_multitoc_numbering")
-
 
 def use_every_core(app: Sphinx) -> None:
     app.parallel = os.cpu_count() or 1
-    for name in app.extensions.keys() & UNDECLARED:
-        app.extensions[name].parallel_read_safe = True
+    # Offline MathJax, numbering and LaTeX keep nothing while pages are read, but do not say so.
+    for extension in app.extensions.values():
+        if extension.parallel_read_safe is None:
+            extension.parallel_read_safe = True
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -206,3 +206,40 @@ def test_rows_saved_in_two_encodings_are_one_group(read, encoding):
     row = "1,0.1,Décès\n"
     mixed = f"sum_assured,q,group\n{row}".encode(encoding) + row.encode("cp1252") * 3
     assert read(mixed).group_names == ("Décès",)
+
+
+def with_ids(*ids):
+    return "life_id,sum_assured,q\n" + "".join(f"{each},100,0.001\n" for each in ids)
+
+
+def test_unknown_ids_do_not_join_strangers(read):
+    found = read(with_ids("NULL", "A", "NULL", "n/a", "A", "n/a", "-", "-"))
+    assert found.life_id.tolist() == [0, 1, 2, 3, 1, 4, 5, 6]
+    assert "stands alone (6 rows)" in notes(found)
+
+
+@pytest.mark.parametrize(("cell", "cause"), [("#N/A", "error"), ("1.23457E+15", "rounded")])
+def test_ids_that_a_spreadsheet_has_spoilt_are_refused(read, refusal, cell, cause):
+    message = refusal(read, with_ids("A+B", cell, cell))
+    assert 'row 3, column "life_id"' in message
+    assert cause in message
+
+
+def test_very_many_policies_on_one_life_get_a_warning(read):
+    assert read(with_ids(*[0] * 20)).sources[0].warnings == []
+    assert "21 rows share" in read(with_ids(*[0] * 21)).sources[0].warnings[0]
+
+
+@pytest.mark.parametrize("header", ["Policy Status", "CCY"])
+def test_rows_that_may_not_belong_together_get_a_warning(read, header):
+    def warnings(other):
+        return read(f"sum_assured,q,{header}\n5,0.001,a\n6,0.001,{other}\n").sources[0].warnings
+
+    assert warnings("A") == []
+    assert f'column "{header}": there are rows with "a" and with "b"' in warnings("b")[0]
+
+
+def test_rates_that_mostly_look_like_percentages_get_a_warning(read):
+    content = "sum_assured,q\n5,0.03\n6,0.2\n7,0.4\n"
+    assert "`q_unit`" in read(content).sources[0].warnings[0]
+    assert read(content, q_unit="fraction").sources[0].warnings == []

@@ -12,6 +12,7 @@ from cedant.files._claims import read_claims
 from cedant.files._options import ClaimOptions, PolicyOptions
 from cedant.files._policies import read_policies
 
+FIXTURES = Path(__file__).parent / "fixtures"
 CLAIMS = [["Date", "Loss"], [date(2020, 2, 1), 1250.5], [date(2021, 3, 4), 300]]
 
 
@@ -58,7 +59,7 @@ def test_xlsx_with_a_title_an_offset_and_a_total(workbook):
 
 
 def test_xls():
-    assert claims(Path(__file__).parent / "fixtures/claims.xls") == [(2020, 1250.5), (2021, 300)]
+    assert claims(FIXTURES / "claims.xls") == [(2020, 1250.5), (2021, 300)]
 
 
 def test_ods(tmp_path, refusal):
@@ -85,6 +86,20 @@ def test_other_cells_never_pass_for_a_number_or_a_blank(workbook, refusal, cell)
     path = workbook(One=[[], ["sum_assured", "q", "claim"], [9, 0.001, 1], [5, 0.001, cell]])
     message = refusal(read_policies, path, PolicyOptions(), extra=["claim"])
     assert message.startswith('book.xlsx, sheet "One", row 4, column "claim"')
+
+
+def test_an_error_in_xls_is_no_blank(refusal):
+    options = PolicyOptions(sheet="Errors")
+    message = refusal(read_policies, FIXTURES / "rates.xls", options, extra=["reinsured"])
+    assert 'row 3, column "Ceded": "#N/A" is not an amount' in message
+
+
+@pytest.mark.parametrize("name", ["rates.xlsx", "rates.xls", "rates.ods"])
+@pytest.mark.parametrize("unit", [None, "percent"])
+def test_a_cell_shown_as_a_percentage_is_not_divided_again(name, unit):
+    # Under "q (%)", LibreOffice shows 0.15%, 0.2, 0.25 with a literal sign, and 0.3%.
+    found = read_policies(FIXTURES / name, PolicyOptions(sheet="Rates", q_unit=unit))
+    assert found.q.tolist() == pytest.approx([0.0015, 0.002, 0.0025, 0.003], rel=1e-12)
 
 
 def test_the_one_visible_sheet_with_the_columns_is_read(workbook):

@@ -206,3 +206,22 @@ def test_any_text_gives_finite_amounts_or_a_plain_refusal(amounts, body, header)
         assert str(error).startswith("data.csv")
     else:
         assert values and all(0 <= value <= 1e30 for value in values)
+
+
+@pytest.mark.parametrize("last", ["All,2020,36", ",2020,36", "Average,,4.5"])
+def test_a_last_row_that_may_be_a_summary_needs_the_key(save, refusal, last):
+    rows = "".join(f"a,2020,{amount}\n" for amount in (3, 1, 4, 2, 8, 5, 7, 6))
+    path = save(f"member,year,amount\n{rows}{last}\n")
+    assert "row 10: this looks like a summary" in refusal(read_table, path, FIELDS, FileOptions())
+    for stated, count in ((True, 8), (False, 9)):
+        assert read_table(path, FIELDS, FileOptions(total_row=stated)).source.rows == count
+
+
+def test_different_currencies_get_a_warning(read):
+    def warnings(*cells):
+        table = read("\n".join(["amount", *cells]))
+        assert table.numbers("amount").tolist() == [5, 7]
+        return table.source.warnings
+
+    assert warnings("$5", "$ 7.00") == warnings("5", "\u200b€7") == []
+    assert 'with "$" and with "€"' in warnings("$5", "7 €")[0]

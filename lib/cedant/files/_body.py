@@ -20,6 +20,8 @@ _TOTAL_WORDS = ("total", "totaal", "sum", "gesamt", "gesamtsumme", "somme")
 _TOTAL = rf"(?:grand|sub)?[ -]?(?:{'|'.join(_TOTAL_WORDS)})(?:s|e|a|me)?"
 _BARE_LABEL = re.compile(rf"\W*{_TOTAL}\W*", re.IGNORECASE)
 _LABEL = re.compile(rf"\W*{_TOTAL}(?:[\s:(].*)?\W*|.*\b(?:sub)?totals?\W*", re.IGNORECASE)
+_AVERAGE = re.compile(r"\W*(?:averages?|avg|mean)\W*", re.IGNORECASE)
+_BEYOND_CHANCE = 8
 
 # Is a column's last cell the sum of the others? None for a column of names or ids.
 SumTest = Callable[[int], bool | None]
@@ -93,17 +95,32 @@ def drop_footnotes(body: Body, source: Source) -> None:
     body.drop_last(count)
 
 
-def drop_total(body: Body, stated: bool | None, adds_up: SumTest, source: Source) -> None:
-    """Drop a closing total row and refuse subtotals."""
+def drop_total(
+    body: Body, stated: bool | None, adds_up: SumTest, amounts: Collection[int], source: Source
+) -> None:
+    """Drop a closing total row. Refuse subtotals, and a last row that may be some other summary."""
     if stated is False:
         return
+    last = body.rows[-1]
     if len(body.rows) > 1:
         _drop_closing_total(body, stated, adds_up, source)
+    if body.rows[-1] == last and _may_be_summary(body, filter(adds_up, amounts)):
+        raise InputError(
+            f"{source.place}, row {last}: this looks like a summary of the rows above. "
+            "Set `total_row` to true if it is one, or false if it is data."
+        )
     if body.labelled and body.labelled[0] <= body.rows[-1]:
         raise InputError(
             f"{source.place}, row {body.labelled[0]}: this looks like a total among the data. "
             "Delete such rows, or set `total_row: false` if they are data."
         )
+
+
+def _may_be_summary(body: Body, summed: Iterable[int]) -> bool:
+    """Tell whether the last row is an average, or has a sum beside figures that are not sums."""
+    # Ten lives of 100,000 and one of a million is a fair list, so equal amounts prove nothing.
+    varied = (len(pd.unique(body.columns[place][:-1])) >= _BEYOND_CHANCE for place in summed)
+    return any(map(_AVERAGE.fullmatch, body.tail[-1][:1])) or any(varied)
 
 
 def _drop_closing_total(body: Body, stated: bool | None, adds_up: SumTest, source: Source) -> None:

@@ -13,6 +13,7 @@ from cedant.core import InputError
 from cedant.core._checks import Floats
 from cedant.files import _fields
 from cedant.files._dates import YEARS
+from cedant.files._ids import joining_codes
 from cedant.files._options import ClaimOptions
 from cedant.files._source import Source
 from cedant.files._table import Table, read_table
@@ -71,7 +72,7 @@ def read_claims(
             "A row that repeats a claim id is a separate claim, unless `repeated_ids` is sum",
         )
 
-    table.note_unused()
+    table.note_unused(_fields.CURRENCY)
     table.source.note_rows((amount == 0).sum(), "Claims of zero were left out")
     table.source.note_rows(
         (amount < 0).sum(), "Negative claims were left out, and not set against the others"
@@ -101,8 +102,7 @@ def _sum_by_id(
     table: Table, amount: Floats, columns: dict[str, NDArray[Any]]
 ) -> tuple[Floats, dict[str, NDArray[Any]]]:
     """Add up the rows of each claim. Ids are told apart by line and member; blanks stay apart."""
-    codes, names = table.ids("claim_id")
-    ids = np.where((names == "")[codes], -1 - np.arange(len(codes)), codes)
+    ids = joining_codes(table, "claim_id")
     keys = [ids, *(column for name, column in columns.items() if name != "year")]
     rows = pd.DataFrame({"amount": amount, **columns})
     how = (

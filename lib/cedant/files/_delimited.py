@@ -54,6 +54,10 @@ class Delimited:
         if lines != rows or (gaps and (quotes or delimiters != rows * (width - 1))):
             self._audit(header)
 
+    def percentage_rows(self, place: int) -> list[int]:
+        """Return none: text shows what it holds."""
+        return []
+
     @contextmanager
     def _below(self, header: int) -> Iterator[TextIO]:
         with open_text(self.path, self.encoding) as file:

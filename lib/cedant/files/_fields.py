@@ -181,3 +181,7 @@ LINE = Field("line", "text", "line of business,lob", "class,class of business,br
 MEMBER = Field(
     "member", "text", "member name", "member id,member no,company,company name,insurer,cedant"
 )
+
+# No study reads these, so rows that differ in one may not belong together.
+CURRENCY = Field("currency", "text", "ccy,currency code,Währung,devise,moneda,valuta")
+STATUS = Field("status", "text", "policy status,contract status,benefit status,in force")

@@ -23,6 +23,9 @@ class Grid(Protocol):
         `text` gives the quickest pandas type for each of those columns.
         """
 
+    def percentage_rows(self, place: int) -> list[int]:
+        """Return the rows in which a column holds a fraction, but shows it as a percentage."""
+
 
 def as_text(cell: Any) -> str:
     """Return a cell as the user sees it: 7 for 7.0, and nothing for a blank."""

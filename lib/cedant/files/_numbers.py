@@ -15,8 +15,10 @@ _WRITTEN = re.compile(
     rf"\s*(?P<after>[-)]?\s*(?:[%‰]|{CURRENCY})?\)?)"
 )
 _ACCOUNTING_ZERO = re.compile(rf"{CURRENCY}\s*-|-\s*{CURRENCY}")
+_INVISIBLE = re.compile(r"[\u200b-\u200f\u202a-\u202e\ufeff]")  # pasted in from web pages
 _NOT_A_SIGN = re.compile(r"[^-−+()]")
 _NOT_A_DIGIT = re.compile(r"\D")
+_NO_DIGITS = str.maketrans("", "", "0123456789")
 _SIGNS = {"": "", "+": "", "-": "-", "−": "-", "()": "-"}
 _POWERS = {"%": -2, "‰": -3}
 
@@ -35,9 +37,10 @@ def parse_number(cell: Any, decimal: str) -> float:
     """Return the cell's value under that decimal mark, or NaN if it has none."""
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, float) else parse_number(str(cell), decimal)
-    written = _WRITTEN.fullmatch(cell.strip()) if len(cell) < 100 else None
+    text = (cell if cell.isascii() else _INVISIBLE.sub("", cell)).strip()
+    written = _WRITTEN.fullmatch(text) if len(text) < 100 else None
     if written is None:
-        return 0.0 if _ACCOUNTING_ZERO.fullmatch(cell.strip()) else math.nan
+        return 0.0 if _ACCOUNTING_ZERO.fullmatch(text) else math.nan
     digits = _DIGITS[decimal].fullmatch(written["digits"])
     sign = _SIGNS.get(_NOT_A_SIGN.sub("", written["before"] + written["after"]))
     if digits is None or sign is None:
@@ -58,6 +61,12 @@ def reads_two_ways(text: str, marks: str) -> bool:
     if not any(mark in text for mark in marks):
         return False
     return abs(parse_number(text, ".") - parse_number(text, ",")) > 0
+
+
+def currencies(cells: Iterable[Any]) -> list[str]:
+    """Return the different currency signs and codes that the cells are written with."""
+    shapes = {cell.translate(_NO_DIGITS) for cell in cells if isinstance(cell, str)}
+    return sorted(set(re.findall(CURRENCY, " ".join(shapes))))
 
 
 def decimal_mark(cells: Iterable[Any]) -> str | None:

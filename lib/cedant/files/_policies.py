@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from pydantic import TypeAdapter
 
@@ -14,6 +13,7 @@ from cedant.core import InputError
 from cedant.core._checks import Floats
 from cedant.files import _fields
 from cedant.files._grid import quoted
+from cedant.files._ids import joining_codes
 from cedant.files._mortality import OLDEST, Mortality, Rates, read_mortality
 from cedant.files._names import by_name
 from cedant.files._open import open_table
@@ -37,6 +37,7 @@ _FIELDS = (
 )
 _EXTRAS = {field.name: field for field in (_fields.PREMIUM, _fields.CLAIM, _fields.REINSURED)}
 NO_GROUP = "(blank)"
+_MANY_POLICIES = 20
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,7 @@ def read_policies(
         source.note_rows(repeats, "A row that repeats a policy id counts as another policy")
     life_id = _lives(table, count)
     group, group_names = _groups(table)
-    table.note_unused()
+    table.note_unused(_fields.CURRENCY, _fields.STATUS)
     return Policies(sum_assured, q, count, life_id, group, group_names, sources, **amounts)
 
 
@@ -237,11 +238,9 @@ def _look_up(table: Table, rates: Rates, options: PolicyOptions) -> Floats:
 def _lives(table: Table, count: Floats) -> NDArray[np.intp] | None:
     if not table.has("life_id"):
         return None
-    codes, names = table.ids("life_id")
-    if (blank := (names == "")[codes]).any():
-        codes = pd.factorize(np.where(blank, -1 - np.arange(len(codes)), codes))[0]
-        table.source.note_rows(blank.sum(), "Each blank life id stands for a life of its own")
-    shared = np.bincount(codes)[codes] > 1
+    codes = joining_codes(table, "life_id")
+    policies = np.bincount(codes)
+    shared = policies[codes] > 1
     table.refuse(
         "life_id",
         shared & (count != 1),
@@ -249,6 +248,12 @@ def _lives(table: Table, count: Floats) -> NDArray[np.intp] | None:
         "Rows that share a life must each stand for one policy.",
     )
     table.source.note_rows(shared.sum(), "Rows that share a life id are policies on one life")
+    if policies.max() > _MANY_POLICIES:
+        table.source.warnings.append(
+            f'{table.source.place}: {policies.max():,} rows share one "{table.header("life_id")}", '
+            "and were joined as one life. If that id stands for a scheme or an unknown person, "
+            "leave it blank, or set `columns: {life_id: null}`."
+        )
     return codes
 
 

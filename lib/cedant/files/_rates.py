@@ -29,6 +29,8 @@ def read_rates(table: Table, field: str, unit: RateUnit | None, *, gaps: bool = 
     unit = unit or next(
         (u for u, sign in _UNIT_IN_HEADER.items() if re.search(sign, heading, re.I)), None
     )
+    if unit == "percent":
+        bare &= ~table.shown_as_percentage(field)
     if unit is not None:
         if unit != "fraction":
             table.source.note_rows(bare.sum(), f'"{header}" was read as {unit.replace("_", " ")}')
@@ -45,9 +47,9 @@ def read_rates(table: Table, field: str, unit: RateUnit | None, *, gaps: bool = 
                 "`q_unit: fraction`. If not, set `q_unit: per_mille` or `q_unit: percent`."
             )
         if high.mean() > 0.5:
-            table.source.notes.append(
-                f'Most rates in "{header}" are above {_IMPLAUSIBLE_Q:.0%}. They were read as '
-                "fractions: set `q_unit` if they are per mille or per cent."
+            table.source.warnings.append(
+                f'{table.source.place}: most rates in "{header}" are above {_IMPLAUSIBLE_Q:.0%}, '
+                "and were read as fractions. Set `q_unit` to fraction, per_mille or percent."
             )
     return rates
 

@@ -18,7 +18,7 @@ from cedant.files._fields import Field
 from cedant.files._grid import as_text, quoted
 from cedant.files._header import Header, check_header, no_column
 from cedant.files._names import folded
-from cedant.files._numbers import decimal_mark, is_number, parse_number, reads_two_ways
+from cedant.files._numbers import currencies, decimal_mark, is_number, parse_number, reads_two_ways
 from cedant.files._open import open_table
 from cedant.files._options import FileOptions
 from cedant.files._source import Source
@@ -26,6 +26,7 @@ from cedant.files._units import units_row
 
 Mask = NDArray[np.bool_]
 _TEXT_TYPES = {"text": "category", "id": "object", "date": "object"}
+_ERRORS = {"#N/A", "#NV", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#ERROR"}
 
 
 class Labels(NamedTuple):
@@ -73,7 +74,8 @@ class Table:
             source.notes.append(f"Row {body.rows[0]} holds units. They do not scale any amount.")
             body.drop_first()
         drop_footnotes(body, source)
-        drop_total(body, options.total_row, self._adds_up, source)
+        amounts = [place for field, place in found if field.kind == "amount"]
+        drop_total(body, options.total_row, self._adds_up, amounts, source)
         self._check_short_rows()
         source.rows = len(body.rows)
         blank = int(body.rows[-1] - body.rows[0]) + 1 - source.rows
@@ -130,11 +132,18 @@ class Table:
             self.refuse(field, np.abs(values) > 1e30, "is too large to be an amount")
             self.refuse(field, self.has_unit(field), "is a percentage, not an amount")
             self.source.totals[field] = float(values.sum())
+            if cells.dtype == object and len(signs := currencies(cells)) > 1:
+                self._warn_of_mixture(self.header(field), signs)
         return values
 
     def has_unit(self, field: str) -> Mask:
         """Return the rows written with % or ‰, which `numbers` has turned into fractions."""
         return self._where_text(field, lambda text: "%" in text or "‰" in text)
+
+    def shown_as_percentage(self, field: str) -> Mask:
+        """Return the rows whose cell in a workbook holds a number like 0.0015, and shows 0.15%."""
+        shown = np.isin(self._body.rows, self._header.grid.percentage_rows(self._place(field)))
+        return shown & ~self._where_text(field, lambda text: True)
 
     def ids(self, field: str) -> Labels:
         """Return trimmed text, in which 007 is not 7. A blank cell has the name ""."""
@@ -148,6 +157,8 @@ class Table:
         if (names != distinct).any():  # trimming may have made two names one
             merged, names = pd.factorize(names)
             codes = merged[codes]
+        errors = pd.Series(names, dtype=object).isin(_ERRORS).to_numpy()
+        self.refuse(field, errors[codes], "is a formula's error")
         return Labels(codes, names)
 
     def labels(self, field: str) -> Labels:
@@ -219,10 +230,26 @@ class Table:
         """Return the error for a field that the file lacks. `otherwise` offers another way."""
         return no_column(self._header, field, self.source, otherwise)
 
-    def note_unused(self) -> None:
-        """Record the columns that nobody asked for, so that the user can see none was missed."""
-        if unused := self._header.listing(without=self.source.columns.values()):
+    def note_unused(self, *uniform: Field) -> None:
+        """Record the columns that nobody asked for, so that the user can see none was missed.
+
+        Warn if the first rows differ in one of them that should be `uniform`.
+        """
+        used = self.source.columns.values()
+        if unused := self._header.listing(without=used):
             self.source.notes.append(f"Columns not used: {unused}.")
+        for place, name in enumerate(self._header.names):
+            if name not in used and any(field.strength(name) for field in uniform):
+                entries = {folded(as_text(cell)): cell for cell in self._header.sample(place)}
+                if len(entries) > 1:
+                    self._warn_of_mixture(name, list(entries.values()))
+
+    def _warn_of_mixture(self, header: str, entries: Sequence[Any]) -> None:
+        self.source.warnings.append(
+            f"{self.source.place}, column {quoted(header)}: there are rows with "
+            f"{quoted(entries[0])} and with {quoted(entries[1])}. All were counted alike, so "
+            "check that they belong together."
+        )
 
     def _place(self, field: str) -> int:
         if not self.has(field):

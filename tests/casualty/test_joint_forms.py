@@ -122,11 +122,15 @@ def test_proportional_retentions_solve_8_39():
 def test_the_system_minimises_the_approximate_cost():
     company = three_lines()
     found = closed_form_retentions(company)
+    # The cost is so flat that a search by numerical slopes stops wherever rounding leaves it.
     searched = optimize.minimize(
-        lambda logs: normal_cost(company, np.exp(logs)), np.log(3 * CAPS), method="L-BFGS-B"
+        lambda logs: normal_cost(company, np.exp(logs)),
+        np.log(3 * CAPS),
+        method="Nelder-Mead",
+        options={"xatol": 1e-5},
     )
     assert found.converged
-    assert found.retentions == pytest.approx(np.exp(searched.x), rel=1e-3)
+    assert found.retentions == pytest.approx(np.exp(searched.x), rel=1e-4)
     assert found.retentions != pytest.approx(proportional_retentions(company), rel=0.1)
 
 

@@ -41,6 +41,15 @@ def test_each_cell_gets_the_first_verdict_that_it_earns():
     assert "printed 193%, exact 250.0% (-22.8%)" in result._repr_mimebundle_()["text/html"]
 
 
+def test_a_band_is_shown_to_three_figures_but_judged_in_full():
+    low, high = np.full(7, 3.2751), np.full(7, 123_456.789)
+    result = reconcile(RATIOS, np.full(7, 5.0), band=(low, high))
+    assert "328% to 12,300,000%" in result._repr_mimebundle_()["text/html"]
+    low[0] = 3.2749
+    assert result.counts == {"differs": 7}
+    assert reconcile(RATIOS, np.full(7, 5.0), band=(low, high)).counts["differs"] == 6
+
+
 @pytest.mark.parametrize(
     ("expected", "message"),
     [

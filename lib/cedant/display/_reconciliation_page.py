@@ -20,6 +20,8 @@ _MARKS = {
 }
 _OPEN_LINES = 24
 _OPEN_GAPS = 5
+# Digits far finer than a cell's band say nothing, and can differ between processors.
+_BAND_DIGITS, _FIGURE_DIGITS = 3, 6
 
 
 def page(
@@ -35,9 +37,10 @@ def page(
         for verdict, (mark, style) in _MARKS.items()
         if (count := (verdicts == verdict).sum())
     )
-    lines = {label: _texts(table, values) for label, values in figures.items()}
+    width = band[1] - band[0] if band else np.full(verdicts.shape, np.nan)
+    lines = {label: _texts(table, each, width, _FIGURE_DIGITS) for label, each in figures.items()}
     if band:
-        low, high = (_texts(table, end) for end in band)
+        low, high = (_texts(table, end, width, _BAND_DIGITS) for end in band)
         lines["99.9% band"] = np.where(low == "", "", low + " to " + high)
     if len(table.printed.columns) == 1:
         cells, height = _side_by_side(table, verdicts, lines), len(verdicts)
@@ -111,12 +114,15 @@ def _printed(cell: str, verdict: str) -> str:
     return element("td", f"{mark} {cell}", style)
 
 
-def _texts(table: PublishedTable, values: Floats) -> np.ndarray:
-    texts = map(_like, table.printed.to_numpy().ravel(), values.ravel().tolist())
+def _texts(table: PublishedTable, values: Floats, width: Floats, digits: int) -> np.ndarray:
+    """At most so many `digits` of the band's `width`, or of the value if that is less."""
+    size = np.minimum(width, np.abs(values))
+    most = digits - 1 - np.floor(np.log10(np.where((size > 0) & (size < math.inf), size, 1e-99)))
+    texts = map(_like, table.printed.to_numpy().flat, values.ravel().tolist(), map(int, most.flat))
     return np.array(list(texts), dtype=object).reshape(values.shape)
 
 
-def _like(cell: str, value: float) -> str:
+def _like(cell: str, value: float, most_places: int = 99) -> str:
     """`value` in the form of the printed `cell`, with one more digit if that has few."""
     if not cell or math.isnan(value):
         return ""
@@ -127,4 +133,6 @@ def _like(cell: str, value: float) -> str:
         return amount(value) if abs(value) > 1e-6 or not value else f"{value:.2E}"
     whole = value == round(value) and rounding >= 0.5
     places = round(-math.log10(2 * rounding)) + (abs(printed) < 2_000 * rounding and not whole)
+    if most_places < max(places, 0):
+        value, places = round(value, most_places), most_places
     return percent(value, max(places - 2, 0)) if "%" in cell else amount(value, max(places, 0))

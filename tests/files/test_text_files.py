@@ -125,6 +125,7 @@ def test_keys_settle_what_the_file_leaves_open(amounts, refusal):
 
 
 def test_an_unlabelled_sum_is_a_total_only_beyond_chance(amounts):
+    assert len(amounts("amount\n" + "0.0001\n" * 6)) == 6
     assert amounts("amount\n100\n200\n300\n") == [100, 200, 300]
     assert amounts("year,amount\n2020,1\n2020,2\n2020,4\n,7\n") == [1, 2, 4]
     assert amounts("member,amount\n" + "a,2\n" * 5 + "Yhteensä,10\n") == [2] * 5

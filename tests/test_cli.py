@@ -11,7 +11,7 @@ import papermill
 import pytest
 
 from cedant.files import read_results, read_scenario
-from cedant.studies import STUDIES, run
+from cedant.studies import STUDIES, _save, run
 from cedant.studies._registry import study_named
 
 ROOT = Path(__file__).parents[1]
@@ -103,6 +103,23 @@ def test_bad_input_gives_one_message_and_leaves_earlier_results_alone(folder):
         assert done.stderr.count("\n") == 1
     assert contents(folder / "out") == before
     assert not (folder / "fresh").exists()
+
+
+def test_a_report_is_drawn_when_no_step_has_a_marginal_return(folder):
+    (folder / "policies.csv").write_text("sum_assured,q\n5000,0.00001\n")
+    (folder / "life.yml").write_text("study: life\npolicies: policies.csv\nloading: 0\n")
+    done = cedant("run", "life.yml", "--out", "out", cwd=folder)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert read_results(folder / "out/results.json").tables["retentions"].capital.eq(0).all()
+
+
+def test_a_report_that_fails_says_how_to_get_the_figures(folder, monkeypatch):
+    cell = nbformat.v4.new_code_cell("1 / 0", metadata={"tags": ["parameters"]})
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), folder / "life.ipynb")
+    monkeypatch.setattr(_save, "STUDY_NOTEBOOKS", folder)
+    with pytest.raises(_save.ReportError, match=r"ZeroDivisionError.*--no-report"):
+        _save.run_and_save(folder / "life.yml", folder / "out", report=True)
+    assert not list(folder.glob("out/*"))
 
 
 def test_new_does_not_overwrite(folder):

@@ -44,9 +44,13 @@ def _run(
     report: Annotated[bool, typer.Option(help="Also write the report.")] = True,
 ) -> None:
     """Run a scenario, and write its results and its report."""
-    from cedant.studies._save import run_and_save
+    from cedant.studies._save import ReportError, run_and_save
 
-    result = run_and_save(scenario, out, report=report)
+    try:
+        result = run_and_save(scenario, out, report=report)
+    except ReportError as error:
+        typer.echo(str(error), err=True)
+        raise typer.Exit(1) from None
     typer.echo(result.recommendation["headline"])
     for warning in result.warnings:
         typer.echo(f"Warning: {warning}")

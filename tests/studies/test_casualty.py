@@ -10,6 +10,7 @@ from cedant import CasualtyPortfolio, CommonShock, InputError, Line
 from cedant.casualty import cost_curve, evaluate, fit_severity, optimal_retention
 from cedant.files import data_file, read_scenario
 from cedant.studies import run
+from cedant.studies._run import _worst
 
 PARETO = {"family": "pareto", "b": 2.2, "scale": 5000}
 STATED = {"claim_count": 60, "severity": PARETO}
@@ -269,3 +270,9 @@ def test_bad_keys_are_named(study, lines, keys, message):
 def test_common_slips_are_named_with_their_place(study, severity, keys, words):
     with pytest.raises(InputError, match=words):
         study(STATED | {"severity": severity}, **keys)
+
+
+def test_of_several_accuracy_warnings_only_the_worst_is_kept():
+    short = "The claims distribution is short of the tolerance of 0.002%: errors may reach {}."
+    doubts = [short.format(size) for size in ("0.900%", "10.000%", "0.003%")]
+    assert _worst([*doubts, "Unchecked."]) == ["Unchecked.", short.format("10.000%")]

@@ -1,7 +1,8 @@
 """From a scenario to a result."""
 
+import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,7 @@ def compute(scenario: Scenario, folder: Path) -> Result:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
         found = study_named(scenario.study).compute(scenario, folder)
-    doubts = [str(each.message) for each in caught if each.category is AccuracyWarning]
+    doubts = _worst(str(each.message) for each in caught if each.category is AccuracyWarning)
     doubts += [warning for source in found.sources for warning in source.warnings]
     words = {"headline": found.headline, "reason": found.reason}
     result = Result(
@@ -56,3 +57,9 @@ def compute(scenario: Scenario, folder: Path) -> Result:
     )
     # A fresh result and a stored one then behave alike.
     return Result._from_dict(result.to_dict())
+
+
+def _worst(doubts: Iterable[str]) -> list[str]:
+    """Of the warnings that differ only in the size of their error, the largest."""
+    by_size = sorted(doubts, key=lambda text: (len(text), text))
+    return list({re.sub(r"[\d.]+%\.$", "", text): text for text in by_size}.values())

@@ -17,6 +17,10 @@ from cedant.studies._run import check, compute
 OUTPUTS = ("results.json", "results.xlsx", "report.ipynb", "report.html")
 
 
+class ReportError(RuntimeError):
+    """The figures were computed, but their notebook failed."""
+
+
 def run_and_save(path: Path, out: Path, *, report: bool) -> Result:
     keys = read_scenario(path)
     scenario = check(keys, path.name)
@@ -25,15 +29,24 @@ def run_and_save(path: Path, out: Path, *, report: bool) -> Result:
         write_json(stage / "results.json", result.to_dict())
         write_results_workbook(stage / "results.xlsx", result, study_named(result.study).layout)
         if report:
-            from cedant.files._notebooks import execute, write_report
-
-            notebook = execute(
-                STUDY_NOTEBOOKS / f"{result.study}.ipynb",
-                keys | {FOLDER: _relative(path.parent, out)},
-                {READY_RESULTS: str((stage / "results.json").resolve())},
-            )
-            write_report(stage, notebook, result)
+            _report(stage, result, keys | {FOLDER: _relative(path.parent, out)})
     return result
+
+
+def _report(stage: Path, result: Result, parameters: Mapping[str, Any]) -> None:
+    from nbclient.exceptions import CellExecutionError
+
+    from cedant.files._notebooks import execute, write_report
+
+    ready = {READY_RESULTS: str((stage / "results.json").resolve())}
+    try:
+        notebook = execute(STUDY_NOTEBOOKS / f"{result.study}.ipynb", parameters, ready)
+    except CellExecutionError as error:
+        raise ReportError(
+            f"Cedant could not draw the report ({error.ename}: {error.evalue}), and wrote nothing. "
+            "The fault is ours. Add --no-report to get the figures."
+        ) from error
+    write_report(stage, notebook, result)
 
 
 def input_files(path: Path, keys: Mapping[str, Any]) -> list[Path]:

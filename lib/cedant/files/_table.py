@@ -310,7 +310,7 @@ class Table:
         if place not in self._numeric:
             return False if place in self._dated else None
         values = self._parse(place)
-        total = np.nansum(values[:-1])
+        total = values[:-1].sum(where=np.isfinite(values[:-1]))
         rounding = 0.5 if abs(total) > 1000 else min(0.005, abs(total) / 100)
         return bool(total and abs(values[-1] - total) <= max(rounding, 1e-6 * abs(total)))
 

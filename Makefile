@@ -23,7 +23,7 @@ test: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest --numprocesses auto --dist loadscope --nbval --nbval-current-env tests book
+	$(BIN)/pytest --numprocesses auto --dist loadscope --doctest-modules --nbval --nbval-current-env lib tests book
 
 # Needs Chromium or Chrome on the PATH.
 test-site: book

@@ -1,5 +1,6 @@
 """The law of several lines with common shocks, and the checks on a portfolio's arguments."""
 
+import itertools
 import math
 
 import numpy as np
@@ -18,7 +19,7 @@ HEAVY, LIGHT = Severity(stats.pareto(2.2, scale=5000)), Severity(stats.pareto(4,
 LEVELS = np.array([0.95, 0.98, 0.99, 0.995])
 
 
-def brute_force(counts, own_cvs, shock_cv, powers, caps, step=100, points=2**15):
+def brute_force(counts, own_cvs, shocks, caps, step=100, points=2**15):
     """Gauss-Hermite over each factor in turn, written straight from (8.105)."""
     z, weights = hermegauss(15)
     weights, x = weights / weights.sum(), np.arange(points + 1) * step
@@ -32,13 +33,18 @@ def brute_force(counts, own_cvs, shock_cv, powers, caps, step=100, points=2**15)
         masses = -np.diff(np.diff(np.minimum(y, least) + tail) / step, prepend=1)
         return weights @ np.exp(count * (fft.rfft(masses, points) - 1))
 
+    def moves(shock):
+        powers = np.array(shock.powers)
+        correction = (1 + shock.cv**2) ** ((powers - powers**2) / 2)
+        return zip(correction * factors(shock.cv)[:, None] ** powers, weights, strict=True)
+
     total = 0
-    for shock, weight in zip(factors(shock_cv), weights, strict=True):
-        given = 1
+    for outcome in itertools.product(*map(moves, shocks)):
+        shared, given = (math.prod(each) for each in zip(*outcome, strict=True))
         for j, (index, least) in enumerate([(2.2, 5000), (4, 4500)]):
-            shared = (1 + shock_cv**2) ** ((powers[j] - powers[j] ** 2) / 2) * shock ** powers[j]
-            given = given * line(counts[j], index, least * shared * factors(own_cvs[j]), caps[j])
-        total = total + weight * given
+            scaled = least * shared[j] * factors(own_cvs[j])
+            given = given * line(counts[j], index, scaled, caps[j])
+        total = total + given
     return np.interp(LEVELS, np.cumsum(fft.irfft(total)), x[:-1] + step / 2)
 
 
@@ -48,9 +54,16 @@ def brute_force(counts, own_cvs, shock_cv, powers, caps, step=100, points=2**15)
 def test_two_lines_match_brute_force(own_cvs, powers):
     lines = [Line(60, HEAVY, severity_cv=own_cvs[0]), Line(60, LIGHT, severity_cv=own_cvs[1])]
     company, caps = CasualtyPortfolio(lines, [CommonShock(0.08, powers)]), (100_000, 25_000)
-    expected = brute_force((60, 60), own_cvs, 0.08, powers, caps)
+    expected = brute_force((60, 60), own_cvs, company.common_shocks, caps)
     assert_allclose(company.claims(caps).ppf(LEVELS), expected, rtol=TOLERANCE)
     assert_allclose(company.quantile(LEVELS, caps), expected, rtol=TOLERANCE)
+
+
+def test_capital_for_a_few_claims_under_two_shocks_matches_brute_force():
+    shocks, caps = [CommonShock(0.1, [1, 1]), CommonShock(0.2, [1, 0.3])], (25_000, 50_000)
+    company = CasualtyPortfolio([Line(8, HEAVY), Line(1, LIGHT)], shocks)
+    expected = brute_force((8, 1), (0, 0), shocks, caps, step=50, points=2**14)[-1]
+    assert_allclose(company.quantile(LEVELS[-1], caps), expected, rtol=TOLERANCE)
 
 
 def test_lines_that_move_as_one_are_one_line():

@@ -22,8 +22,8 @@ _QUICK_POINTS = 2**16
 _MAX_ROUNDS = 100
 _TOO_LARGE = (
     "The claims distribution needs more nodes than the engine can hold. This happens when "
-    "several common shocks, or very large ones, act on lines with very many claims and no "
-    "severity_cv of their own: give those lines a small severity_cv."
+    "several common shocks, or very large ones, act on lines with very many or very few claims "
+    "and no severity_cv of their own: give those lines a small severity_cv."
 )
 
 

@@ -7,10 +7,11 @@ power of the spacing.
 
 import math
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 from numpy.polynomial import hermite_e
-from scipy import special
+from scipy import sparse, special
 
 from cedant.casualty._part import REACH, Part, part_of
 from cedant.core._checks import Floats
@@ -20,9 +21,14 @@ from cedant.core._lattice import LatticeTooLargeError
 _SPACING = 1.2
 _GRID_DIMENSIONS = 3
 _MAX_NODES = 2**17
+# On a longer grid, skipping a row's zeros is quicker than a dense product.
+_DENSE_GRID = 256
 _STENCIL = np.arange(-3, 5)
 _LAGRANGE = np.linalg.inv(np.vander(_STENCIL))
 _GAUSS_HERMITE = hermite_e.hermegauss(5)
+
+Weights: TypeAlias = Floats | sparse.csr_array
+"""The weight of each scale on a grid, with a row for each value of the shared factors."""
 
 
 def aligned(parts: Sequence[Part]) -> list[Part]:
@@ -81,7 +87,7 @@ def shock_nodes(
     return nodes, weights / weights.sum()
 
 
-def scale_nodes(part: Part, spread: float, moves: Floats, shift: float) -> tuple[Floats, Floats]:
+def scale_nodes(part: Part, spread: float, moves: Floats, shift: float) -> tuple[Floats, Weights]:
     """One grid of scales for a part, and its weights after each of the shocks' `moves`."""
     if not part.sigma:
         return np.ones(1), np.ones((1, 1))
@@ -89,15 +95,15 @@ def scale_nodes(part: Part, spread: float, moves: Floats, shift: float) -> tuple
     spacing = _SPACING / math.hypot(1 / part.own, 1 / spread) if smooths_itself else spread / 2
     reach = max(REACH * part.sigma, np.abs(moves).max())
     logs = _axis(spacing, reach if smooths_itself else reach + _STENCIL.size * spacing, shift)
-    if logs.size * moves.size > 64 * _MAX_NODES:
-        raise LatticeTooLargeError
+    scales = np.exp(part.centre + logs)
     if smooths_itself:
+        if logs.size * moves.size > 64 * _MAX_NODES:
+            raise LatticeTooLargeError
         weights = np.exp(-(((logs - moves[:, None]) / part.own) ** 2) / 2)
-    else:
-        scores, chances = _GAUSS_HERMITE if part.own else (np.zeros(1), np.ones(1))
-        positions = (np.add.outer(moves, part.own * scores) - logs[0]) / spacing
-        weights = _interpolation(positions, chances, logs.size)
-    return np.exp(part.centre + logs), weights / weights.sum(axis=1, keepdims=True)
+        return scales, weights / weights.sum(axis=1, keepdims=True)
+    scores, chances = _GAUSS_HERMITE if part.own else (np.zeros(1), np.ones(1))
+    positions = (np.add.outer(moves, part.own * scores) - logs[0]) / spacing
+    return scales, _interpolation(positions, chances / chances.sum(), logs.size)
 
 
 def _axis(spacing: float, reach: float, shift: float) -> Floats:
@@ -127,11 +133,15 @@ def _normal_sample(dimensions: int, seed: int) -> Floats:
     return np.vstack([points, -points])
 
 
-def _interpolation(positions: Floats, chances: Floats, size: int) -> Floats:
+def _interpolation(positions: Floats, chances: Floats, size: int) -> Weights:
     """Lagrange's weights on a grid for each row of `positions`, averaged with these `chances`."""
     beneath = np.floor(positions).astype(int)
     powers = np.vander((positions - beneath).ravel(), _STENCIL.size)
     weights = (powers @ _LAGRANGE).reshape(*positions.shape, -1) * chances[:, None]
+    if size > _DENSE_GRID and len(positions) > 1:
+        columns = (beneath[..., None] + _STENCIL).ravel()
+        starts = np.arange(len(positions) + 1) * weights[0].size
+        return sparse.csr_array((weights.ravel(), columns, starts), (len(positions), size))
     cells = (beneath + size * np.arange(len(positions))[:, None])[..., None] + _STENCIL
     totals = np.bincount(cells.ravel(), weights.ravel(), len(positions) * size)
     return totals.astype(float, copy=False).reshape(-1, size)

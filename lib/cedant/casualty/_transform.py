@@ -13,6 +13,7 @@ import numpy as np
 from scipy import fft
 
 from cedant.casualty._part import Part
+from cedant.casualty._scales import Weights
 from cedant.core._checks import Floats
 from cedant.core._lattice import Complexes, Lattice, LatticeTooLargeError
 
@@ -112,7 +113,7 @@ def mixed(
     lattice: Lattice,
     parts: Sequence[Part],
     conditionals: Sequence[Conditional],
-    grids: Sequence[tuple[Floats, Floats]],
+    grids: Sequence[tuple[Floats, Weights]],
     chances: Floats,
 ) -> Complexes:
     """The total's transform, given each part's scales and the chance of each row of weights."""
@@ -125,7 +126,7 @@ def mixed(
             (slice(first, first + rows), conditional(part, scales[first : first + rows])[:, :band])
             for first in range(0, scales.size, rows)
         )
-        if len(weights) == 1:
+        if weights.shape[0] == 1:
             transforms = _summed(weights[0], batches, band)
             weights = np.ones((chances.size, 1))
         else:
@@ -182,7 +183,7 @@ def _stacked(batches: Iterable[Complexes]) -> Complexes:
 
 
 def _average_product(
-    factors: Sequence[tuple[Floats, Complexes]], chances: Floats, band: int
+    factors: Sequence[tuple[Weights, Complexes]], chances: Floats, band: int
 ) -> Complexes:
     if band * sum(weights.size for weights, _ in factors) > _MAX_PRODUCTS:
         raise LatticeTooLargeError

@@ -40,11 +40,12 @@ def brute_force(counts, own_cvs, shocks, caps, step=100, points=2**15):
 
     total = 0
     for outcome in itertools.product(*map(moves, shocks)):
-        shared, given = (math.prod(each) for each in zip(*outcome, strict=True))
+        scales, chances = zip(*outcome, strict=True)
+        shared, given = math.prod(scales), 1
         for j, (index, least) in enumerate([(2.2, 5000), (4, 4500)]):
             scaled = least * shared[j] * factors(own_cvs[j])
             given = given * line(counts[j], index, scaled, caps[j])
-        total = total + given
+        total = total + math.prod(chances) * given
     return np.interp(LEVELS, np.cumsum(fft.irfft(total)), x[:-1] + step / 2)
 
 

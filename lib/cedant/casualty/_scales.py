@@ -7,15 +7,18 @@ power of the spacing.
 
 import math
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.polynomial import hermite_e
-from scipy import sparse, special
+from scipy import special
 
 from cedant.casualty._part import REACH, Part, part_of
 from cedant.core._checks import Floats
 from cedant.core._lattice import LatticeTooLargeError
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 # Nodes this many standard deviations apart miss a normal integral by about 2e-6.
 _SPACING = 1.2
@@ -27,7 +30,7 @@ _STENCIL = np.arange(-3, 5)
 _LAGRANGE = np.linalg.inv(np.vander(_STENCIL))
 _GAUSS_HERMITE = hermite_e.hermegauss(5)
 
-Weights: TypeAlias = Floats | sparse.csr_array
+Weights: TypeAlias = "Floats | sparse.csr_array"
 """The weight of each scale on a grid, with a row for each value of the shared factors."""
 
 
@@ -139,6 +142,8 @@ def _interpolation(positions: Floats, chances: Floats, size: int) -> Weights:
     powers = np.vander((positions - beneath).ravel(), _STENCIL.size)
     weights = (powers @ _LAGRANGE).reshape(*positions.shape, -1) * chances[:, None]
     if size > _DENSE_GRID and len(positions) > 1:
+        from scipy import sparse
+
         columns = (beneath[..., None] + _STENCIL).ravel()
         starts = np.arange(len(positions) + 1) * weights[0].size
         return sparse.csr_array((weights.ravel(), columns, starts), (len(positions), size))

@@ -23,6 +23,7 @@ test: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo --no-cache
 	$(BIN)/pytest --numprocesses auto --dist loadscope --doctest-modules --nbval --nbval-current-env lib tests book
 
 # Needs Chromium or Chrome on the PATH.

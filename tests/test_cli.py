@@ -11,7 +11,8 @@ import papermill
 import pytest
 
 from cedant.files import read_results, read_scenario
-from cedant.studies import STUDIES, _save, run
+from cedant.studies import STUDIES, run
+from cedant.studies import save as _save
 from cedant.studies._registry import study_named
 
 ROOT = Path(__file__).parents[1]

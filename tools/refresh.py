@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 from nbclient.exceptions import CellExecutionError
 
-from cedant.files._notebooks import execute
+from cedant.files.output.notebooks import execute
 
 BOOK = Path(__file__).resolve().parents[1] / "book"
 

@@ -44,7 +44,7 @@ def _run(
     report: Annotated[bool, typer.Option(help="Also write the report.")] = True,
 ) -> None:
     """Run a scenario, and write its results and its report."""
-    from cedant.studies._save import ReportError, run_and_save
+    from cedant.studies.save import ReportError, run_and_save
 
     try:
         result = run_and_save(scenario, out, report=report)
@@ -65,7 +65,7 @@ def _new(
     ] = None,
 ) -> None:
     """Write a commented scenario, with sample data, to start from."""
-    from cedant.studies._example import copy_example
+    from cedant.studies.example import copy_example
 
     scenario = copy_example(study, out or Path(study))
     quote = '"' if " " in str(scenario) else ""
@@ -93,7 +93,7 @@ def _sweep(
     ] = None,
 ) -> None:
     """Run a scenario over a grid of values, and compare the recommendations."""
-    from cedant.studies._comparison import sweep_and_save
+    from cedant.studies.comparison import sweep_and_save
 
     failures = sweep_and_save(scenario, vary, out, workers=workers, scheduler=scheduler)
     for failure in failures:

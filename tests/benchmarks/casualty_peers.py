@@ -3,7 +3,7 @@
 It prints JSON: for each peer, its version, its CPU seconds and its quantiles. The answers of
 `aggregate` with a fine lattice are the tests' fixture:
 
-    PEERS/bin/python tests/benchmarks/casualty_peers.py --fixture > tests/casualty/aggregate.json
+    PEERS/bin/python tests/benchmarks/casualty_peers.py --fixture > tests/casualty/model/aggregate.json
 """
 
 import json

@@ -9,8 +9,8 @@ import nbformat
 import papermill
 import pytest
 
-from cedant.display._reconciliation import MIME_TYPE
 from cedant.files import published, published_names
+from cedant.replication.verdicts._reconciliation import MIME_TYPE
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = {

@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from cedant import AccuracyWarning, Distribution, InputError, LifePortfolio
-from cedant.core import TOLERANCE, _engine, lognormal_ppf, normal_power_ppf, normal_ppf
-from cedant.core._curve import Curve
-from cedant.core._lattice import LatticeTooLargeError, common_divisor
-from cedant.core._moments import Moments
+from cedant.core import TOLERANCE, lognormal_ppf, normal_power_ppf, normal_ppf
+from cedant.core.curve import Curve
+from cedant.core.engine import refinement as _engine
+from cedant.core.engine._lattice import LatticeTooLargeError, common_divisor
+from cedant.core.moments import Moments
 
 DEATHS = LifePortfolio([10], 0.1, count=50).claims()
 UNIFORM = Moments(mean=1.5, variance=1 / 12, third=0)

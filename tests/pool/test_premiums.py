@@ -8,7 +8,7 @@ from scipy import optimize
 
 from cedant import InputError
 from cedant.pool import Experience, balanced_premiums, weighted_estimates
-from cedant.pool._cents import whole_cents
+from cedant.pool.cents import whole_cents
 
 ESTIMATES = np.random.default_rng(3).random((2, 9, 3))
 amounts = st.integers(0, 10**12) | st.integers(0, 5)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from cedant.files import read_results
-from cedant.files._results import plain
+from cedant.files.output.results import plain
 from cedant.studies._run import check
 
 HERE = Path(__file__).parent

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from cedant import AccuracyWarning, InputError, LifePortfolio
-from cedant.volatility import DangerZone, _growth
+from cedant.core.engine.individual import growth as _growth
+from cedant.volatility import DangerZone
 
 UGANDA = LifePortfolio(5e6, 0.005, 60_000)
 

@@ -1,7 +1,9 @@
 """Casualty insurance under excess-of-loss reinsurance, after Boor's dissertation."""
 
-from cedant.casualty._allocation import Allocation, allocate_capital
-from cedant.casualty._closed_forms import (
+from typing import TYPE_CHECKING
+
+from cedant.casualty.closed_forms.joint_taylor import joint_taylor_moments
+from cedant.casualty.closed_forms.one_line import (
     ClosedFormRetention,
     approximate_quantile,
     closed_form_retention,
@@ -10,33 +12,34 @@ from cedant.casualty._closed_forms import (
     quantile_ratio,
     reinsurance_limit,
 )
-from cedant.casualty._costs import CostCurve, Evaluation, cost_curve, evaluate
-from cedant.casualty._diagnostics import Diagnostics, diagnose_severity
-from cedant.casualty._economics import Economics
-from cedant.casualty._estimates import Estimates
-from cedant.casualty._experiment import Experiment
-from cedant.casualty._fitting import (
-    SeverityComparison,
-    SeverityFit,
-    compare_severities,
-    fit_severity,
-)
-from cedant.casualty._frequency import FrequencyFit, fit_frequency
-from cedant.casualty._joint import JointMinimum, JointOptimum, optimal_retentions
-from cedant.casualty._joint_forms import (
+from cedant.casualty.closed_forms.several_lines import (
     ClosedFormRetentions,
     closed_form_retentions,
     error_matrix,
     proportional_retentions,
 )
-from cedant.casualty._joint_taylor import joint_taylor_moments
-from cedant.casualty._line import CommonShock, Line
-from cedant.casualty._optimum import Optimum, optimal_retention
-from cedant.casualty._portfolio import CasualtyPortfolio
-from cedant.casualty._search import Minimum
-from cedant.casualty._severity import Severity, SplicedSeverity
-from cedant.casualty._simulation import simulate
-from cedant.casualty._taylor import TaylorMoments, taylor_moments
+from cedant.casualty.closed_forms.taylor import TaylorMoments, taylor_moments
+from cedant.casualty.fitting.diagnostics import Diagnostics, diagnose_severity
+from cedant.casualty.fitting.frequency import FrequencyFit, fit_frequency
+from cedant.casualty.fitting.severity import (
+    SeverityComparison,
+    SeverityFit,
+    compare_severities,
+    fit_severity,
+)
+from cedant.casualty.model.line import CommonShock, Line
+from cedant.casualty.model.portfolio import CasualtyPortfolio
+from cedant.casualty.model.severity import Severity, SplicedSeverity
+from cedant.casualty.retention.allocation import Allocation, allocate_capital
+from cedant.casualty.retention.costs import CostCurve, Evaluation, cost_curve, evaluate
+from cedant.casualty.retention.economics import Economics
+from cedant.casualty.retention.joint import JointMinimum, JointOptimum, optimal_retentions
+from cedant.casualty.retention.optimum import Optimum, optimal_retention
+from cedant.casualty.retention.search import Minimum
+from cedant.core.moved import moved_to
+
+if TYPE_CHECKING:
+    from cedant.replication.casualty import Estimates, Experiment, simulate
 
 __all__ = [
     "Allocation",
@@ -83,3 +86,5 @@ __all__ = [
     "simulate",
     "taylor_moments",
 ]
+
+__getattr__ = moved_to("cedant.replication.casualty", __name__, __all__)

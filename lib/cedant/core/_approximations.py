@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from cedant.core._checks import Floats, numbers, scalar_or_array
+from cedant.core.checks import Floats, numbers, scalar_or_array
 
 
 def normal_ppf(p: ArrayLike, mean: ArrayLike, std: ArrayLike) -> Any:

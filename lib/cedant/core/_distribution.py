@@ -8,11 +8,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cedant.core._accuracy import CHECKED_TAIL, Accuracy
-from cedant.core._checks import Floats, numbers, one_each, scalar_or_array
-from cedant.core._curve import ROUNDING, Curve
-from cedant.core._errors import AccuracyWarning, InputError
-from cedant.core._moments import Moments
+from cedant.core.accuracy import CHECKED_TAIL, Accuracy
+from cedant.core.checks import Floats, numbers, one_each, scalar_or_array
+from cedant.core.curve import ROUNDING, Curve
+from cedant.core.errors import AccuracyWarning, InputError
+from cedant.core.moments import Moments
 
 # Where no amount was rounded, only floating point limits how far into a tail we can see.
 _EXACT_TAIL = 1e-10

@@ -1,12 +1,16 @@
 """One style for the book's plots and tables, and the reconciliation of printed figures."""
 
-from cedant._formats import amount, percent, short_amount
-from cedant.display._chapter import Chapter
-from cedant.display._html import Html, paragraph
-from cedant.display._plots import COLOURS, amount_axis, figure, literal, percent_axis, show
-from cedant.display._reconciliation import Erratum, Reconciliation, Verdict, reconcile
+from typing import TYPE_CHECKING
+
+from cedant.core.formats import amount, percent, short_amount
+from cedant.core.moved import moved_to
 from cedant.display._report import Report
-from cedant.display._tables import table
+from cedant.display.html import Html, paragraph
+from cedant.display.plots import COLOURS, amount_axis, figure, literal, percent_axis, show
+from cedant.display.tables import table
+
+if TYPE_CHECKING:
+    from cedant.replication.verdicts import Chapter, Erratum, Reconciliation, Verdict, reconcile
 
 __all__ = [
     "COLOURS",
@@ -28,3 +32,5 @@ __all__ = [
     "show",
     "table",
 ]
+
+__getattr__ = moved_to("cedant.replication.verdicts", __name__, __all__)

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
-from cedant._formats import amount
-from cedant.display._html import Html, bullets, element
-from cedant.display._tables import table
-from cedant.files._layout import Layout
-from cedant.files._results import NOTEBOOK_KEY, Result, flatten
+from cedant.core.formats import amount
+from cedant.display.html import Html, bullets, element
+from cedant.display.tables import table
+from cedant.files.output.layout import Layout
+from cedant.files.output.results import NOTEBOOK_KEY, Result, flatten
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,12 +1,16 @@
 """Term life insurance under surplus reinsurance, after Bruynel (2006)."""
 
+from typing import TYPE_CHECKING
+
+from cedant.core.moved import moved_to
 from cedant.life._capital import Ladder, fluctuation_capital
 from cedant.life._outcomes import OutcomePortfolio
-from cedant.life._portfolio import LifePortfolio
-from cedant.life._shocks import PANDEMICS, Shock
-from cedant.life._simulation import simulate, simulate_deaths
 from cedant.life._strategies import best_group_retentions, minimum_risk_retentions
-from cedant.life._summary import Summary, repeat_simulation
+from cedant.life.portfolio import LifePortfolio
+from cedant.life.shocks import PANDEMICS, Shock
+
+if TYPE_CHECKING:
+    from cedant.replication.life import Summary, repeat_simulation, simulate, simulate_deaths
 
 __all__ = [
     "PANDEMICS",
@@ -22,3 +26,5 @@ __all__ = [
     "simulate",
     "simulate_deaths",
 ]
+
+__getattr__ = moved_to("cedant.replication.life", __name__, __all__)

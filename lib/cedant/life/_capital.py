@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cedant.core import InputError
-from cedant.core._checks import Floats, number, numbers, scalar_or_array
+from cedant.core.checks import Floats, number, numbers, scalar_or_array
 
 
 def fluctuation_capital(

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cedant.core import Distribution, InputError
-from cedant.core._checks import Floats, number, numbers, one_each
-from cedant.core._engine import Goal
-from cedant.core._moments import Moments
-from cedant.life._factors import Factor
-from cedant.life._law import law
-from cedant.life._series import Series
+from cedant.core.checks import Floats, number, numbers, one_each
+from cedant.core.engine.individual.factors import Factor
+from cedant.core.engine.individual.law import law
+from cedant.core.engine.individual.series import Series
+from cedant.core.engine.refinement import Goal
+from cedant.core.moments import Moments
 
 
 class OutcomePortfolio:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cedant.core import Distribution, InputError
-from cedant.core._checks import Floats, number, numbers, one_each
-from cedant.life._cumulants import bernoulli_cumulants
-from cedant.life._portfolio import LifePortfolio
+from cedant.core.checks import Floats, number, numbers, one_each
+from cedant.core.engine.individual.cumulants import bernoulli_cumulants
+from cedant.life.portfolio import LifePortfolio
 
 _SCAN_POINTS = 9
 _MAX_ROUNDS = 10

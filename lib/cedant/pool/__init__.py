@@ -1,12 +1,16 @@
 """A pool in which insurers reinsure each other, after "Mutual reinsurance scheme"."""
 
-from cedant.pool._experience import Experience
-from cedant.pool._fit import Fit
+from typing import TYPE_CHECKING
+
+from cedant.core.moved import moved_to
 from cedant.pool._fund import FundHistory, run_fund
-from cedant.pool._layer import Layer
-from cedant.pool._member import Member
 from cedant.pool._premiums import balanced_premiums, weighted_estimates
-from cedant.pool._simulation import draw_and_sort, draw_largest, simulate
+from cedant.pool.experience import Experience
+from cedant.pool.fit import Fit
+from cedant.pool.layer import Layer
+
+if TYPE_CHECKING:
+    from cedant.replication.pool import Member, draw_and_sort, draw_largest, simulate
 
 __all__ = [
     "Experience",
@@ -21,3 +25,5 @@ __all__ = [
     "simulate",
     "weighted_estimates",
 ]
+
+__getattr__ = moved_to("cedant.replication.pool", __name__, __all__)

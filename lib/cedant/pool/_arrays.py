@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cedant.core import InputError
-from cedant.core._checks import Floats, numbers
+from cedant.core.checks import Floats, numbers
 
 
 def by_year_and_member(name: str, values: ArrayLike, low: float = -np.inf) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cedant.core._checks import Floats, number, numbers
+from cedant.core.checks import Floats, number, numbers
 from cedant.pool._arrays import broadcast, by_year_and_member, membership
 
 

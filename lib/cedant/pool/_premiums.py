@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cedant.core._checks import Floats, number, numbers
+from cedant.core.checks import Floats, number, numbers
 from cedant.pool._arrays import broadcast, by_year_and_member, membership
 
 HALF_LIFE = 5.0

@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from cedant.core._errors import InputError, unknown
+from cedant.core.errors import InputError, unknown
 
 MAX_RETENTIONS = 200
 LARGEST_AMOUNT = 1e18

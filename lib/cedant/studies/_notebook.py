@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cedant._bundle import DATA
-from cedant._notebook import parameter_names
 from cedant.core import InputError
 from cedant.files import read_results, read_scenario
+from cedant.files.bundle import DATA
+from cedant.files.notebook_parameters import parameter_names
 from cedant.studies._registry import study_named
 from cedant.studies._run import check, compute
 

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from cedant.core._errors import InputError, unknown
+from cedant.core.errors import InputError, unknown
 from cedant.studies._study import Study
 
 STUDIES = ("life", "casualty", "treaties", "pool", "volatility")

@@ -8,7 +8,7 @@ from typing import Any
 
 from cedant.core import AccuracyWarning, InputError
 from cedant.files import Result, read_scenario
-from cedant.files._results import plain
+from cedant.files.output.results import plain
 from cedant.studies._keys import Scenario
 from cedant.studies._registry import study_named
 

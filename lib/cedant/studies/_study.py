@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from cedant.files._layout import Layout
-from cedant.files._source import Source
+from cedant.files.output.layout import Layout
+from cedant.files.tables.source import Source
 from cedant.studies._keys import Scenario
 
 

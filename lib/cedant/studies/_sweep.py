@@ -16,7 +16,7 @@ from tqdm import tqdm
 
 from cedant.core import InputError
 from cedant.files import Result
-from cedant.files._scenario import parse_yaml
+from cedant.files.scenario import parse_yaml
 from cedant.studies._run import run
 
 MAX_CASES = 2_000

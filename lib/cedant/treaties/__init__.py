@@ -1,11 +1,16 @@
 """Proportional treaties compared at equal exposure, after Veprauskaite and Sherris (2012)."""
 
+from typing import TYPE_CHECKING
+
+from cedant.core.moved import moved_to
 from cedant.treaties._appetite import equal_exposure, line_for, share_for
-from cedant.treaties._benefits import Benefits, Criteria
 from cedant.treaties._capital import Risk, RiskModel
-from cedant.treaties._covers import Prices, Programme, Treaty
 from cedant.treaties._frontier import Frontier
-from cedant.treaties._synthetic import Statistics, SyntheticBenefits
+from cedant.treaties.benefits import Benefits, Criteria
+from cedant.treaties.covers import Prices, Programme, Treaty
+
+if TYPE_CHECKING:
+    from cedant.replication.treaties import Statistics, SyntheticBenefits
 
 __all__ = [
     "Benefits",
@@ -22,3 +27,5 @@ __all__ = [
     "line_for",
     "share_for",
 ]
+
+__getattr__ = moved_to("cedant.replication.treaties", __name__, __all__)

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from cedant._formats import amount, percent
 from cedant.core import InputError
-from cedant.core._checks import number
-from cedant.treaties._benefits import Benefits
-from cedant.treaties._covers import NO_REINSURANCE, Prices, Treaty
+from cedant.core.checks import number
+from cedant.core.formats import amount, percent
+from cedant.treaties.benefits import Benefits
+from cedant.treaties.covers import NO_REINSURANCE, Prices, Treaty
 
 _ROUNDING = 1e-12
 

@@ -7,10 +7,10 @@ from functools import cached_property
 from numpy.typing import ArrayLike
 
 from cedant.core import TOLERANCE, Distribution
-from cedant.core._checks import number
+from cedant.core.checks import number
 from cedant.life import fluctuation_capital
-from cedant.treaties._benefits import Benefits
-from cedant.treaties._covers import NO_REINSURANCE, Cover, Treaty
+from cedant.treaties.benefits import Benefits
+from cedant.treaties.covers import NO_REINSURANCE, Cover, Treaty
 
 
 @dataclass(frozen=True)

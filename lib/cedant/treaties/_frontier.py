@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cedant.core._checks import number, numbers
+from cedant.core.checks import number, numbers
 from cedant.treaties._appetite import line_for
 from cedant.treaties._capital import Risk, RiskModel
-from cedant.treaties._covers import Prices, Treaty
+from cedant.treaties.covers import Prices, Treaty
 
 _SHARES = np.arange(11) / 10
 _KEPT_BY_LINES = (0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.88, 0.94, 0.98)

@@ -1,5 +1,5 @@
 """The sizes at which chance outruns the capital for mortality, after Mourik (2018)."""
 
-from cedant.volatility._zone import METHODS, CriticalSizes, DangerZone
+from cedant.volatility.zone import METHODS, CriticalSizes, DangerZone
 
 __all__ = ["METHODS", "CriticalSizes", "DangerZone"]

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from cedant.core import normal_power_ppf, normal_ppf
-from cedant.core._checks import Floats
-from cedant.core._moments import Moments
+from cedant.core.checks import Floats
+from cedant.core.moments import Moments
 
 
 @dataclass(frozen=True)

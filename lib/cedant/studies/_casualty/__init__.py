@@ -1,6 +1,6 @@
 """The casualty study: the retentions at which profit and the reinsurer's loading cost least."""
 
-from cedant.files._layout import Chart, Column, Layout
+from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._casualty.compute import compute
 from cedant.studies._casualty.scenario import CasualtyScenario
 from cedant.studies._study import Study

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from cedant._formats import amount, percent
+from cedant.core.formats import amount, percent
 from cedant.studies._casualty.scenario import CasualtyScenario
 
 

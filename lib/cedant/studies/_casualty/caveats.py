@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from cedant._formats import amount, percent
-from cedant.core._checks import Floats
+from cedant.core.checks import Floats
+from cedant.core.formats import amount, percent
 from cedant.studies._casualty.advice import about
 from cedant.studies._casualty.model import FEWEST_TO_FIT, FittedLine
 from cedant.studies._casualty.scenario import EMPIRICAL

@@ -19,7 +19,7 @@ from cedant.casualty import (
     allocate_capital,
 )
 from cedant.core import InputError, normal_ppf
-from cedant.core._checks import Floats
+from cedant.core.checks import Floats
 from cedant.studies._casualty import advice, caveats, uncertainty
 from cedant.studies._casualty.listing import Listings
 from cedant.studies._casualty.model import FittedLine, stated_line

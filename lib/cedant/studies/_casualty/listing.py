@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cedant._formats import amount
-from cedant.core._checks import Floats
-from cedant.core._errors import InputError, unknown
-from cedant.files._claims import Claims, read_claims
-from cedant.files._options import ClaimOptions
-from cedant.files._source import Source
+from cedant.core.checks import Floats
+from cedant.core.errors import InputError, unknown
+from cedant.core.formats import amount
+from cedant.files.records.claims import Claims, read_claims
+from cedant.files.tables.options import ClaimOptions
+from cedant.files.tables.source import Source
 from cedant.studies._casualty.scenario import MAX_YEARS, LineKeys
 
 MAX_CLAIMS = 5_000_000

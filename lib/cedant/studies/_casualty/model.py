@@ -16,7 +16,7 @@ from cedant.casualty import (
     fit_frequency,
     fit_severity,
 )
-from cedant.casualty._window import Window
+from cedant.casualty.fitting.window import Window
 from cedant.core import InputError
 from cedant.studies._casualty.listing import Experience
 from cedant.studies._casualty.scenario import EMPIRICAL, MAX_CLAIM_COUNT, LineKeys, SeverityKeys

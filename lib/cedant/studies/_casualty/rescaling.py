@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from cedant.core._checks import Floats
+from cedant.core.checks import Floats
 from cedant.studies._casualty.search import Basis
 
 _MAX_DOUBLINGS = 40

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from cedant.casualty import Economics
-from cedant.casualty._fitting import FAMILIES
-from cedant.core._errors import unknown
-from cedant.files._options import ClaimOptions
+from cedant.casualty.fitting.severity import FAMILIES
+from cedant.core.errors import unknown
+from cedant.files.tables.options import ClaimOptions
 from cedant.studies._keys import (
     ONE_OR_MORE,
     Amount,

@@ -22,10 +22,10 @@ from cedant.casualty import (
     optimal_retentions,
     proportional_retentions,
 )
-from cedant.casualty._costs import Costs
-from cedant.casualty._search import candidates, within
+from cedant.casualty.retention.costs import Costs
+from cedant.casualty.retention.search import candidates, within
 from cedant.core import TOLERANCE, InputError
-from cedant.core._checks import Floats
+from cedant.core.checks import Floats
 
 _MARGIN = 0.01
 _SEARCH_TOLERANCE = 1e-4

@@ -10,7 +10,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from cedant.core import InputError
-from cedant.core._checks import Floats
+from cedant.core.checks import Floats
 from cedant.studies._casualty.model import FittedLine
 from cedant.studies._casualty.rescaling import best_rescaled
 from cedant.studies._casualty.search import Basis

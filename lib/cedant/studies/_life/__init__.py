@@ -1,6 +1,6 @@
 """The life study: a retention from a policy list, by the return on the capital it needs."""
 
-from cedant.files._layout import Chart, Column, Layout
+from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._life.compute import compute
 from cedant.studies._life.scenario import LifeScenario
 from cedant.studies._study import Study

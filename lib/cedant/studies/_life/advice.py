@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from cedant._formats import amount, percent
+from cedant.core.formats import amount, percent
 from cedant.studies._life.scenario import LifeScenario
 
 

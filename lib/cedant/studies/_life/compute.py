@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from cedant.core import Distribution
-from cedant.core._checks import Floats
-from cedant.core._engine import Goal
-from cedant.files._policies import read_policies
+from cedant.core.checks import Floats
+from cedant.core.engine.refinement import Goal
+from cedant.files.records.policies import read_policies
 from cedant.life import PANDEMICS, Ladder, Shock, fluctuation_capital
-from cedant.life._shocks import states
+from cedant.life.shocks import states
 from cedant.studies._life import advice
 from cedant.studies._life.lives import Lives
 from cedant.studies._life.scenario import LifeScenario

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from cedant.core._checks import Floats
-from cedant.core._errors import InputError
-from cedant.files._policies import Policies
+from cedant.core.checks import Floats
+from cedant.core.errors import InputError
+from cedant.files.records.policies import Policies
 from cedant.life import LifePortfolio
 
 _ROUND = (1, 1.5, 2, 3, 5, 7)

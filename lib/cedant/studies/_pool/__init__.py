@@ -1,6 +1,6 @@
 """The pool study: each year's settlement between the members of a mutual pool."""
 
-from cedant.files._layout import Chart, Column, Layout
+from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._pool.compute import compute
 from cedant.studies._pool.scenario import PoolScenario
 from cedant.studies._study import Study

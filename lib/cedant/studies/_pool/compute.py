@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from cedant._formats import amount, percent
-from cedant.files._claims import read_claims
+from cedant.core.formats import amount, percent
+from cedant.files.records.claims import read_claims
 from cedant.studies._pool import rules
 from cedant.studies._pool.members import Participant, participants
 from cedant.studies._pool.scenario import PoolScenario

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cedant.core._checks import Floats
-from cedant.core._errors import InputError, unknown
-from cedant.files._claims import Claims
-from cedant.files._names import by_name, folded
+from cedant.core.checks import Floats
+from cedant.core.errors import InputError, unknown
+from cedant.files.cells.names import by_name, folded
+from cedant.files.records.claims import Claims
 from cedant.pool import Layer
 from cedant.studies._pool.scenario import MAX_MEMBERS, MAX_YEARS, PoolScenario
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cedant._formats import amount
+from cedant.core.formats import amount
 from cedant.studies._pool.members import Participant
 from cedant.studies._pool.scenario import PoolScenario
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cedant._formats import amount
 from cedant.core import InputError
-from cedant.core._checks import Floats
+from cedant.core.checks import Floats
+from cedant.core.formats import amount
 from cedant.pool import Fit, Layer, balanced_premiums, weighted_estimates
-from cedant.pool._cents import whole_cents
+from cedant.pool.cents import whole_cents
 from cedant.studies._pool.members import Participant
 from cedant.studies._pool.scenario import PoolScenario
 

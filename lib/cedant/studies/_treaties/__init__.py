@@ -1,6 +1,6 @@
 """The treaties study: which structure does most with the same retained exposure."""
 
-from cedant.files._layout import Chart, Column, Layout
+from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._study import Study
 from cedant.studies._treaties.compute import compute
 from cedant.studies._treaties.scenario import TreatiesScenario

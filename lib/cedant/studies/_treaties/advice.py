@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cedant._formats import amount, percent
-from cedant.files._policies import Policies
+from cedant.core.formats import amount, percent
+from cedant.files.records.policies import Policies
 from cedant.studies._treaties.comparison import Comparison
 from cedant.studies._treaties.groups import Group, uses_claims
 from cedant.studies._treaties.scenario import TreatiesScenario

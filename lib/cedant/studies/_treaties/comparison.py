@@ -5,11 +5,11 @@ from collections import defaultdict
 from dataclasses import asdict
 from typing import Any
 
-from cedant._formats import percent
+from cedant.core.formats import percent
 from cedant.studies._treaties.groups import Group
 from cedant.studies._treaties.scenario import TreatiesScenario
 from cedant.treaties import Benefits, Frontier, Risk, RiskModel, equal_exposure
-from cedant.treaties._covers import Cover
+from cedant.treaties.covers import Cover
 
 TREATIES = ("quota_share", "surplus", "quota_share_surplus")
 

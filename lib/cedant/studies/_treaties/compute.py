@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from cedant.core import InputError
-from cedant.files._policies import read_policies
+from cedant.files.records.policies import read_policies
 from cedant.studies._study import Findings
 from cedant.studies._treaties import advice
 from cedant.studies._treaties.comparison import Comparison

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from cedant.core._checks import Floats
-from cedant.core._errors import InputError
-from cedant.files._policies import Policies
+from cedant.core.checks import Floats
+from cedant.core.errors import InputError
+from cedant.files.records.policies import Policies
 from cedant.studies._treaties.scenario import MAX_GROUPS, USUAL_APPETITE, TreatiesScenario
 from cedant.treaties import Benefits, Prices, Programme
 

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from cedant.files._mortality import Mortality
-from cedant.files._options import PolicyOptions
+from cedant.files.records.mortality import Mortality
+from cedant.files.tables.options import PolicyOptions
 from cedant.studies._keys import Confidence, FileName, Loading, Number, Proportion, Rate, Scenario
 
 MAX_GROUPS = 100

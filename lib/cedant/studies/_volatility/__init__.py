@@ -1,6 +1,6 @@
 """The volatility study: whether a company is in the danger zone, and what gets it out."""
 
-from cedant.files._layout import Chart, Column, Layout
+from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._study import Study
 from cedant.studies._volatility.compute import compute
 from cedant.studies._volatility.scenario import VolatilityScenario

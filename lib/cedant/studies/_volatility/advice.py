@@ -5,7 +5,7 @@ from decimal import ROUND_DOWN, Context
 
 import pandas as pd
 
-from cedant._formats import amount, percent
+from cedant.core.formats import amount, percent
 from cedant.studies._volatility.scenario import (
     PAPER_MINIMUM,
     PAPER_SUM_ASSURED,

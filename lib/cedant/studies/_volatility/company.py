@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from cedant._formats import amount
-from cedant.files._policies import read_policies
-from cedant.files._source import Source
+from cedant.core.formats import amount
+from cedant.files.records.policies import read_policies
+from cedant.files.tables.source import Source
 from cedant.life import LifePortfolio
 from cedant.studies._life.lives import Lives
 from cedant.studies._volatility.scenario import PAPER_Q, PAPER_SUM_ASSURED, VolatilityScenario

@@ -12,7 +12,7 @@ from cedant.studies._volatility import advice
 from cedant.studies._volatility.company import Company
 from cedant.studies._volatility.scenario import VolatilityScenario
 from cedant.volatility import METHODS, DangerZone
-from cedant.volatility._search import MOST_LIVES
+from cedant.volatility.search import MOST_LIVES
 
 _SIZES_DRAWN = 80
 

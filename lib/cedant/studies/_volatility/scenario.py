@@ -4,10 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from cedant.files._mortality import Mortality
-from cedant.files._options import PolicyOptions
+from cedant.files.records.mortality import Mortality
+from cedant.files.tables.options import PolicyOptions
 from cedant.studies._keys import ONE_OR_MORE, Amount, FileName, Rate, Scenario, Whole
-from cedant.volatility._zone import LEAST_SHOCK
+from cedant.volatility.zone import LEAST_SHOCK
 
 MAX_SHARES = 100
 MAX_LIVES = 10**10

@@ -1,0 +1,1 @@
+"""Boor's approximations, which the study shows beside the exact answer."""

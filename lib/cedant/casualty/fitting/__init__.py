@@ -1,0 +1,1 @@
+"""From past claims to a severity and a frequency."""

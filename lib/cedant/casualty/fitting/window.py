@@ -1,0 +1,45 @@
+"""A distribution as an insurer sees it: above a reporting threshold and beneath a policy limit."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cedant.core.checks import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """A frozen `scipy.stats` `law`, given that it reaches `threshold`, and capped at `limit`."""
+
+    law: Any
+    threshold: float = 0.0
+    limit: float = math.inf
+
+    def support(self) -> tuple[float, float]:
+        low, high = self.law.support()
+        return max(low, self.threshold), min(high, self.limit)
+
+    def sf(self, x: Any) -> Floats:
+        return np.where(x < self.limit, np.minimum(self.law.sf(x) / self._reported, 1), 0)
+
+    def pdf(self, x: Floats) -> Floats:
+        inside = (x >= self.threshold) & (x < self.limit)
+        return np.where(inside, self.law.pdf(x) / self._reported, 0)
+
+    def ppf(self, p: Floats) -> Floats:
+        return np.clip(self.law.isf((1 - p) * self._reported), *self.support())
+
+    def log_likelihood(self, claims: Floats) -> float:
+        """Of a claim at the limit, it is known only that the loss was at least that."""
+        beneath = claims[claims < self.limit]
+        total = self.law.logpdf(beneath).sum() - claims.size * math.log(self._reported)
+        if capped := claims.size - beneath.size:
+            total += capped * self.law.logsf(self.limit)
+        return float(total)
+
+    @cached_property
+    def _reported(self) -> float:
+        return float(self.law.sf(self.threshold))

@@ -1,0 +1,1 @@
+"""Lines of business, the shocks they share, and the law of their claims."""

@@ -1,0 +1,1 @@
+"""What a retention costs, and the search for the cheapest."""

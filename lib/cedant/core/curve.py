@@ -1,0 +1,146 @@
+"""A distribution function held as numbers: straight between its knots, and free to jump at them.
+
+One shape serves lattices, samples, densities and mixtures of them.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from cedant.core.checks import Floats
+
+ROUNDING = 1e-12
+"""Probabilities this close, and amounts this close in ratio, differ only by rounding."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """``below[i]`` is P(X < x[i]) and ``upto[i]`` is P(X <= x[i]), for increasing ``x``.
+
+    A curve that has been cut short ends beneath 1.
+    """
+
+    x: Floats
+    below: Floats
+    upto: Floats
+
+    @classmethod
+    def from_atoms(cls, x: Floats, masses: Floats) -> Self:
+        """Point masses at increasing amounts."""
+        cumulative = _accumulate(masses)
+        return cls(x, cumulative[:-1], cumulative[1:])
+
+    @classmethod
+    def from_outcomes(cls, amounts: Floats, masses: Floats) -> Self:
+        """Point masses in any order, repeats allowed."""
+        x, index = np.unique(amounts, return_inverse=True)
+        return cls.from_atoms(x, np.bincount(index, masses).astype(float))
+
+    @classmethod
+    def from_cells(cls, edges: Floats, masses: Floats, *, cut_short: bool = False) -> Self:
+        """Masses spread evenly between neighbouring edges.
+
+        What a curve that is `cut_short` lacks of 1 is its tail, however thin, and not rounding.
+        """
+        cumulative = _accumulate(masses, cut_short)
+        return cls(edges, cumulative, cumulative)
+
+    @classmethod
+    def mix(cls, curves: Sequence[Self], weights: Sequence[float]) -> Self:
+        """The weighted sum of several curves."""
+        # A stable sort merges sorted runs in linear time.
+        x = np.sort(np.concatenate([curve.x for curve in curves]), kind="stable")
+        x = x[np.append(True, x[1:] > x[:-1])]
+        jumps, upto = np.zeros_like(x), np.zeros_like(x)
+        for curve, weight in zip(curves, weights, strict=True):
+            first, last = np.searchsorted(x, curve.x[[0, -1]])
+            span = slice(first, last + 1)
+            same_knots = last + 1 - first == curve.x.size
+            knots = span if same_knots else np.searchsorted(x, curve.x)
+            jumps[knots] += weight * (curve.upto - curve.below)
+            upto[span] += weight * (curve.upto if same_knots else curve._interpolate(x[span]))
+            upto[last + 1 :] += weight * curve.upto[-1]
+        return cls(x, upto - jumps, upto)
+
+    def spliced(self, finer: Self, limit: float) -> Self:
+        """This curve, with `finer` in its place up to `limit`."""
+        head = np.searchsorted(finer.x, limit, side="right")
+        if head == 0:
+            return self
+        tail = np.searchsorted(self.x, finer.x[head - 1], side="right")
+        floor = finer.upto[head - 1]
+        return type(self)(
+            np.concatenate([finer.x[:head], self.x[tail:]]),
+            np.concatenate([finer.below[:head], np.maximum(self.below[tail:], floor)]),
+            np.concatenate([finer.upto[:head], np.maximum(self.upto[tail:], floor)]),
+        )
+
+    def cdf(self, x: Floats) -> Floats:
+        # 0.1 + 0.7 falls a hair short of 0.8, and must still count an atom there.
+        return self._interpolate(x * (1 + ROUNDING))
+
+    def ppf(self, p: Floats) -> Floats:
+        knot = np.minimum(np.searchsorted(self.upto, p - ROUNDING), self.x.size - 1)
+        before = np.maximum(knot - 1, 0)
+        rise = self.below[knot] - self.upto[before]
+        short = np.where(rise > ROUNDING, (self.below[knot] - p) / np.maximum(rise, ROUNDING), 0)
+        return self.x[knot] - np.clip(short, 0, 1) * (self.x[knot] - self.x[before])
+
+    def layer_above(self, x: Floats) -> Floats:
+        """The expected amount in the layer from `x` to the last knot."""
+        inside = np.clip(x, self.x[0], self.x[-1])
+        knot = np.minimum(np.searchsorted(self.x, inside, side="right"), self.x.size - 1)
+        survival = 1 - (self._interpolate(inside) + self.below[knot]) / 2
+        return self._layers[knot] + survival * (self.x[knot] - inside) + np.maximum(inside - x, 0)
+
+    def mean_and_std(self) -> tuple[float, float]:
+        """The moments of the amount, capped at the last knot."""
+        jumps = self.upto - self.below
+        jumps[-1] += 1 - self.upto[-1]
+        slopes = self.below[1:] - self.upto[:-1]
+        mean = float(jumps @ self.x + (slopes @ self.x[1:] + slopes @ self.x[:-1]) / 2)
+        return mean, math.sqrt(_mean_square(self.x - mean, jumps, slopes))
+
+    def square_beneath(self, amount: float) -> float:
+        """The expected square of the shortfall of X beneath `amount`."""
+        inside = np.searchsorted(self.x, amount)
+        x = np.append(self.x[:inside], amount)
+        upto = self.upto[:inside]
+        below = np.append(self.below[:inside], self._interpolate(np.nextafter(x[-1:], -np.inf)))
+        return _mean_square(x - amount, np.append(upto - below[:-1], 0), below[1:] - upto)
+
+    @cached_property
+    def _layers(self) -> Floats:
+        # Summed from the top, so that a thin tail is not lost beside the mean.
+        strips = (1 - (self.upto[:-1] + self.below[1:]) / 2) * np.diff(self.x)
+        return np.append(np.cumsum(np.maximum(strips, 0)[::-1])[::-1], 0.0)
+
+    def _interpolate(self, x: Floats) -> Floats:
+        after = np.searchsorted(self.x, x, side="right")
+        left, right = np.maximum(after - 1, 0), np.minimum(after, self.x.size - 1)
+        width = np.where(left < right, self.x[right] - self.x[left], np.inf)
+        share = (np.clip(x, self.x[0], self.x[-1]) - self.x[left]) / width
+        rise = self.below[right] - self.upto[left]
+        return np.where(after > 0, self.upto[left] + share * rise, 0.0)
+
+
+def _mean_square(x: Floats, jumps: Floats, slopes: Floats) -> float:
+    squares = x * x
+    between = slopes @ squares[1:] + slopes @ squares[:-1] + slopes @ (x[1:] * x[:-1])
+    return max(float(jumps @ squares + between / 3), 0.0)
+
+
+def _accumulate(masses: Floats, cut_short: bool = False) -> Floats:
+    """Running totals from zero, without the dips that rounding leaves in a transform.
+
+    Anything larger than rounding that this removes shows up in the check on the moments.
+    """
+    totals = np.zeros(masses.size + 1)
+    np.cumsum(masses, out=totals[1:])
+    if not cut_short and abs(totals[-1] - 1) < 1e-9:
+        totals /= totals[-1]
+    return np.minimum(np.maximum.accumulate(totals, out=totals), 1, out=totals)

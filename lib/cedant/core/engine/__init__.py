@@ -1,0 +1,1 @@
+"""The one engine: choose a lattice, transform, check and refine."""

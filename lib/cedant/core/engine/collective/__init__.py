@@ -1,0 +1,1 @@
+"""The collective risk model: a random number of claims of random size."""

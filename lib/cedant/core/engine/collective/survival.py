@@ -1,0 +1,207 @@
+"""A survival function as polynomials on panels, so that its integrals are quick and exact."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from cedant.core import InputError
+from cedant.core.checks import Floats
+
+_TERMS = 6
+_NODES = (legendre.leggauss(_TERMS)[0] + 1) / 2
+_FIT = np.linalg.inv(np.vander(_NODES))
+_MAX_PANELS = 200_000
+# The panels follow a tail until it is this unlikely, or this many times the median.
+_FAINTEST, _FURTHEST = 1e-40, 1e30
+# A survival function computed as 1 - cdf can be trusted only this far.
+_FAINTEST_FROM_CDF = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Survival:
+    """P(X > x) between `edges`, and a power tail with this `index` after the last of them.
+
+    Each column of `coefficients` is a polynomial, highest power first, in the share of its
+    panel that lies beneath x. Edges start at zero.
+    """
+
+    edges: Floats
+    coefficients: Floats
+    remainder: float = 0.0
+    index: float = math.inf
+
+    @classmethod
+    def of_atoms(cls, amounts: Floats, masses: Floats) -> Self:
+        """The steps made by increasing positive `amounts`. What `masses` lack lies at zero."""
+        return cls(np.append(0.0, amounts), np.cumsum(masses[::-1])[None, ::-1])
+
+    @classmethod
+    def of_function(cls, sf: Callable[[Floats], Any], low: float, high: float) -> Self:
+        """Fit `sf` on its support, halving any panel that holds a kink or a jump."""
+
+        def survival(x: Floats) -> Floats:
+            with np.errstate(all="ignore"):
+                return np.asarray(sf(x.ravel()), dtype=float).reshape(x.shape)
+
+        edges, remainder, index = _first_edges(survival, low, high)
+        lefts, coefficients = _fit(survival, edges[:-1], edges[1:])
+        if low > 0:
+            lefts = np.append(0.0, lefts)
+            coefficients = np.column_stack([np.eye(_TERMS)[-1], coefficients])
+        return cls(np.append(lefts, edges[-1]), coefficients, remainder, index)
+
+    def followed_by(self, tail: Self, start: float, weight: float) -> Self:
+        """These steps beneath `start`, and from there on `tail` with this `weight`."""
+        head, skip = np.searchsorted(self.edges, start), np.searchsorted(tail.edges, start)
+        steps = np.zeros((len(tail.coefficients), head))
+        steps[-1] = self.coefficients[-1, :head]
+        return type(self)(
+            np.concatenate([self.edges[:head], tail.edges[skip:]]),
+            np.hstack([steps, weight * tail.coefficients[:, skip:]]),
+            weight * tail.remainder,
+            tail.index,
+        )
+
+    def __call__(self, x: Floats, derivative: int = 0) -> Floats:
+        end = self.edges[-1]
+        inside = self._polynomial(np.minimum(np.maximum(x, 0), end) / self._unit, derivative)
+        outside = 0.0
+        if self.remainder and np.any(x >= end):
+            slopes = math.prod(-(self.index + k) / end for k in range(derivative))
+            outside = (
+                self.remainder * slopes * (end / np.maximum(x, end)) ** (self.index + derivative)
+            )
+        return np.where(x < end, inside / self._unit**derivative, outside)
+
+    def moment(self, limit: Floats, order: int) -> Floats:
+        """The mean of ``min(X, limit) ** order``."""
+        end = self.edges[-1]
+        inside = self._integral(order)(np.minimum(limit, end) / self._unit) * self._unit**order
+        if not self.remainder or not (limit > end).any():
+            return inside
+        # An index that differs from the order only by rounding must still diverge.
+        growth = order - self.index if abs(order - self.index) > 1e-5 else 1e-12
+        with np.errstate(over="ignore"):
+            stretch = np.expm1(growth * np.log(np.maximum(limit, end) / end)) / growth
+        return inside + order * self.remainder * end**order * stretch
+
+    def exceeded(self, chance: float) -> float:
+        """The first edge, or amount in the tail, that is exceeded with at most this `chance`."""
+        if self.remainder > chance:
+            return float(self.edges[-1] * (self.remainder / chance) ** (1 / self.index))
+        likelier = np.flatnonzero(self.coefficients[-1] > chance)
+        return float(self.edges[likelier[-1] + 1]) if likelier.size else 0.0
+
+    @cached_property
+    def corners(self) -> tuple[Floats, Floats]:
+        """Where, above zero, the law has an atom or its density a jump; and the mass involved."""
+        inner = self.edges[1:]
+        before = np.maximum(inner * (1 - 1e-9), self.edges[:-1])
+        slopes = self(before, 1)
+        jumps = self(before) + slopes * (inner - before) - self(inner)
+        # A jump in the density counts as the mass that it adds within 1% of its amount.
+        bends = np.abs(slopes - self(inner, 1)) * inner / 100
+        sharp = (jumps > 1e-7) | (bends > 1e-4)
+        return inner[sharp], (jumps + bends)[sharp]
+
+    @cached_property
+    def steps_end(self) -> float:
+        """The amount beneath which the law is nothing but atoms."""
+        sloping = self.coefficients[:-1].any(axis=0)
+        return float(self.edges[np.argmax(sloping)]) if sloping.any() else math.inf
+
+    @cached_property
+    def log_width(self) -> float:
+        """About the standard deviation that the log of a claim would have if it were normal."""
+        low, high = (self.exceeded(self.coefficients[-1, 0] * share) for share in (0.84, 0.16))
+        return max(math.log(high / low) / 2, 1e-3)
+
+    @cached_property
+    def _unit(self) -> float:
+        """A power of two near the median, which keeps high powers of amounts in range."""
+        return 2.0 ** round(math.log2(self.exceeded(self.coefficients[-1, 0] / 2) or 1))
+
+    @cached_property
+    def _polynomial(self) -> Any:
+        from scipy.interpolate import PPoly
+
+        edges = self.edges / self._unit
+        powers = np.arange(len(self.coefficients))[::-1, None]
+        return PPoly(self.coefficients / np.diff(edges) ** powers, edges)
+
+    @cached_property
+    def _integrals(self) -> dict[int, Any]:
+        return {}
+
+    def _integral(self, order: int) -> Any:
+        """The integral of ``order * x**(order - 1) * P(X > x)`` from zero."""
+        if order not in self._integrals:
+            terms, edges = order * self._polynomial.c, self._polynomial.x
+            blank = np.zeros((1, edges.size - 1))
+            for _ in range(order - 1):
+                terms = np.vstack([terms, blank]) + np.vstack([blank, terms * edges[:-1]])
+            self._integrals[order] = type(self._polynomial)(terms, edges).antiderivative()
+        return self._integrals[order]
+
+
+def _first_edges(
+    survival: Callable[[Floats], Floats], low: float, high: float
+) -> tuple[Floats, float, float]:
+    """Geometric edges over the support, the chance of passing the last, and the index there."""
+    offsets = 2.0 ** np.arange(-150, 150)
+    chances = survival(low + offsets)
+    start = float(survival(np.array([low]))[0])
+    if not (start > 0 and np.any(chances <= start / 2)):
+        raise InputError("severity has no usable survival function: check its parameters.")
+    median = offsets[np.argmax(chances <= start / 2)]
+    first = max(offsets[np.argmax(chances < start - 1e-15)] / 2, median / _FURTHEST, low * 1e-6)
+    near = offsets[(offsets >= first) & (offsets < median / 8)]
+    far = median * 2.0 ** np.arange(-3, math.log2(_FURTHEST), 1 / 6)
+    edges = np.unique(low + np.concatenate([[0.0], near, far]))
+    if high <= edges[-1]:
+        return np.append(edges[edges < high * (1 - 1e-9)], high), 0.0, math.inf
+
+    chances = survival(edges)
+    faint = chances[(chances > 0) & (chances < _FAINTEST_FROM_CDF)]
+    from_cdf = faint.size > 2 and np.all(faint % 2.0**-53 == 0)
+    lost = ~(chances > (_FAINTEST_FROM_CDF if from_cdf else _FAINTEST))
+    last = int(np.argmax(lost)) if lost.any() else edges.size - 1
+    if np.isnan(chances[last]):
+        last -= 1
+    if not 0 < chances[last] < chances[last - 1]:
+        return edges[: last + 1], 0.0, math.inf
+    index = math.log(chances[last - 1] / chances[last]) / math.log(edges[last] / edges[last - 1])
+    return edges[: last + 1], float(chances[last]), index
+
+
+def _fit(
+    survival: Callable[[Floats], Floats], left: Floats, right: Floats
+) -> tuple[Floats, Floats]:
+    """The left edges and coefficients of panels on which the fit holds at both ends."""
+    lefts: list[Floats] = []
+    fits = []
+    while left.size:
+        width = right - left
+        points = [left, *(left + np.outer(_NODES, width)), np.nextafter(right, 0)]
+        values = survival(np.array(points))
+        if not np.all((values > -1e-9) & (values < 1 + 1e-9)):
+            raise InputError("severity has a survival function that is not between 0 and 1.")
+        fit = _FIT @ (values[1:-1] - values[0])
+        fit[-1] += values[0]
+        misfit = np.maximum(np.abs(fit[-1] - values[0]), np.abs(fit.sum(axis=0) - values[-1]))
+        done = misfit <= 1e-8 * np.minimum(values[0], 1 - values[-1]) + 1e-13
+        # What is left of a jump after many halvings is as good as a step.
+        step = ~done & ((width <= 1e-13 * right) | (left == 0))
+        fit[:, step] = np.outer(np.eye(_TERMS)[-1], values[0, step])
+        done |= step | (2 * left.size + sum(each.size for each in lefts) > _MAX_PANELS)
+        lefts.append(left[done])
+        fits.append(fit[:, done])
+        middle = (left + width / 2)[~done]
+        left, right = np.append(left[~done], middle), np.append(middle, right[~done])
+    order = np.argsort(np.concatenate(lefts))
+    return np.concatenate(lefts)[order], np.hstack(fits)[:, order]

@@ -1,0 +1,1 @@
+"""The individual risk model: lives that each claim at most once."""

@@ -1,0 +1,124 @@
+"""A study's results, and their stored form, ``results.json``."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from cedant._version import __version__
+from cedant.core import InputError
+from cedant.files.tables.source import Source
+
+FORMAT = 1
+NOTEBOOK_KEY = "cedant_results"
+"""An executed study notebook keeps its results in an output's metadata, under this key."""
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What a study found.
+
+    Attributes
+    ----------
+    inputs
+        Every scenario key, with the defaults filled in.
+    files
+        For each file read: its name, checksum, rows, columns used, totals and notes.
+    tables
+        Amounts are in the input's units, rates are fractions, and what is undefined is NaN.
+    recommendation
+        The study's answer, with a ``headline`` and a ``reason`` in plain words.
+    seed
+        The seed of any random numbers used; None if the study needed none.
+    """
+
+    study: str
+    inputs: dict[str, Any]
+    files: list[dict[str, Any]]
+    warnings: list[str]
+    tables: dict[str, pd.DataFrame]
+    recommendation: dict[str, Any]
+    seed: int | None = None
+    version: str = __version__
+
+    def to_dict(self) -> dict[str, Any]:
+        """The contents of ``results.json``: plain values, with None for what is undefined."""
+        return plain(
+            {
+                "format": FORMAT,
+                "version": self.version,
+                "study": self.study,
+                "seed": self.seed,
+                "recommendation": self.recommendation,
+                "warnings": self.warnings,
+                "inputs": self.inputs,
+                "files": self.files,
+                "tables": self.tables,
+            }
+        )
+
+    @classmethod
+    def _from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        tables = {name: _frame(rows) for name, rows in stored["tables"].items()}
+        keys = ("study", "inputs", "files", "warnings", "recommendation", "seed", "version")
+        return cls(tables=tables, **{key: stored[key] for key in keys})
+
+
+def read_results(path: str | Path) -> Result:
+    """Open a ``results.json``, or a study notebook that papermill or ``cedant run`` executed."""
+    try:
+        stored = json.loads(Path(path).read_bytes())
+        if "cells" in stored:
+            outputs = (output for cell in stored["cells"] for output in cell.get("outputs", ()))
+            kept = [output.get("metadata", {}).get(NOTEBOOK_KEY) for output in outputs]
+            stored = next(filter(None, kept), None)
+        if stored["format"] <= FORMAT:
+            return Result._from_dict(stored)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(f"{path} does not hold the results of a study.") from None
+    raise InputError(f"{path} is in format {stored['format']}, which needs a newer Cedant.")
+
+
+def write_json(path: Path, contents: Mapping[str, Any]) -> None:
+    text = json.dumps(contents, indent=1, ensure_ascii=False, allow_nan=False)
+    path.write_text(text + "\n", encoding="utf-8")
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's own types. It has no infinity or NaN, so both become None."""
+    if isinstance(value, pd.DataFrame):
+        return plain(value.to_dict("records"))
+    if isinstance(value, Source):
+        return plain(asdict(value))
+    if isinstance(value, Mapping):
+        return {str(key): plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(each) for each in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    return value
+
+
+def flatten(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """Every single value within `value`, under a dotted name such as ``lines.1.loading``."""
+    if isinstance(value, list):
+        value = dict(enumerate(value, start=1))
+    if isinstance(value, Mapping):
+        for name, each in value.items():
+            yield from flatten(each, f"{key}.{name}" if key else str(name))
+    else:
+        yield key, value
+
+
+def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    frame = pd.DataFrame(rows)
+    return frame.astype({name: float for name in frame if frame[name].isna().all()})

@@ -1,0 +1,1 @@
+"""What a row means: a policy, a claim or a mortality rate."""

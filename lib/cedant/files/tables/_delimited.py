@@ -1,0 +1,158 @@
+"""Text files as grids. pandas does the parsing, held to what it cannot misread."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+import pandas as pd
+
+from cedant.core import InputError
+from cedant.files.tables import _limits
+from cedant.files.tables.encoding import find_encoding, open_text
+from cedant.files.tables.source import Source
+
+_NO_DELIMITER = "\x1f"
+_NO_DECIMAL_MARK = "\x1e"
+_END_OF_FILE = "\x1a"  # old exports end with it
+_BLOCK = 1 << 20
+_CHUNK_CELLS = 1 << 19
+
+
+@dataclass
+class Delimited:
+    """A text file split at one delimiter."""
+
+    path: Path
+    encoding: str
+    delimiter: str
+    head: list[list[str]]
+    short_rows: list[int] = field(default_factory=list)
+
+    def chunks(
+        self, header: int, *, text: Mapping[int, str], decimal: str | None
+    ) -> Iterator[pd.DataFrame]:
+        """Yield the rows after the header, as `Grid.chunks` describes."""
+        width = len(self.head[header])
+        rows, gaps = 0, False
+        for chunk in self._parse(header, text, decimal):
+            chunk.index += header + 2
+            if (spills := chunk.iloc[:, width:].notna().to_numpy().any(axis=1)).any():
+                raise self._too_long(chunk.index[spills.argmax()])
+            rows += len(chunk)
+            gaps = gaps or chunk[width - 1].hasnans
+            yield chunk.iloc[:, :width]
+        # pandas says nothing of short rows, or of lines lost between two stray quotation marks.
+        # Counting characters rules out both in a clean file; any other gets a second reading.
+        lines, delimiters, quotes = self._count(header)
+        if lines != rows or (gaps and (quotes or delimiters != rows * (width - 1))):
+            self._audit(header)
+
+    def percentage_rows(self, place: int) -> list[int]:
+        """Return none: text shows what it holds."""
+        return []
+
+    @contextmanager
+    def _below(self, header: int) -> Iterator[TextIO]:
+        with open_text(self.path, self.encoding) as file:
+            list(islice(_records(file, self.delimiter), header + 1))
+            yield file
+
+    def _parse(
+        self, header: int, text: Mapping[int, str], decimal: str | None
+    ) -> Iterator[pd.DataFrame]:
+        width = max(map(len, self.head[header:])) + 1  # a spare column shows rows that spill over
+        try:
+            with self._below(header) as file:
+                yield from pd.read_csv(
+                    file,
+                    sep=self.delimiter,
+                    names=range(width),
+                    index_col=False,
+                    dtype=text,
+                    decimal=decimal or _NO_DECIMAL_MARK,
+                    keep_default_na=False,
+                    na_values=["", _END_OF_FILE],
+                    skip_blank_lines=False,
+                    skipinitialspace=True,
+                    low_memory=False,
+                    chunksize=_CHUNK_CELLS // width,
+                )
+        except pd.errors.ParserError as error:
+            if found := re.search(r"fields in line (\d+)", str(error)):
+                raise self._too_long(header + 1 + int(found[1])) from None
+            if found := re.search(r"string starting at row (\d+)", str(error)):
+                raise self._open_quote(header + 2 + int(found[1])) from None
+            raise InputError(f"{self.path.name} cannot be read as a table: {error}") from None
+
+    def _count(self, header: int) -> tuple[int, int, int]:
+        """Return the number of lines, delimiters and quotation marks under the header."""
+        counts, last = np.zeros(3, int), "\n"
+        with self._below(header) as file:
+            while block := file.read(_BLOCK):
+                codes = np.frombuffer(block.encode(), np.uint8)
+                counts += [np.count_nonzero(codes == ord(c)) for c in ("\n", self.delimiter, '"')]
+                last = block[-1]
+        return counts[0] + (last != "\n"), counts[1], counts[2]
+
+    def _audit(self, header: int) -> None:
+        """List the short rows, and refuse a row that runs over lines which look like rows."""
+        width, row, lines = len(self.head[header]), header + 1, 0
+        with self._below(header) as file:
+            reader = _records(file, self.delimiter)
+            try:
+                for row, cells in enumerate(reader, header + 2):
+                    if len(cells) < width:
+                        self.short_rows.append(row)
+                    if reader.line_num > lines + 1:
+                        spanned = self.delimiter.join(cells).split("\n")
+                        if sum(line.count(self.delimiter) >= width - 1 for line in spanned) > 1:
+                            raise self._open_quote(row)
+                    lines = reader.line_num
+            except csv.Error:  # a cell of great length
+                raise self._open_quote(row + 1) from None
+
+    def _too_long(self, row: int) -> InputError:
+        return InputError(
+            f"{self.path.name}, row {row}: there are more cells than headers. "
+            f"Put quotation marks round any cell that holds {self.delimiter!r}."
+        )
+
+    def _open_quote(self, row: int) -> InputError:
+        return InputError(
+            f"{self.path.name}, row {row}: a quotation mark is not closed, "
+            "and swallows the rows below. Close it or remove it."
+        )
+
+
+def splittings(path: Path, encoding: str | None, source: Source) -> list[Delimited]:
+    """Return the file split at each delimiter it might have. Its header will tell which."""
+    encoding = find_encoding(path, encoding, source)
+    with open_text(path, encoding) as file:
+        start = file.read(_BLOCK)
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", start, re.IGNORECASE):
+        raise InputError(f"{source.file} is a web page or XML. Open it and save it as xlsx or CSV.")
+    stated = re.match(r'"?sep=([\t -~])', start, re.IGNORECASE)
+    delimiters = [stated[1]] if stated else [_NO_DELIMITER, *(d for d in "\t;,| " if d in start)]
+    grids = []
+    for delimiter in delimiters:
+        with suppress(csv.Error):  # a cell of great length: not this delimiter
+            head = list(islice(_records(io.StringIO(start), delimiter), _limits.HEAD_ROWS))
+            if delimiter != " ":  # which would count words
+                _limits.check(
+                    source.file, max(map(len, head), default=0), _limits.COLUMNS, "columns"
+                )
+            grids.append(Delimited(path, encoding, delimiter, head))
+    if not grids:
+        raise InputError(f"{source.file} is not a table, or a quotation mark is never closed.")
+    return grids
+
+
+def _records(file: TextIO, delimiter: str) -> Any:
+    return csv.reader(file, delimiter=delimiter, skipinitialspace=True)

@@ -1,0 +1,29 @@
+"""Recognising a row of units under the header."""
+
+import re
+from collections.abc import Mapping
+
+from cedant.files.cells.numbers import CURRENCY
+from cedant.files.tables._header import Header
+from cedant.files.tables.grid import as_text
+
+_SCALE = r"'?000'?s?|thousands?|millions?"
+_MONEY = rf"(?:in )?(?:(?:{CURRENCY}|dollars|euros?|pounds)(?: ?(?:{_SCALE}|k|mn?))?|{_SCALE})"
+_MEASURE = r"(?:in )?(?:years?|yrs?|%|‰|per ?(?:cent|mille|thousand|1[, ]?000))|fraction|lives"
+_OTHER = r"m/f|text|date|(?:(?:dd|mm|yy|yyyy)[-/.]?)+"
+# A unit that its field would not honour, such as an age in months, makes the row data.
+_UNITS = {"amount": _MONEY, "number": _MEASURE}
+
+
+def units_row(header: Header, kinds: Mapping[int, str]) -> list[str]:
+    """Return the cells under the header if each is a unit, a dash or blank; else nothing.
+
+    `kinds` has the kind of field in each column that is read.
+    """
+    rows = header.grid.head[header.index + 1 : header.index + 2]
+    cells = [as_text(cell) for row in rows for cell in row]
+    for place, cell in enumerate(cells):
+        unit = _UNITS.get(kinds.get(place, ""), f"{_MONEY}|{_MEASURE}|{_OTHER}")
+        if not re.fullmatch(rf"[-–]*|{unit}", cell.strip("()[] "), re.IGNORECASE):
+            return []
+    return cells if any(cells) else []

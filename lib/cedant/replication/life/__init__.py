@@ -1,0 +1,6 @@
+"""Bruynel's simulation, and the statistics that he reports."""
+
+from cedant.replication.life._simulation import simulate, simulate_deaths
+from cedant.replication.life._summary import Summary, repeat_simulation
+
+__all__ = ["Summary", "repeat_simulation", "simulate", "simulate_deaths"]

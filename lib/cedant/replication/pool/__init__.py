@@ -1,0 +1,6 @@
+"""The pool paper's members, and its simulation of them."""
+
+from cedant.replication.pool._member import Member
+from cedant.replication.pool._simulation import draw_and_sort, draw_largest, simulate
+
+__all__ = ["Member", "draw_and_sort", "draw_largest", "simulate"]

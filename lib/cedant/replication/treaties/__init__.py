@@ -1,0 +1,5 @@
+"""Synthetic benefits, in place of the treaty paper's private data."""
+
+from cedant.replication.treaties._synthetic import Statistics, SyntheticBenefits
+
+__all__ = ["Statistics", "SyntheticBenefits"]

@@ -2,8 +2,7 @@
 
 import pytest
 
-from cedant.files.records.claims import read_claims
-from cedant.files.tables.options import ClaimOptions
+from cedant.files.records.claims import ClaimOptions, read_claims
 
 
 @pytest.fixture

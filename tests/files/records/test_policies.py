@@ -4,8 +4,7 @@ import pytest
 from pydantic import TypeAdapter, ValidationError
 
 from cedant.files.records.mortality import Mortality
-from cedant.files.records.policies import read_policies
-from cedant.files.tables.options import PolicyOptions
+from cedant.files.records.policies import PolicyOptions, read_policies
 
 BY_SEX = "Age,Gender,Face Amount\n30,M,100\n31,female,200\n"
 TABLES = {

@@ -7,10 +7,9 @@ from pathlib import Path
 import pytest
 from openpyxl import Workbook
 
-from cedant.files.records.claims import read_claims
-from cedant.files.records.policies import read_policies
+from cedant.files.records.claims import ClaimOptions, read_claims
+from cedant.files.records.policies import PolicyOptions, read_policies
 from cedant.files.tables import _limits
-from cedant.files.tables.options import ClaimOptions, PolicyOptions
 
 FIXTURES = Path(__file__).parent / "fixtures"
 CLAIMS = [["Date", "Loss"], [date(2020, 2, 1), 1250.5], [date(2021, 3, 4), 300]]

@@ -1,14 +1,17 @@
 """Columns of mortality rates and of sexes, which policy lists and mortality tables share."""
 
 import re
+from typing import Literal
 
 import numpy as np
+from pydantic import Field
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
-from cedant.files.tables.options import RateOptions, RateUnit
+from cedant.files.tables.options import FileOptions
 from cedant.files.tables.table import Mask, Table
 
+RateUnit = Literal["fraction", "percent", "per_mille"]
 _DIVISORS = {"fraction": 1, "percent": 100, "per_mille": 1000}
 _UNIT_IN_HEADER: dict[RateUnit, str] = {
     "per_mille": r"‰|mille|(?<!\d)1[, ]?000(?![, ]?\d)|per.?thousand",
@@ -19,6 +22,17 @@ _ENOUGH_TO_JUDGE = 10
 
 _MALE = {"m", "male", "males", "man", "men", "h", "homme", "männlich", "masculin", "masculino"}
 _FEMALE = {"f", "female", "females", "woman", "women", "w", "v", "femme", "weiblich", "féminin"}
+
+
+class RateOptions(FileOptions):
+    """Keys for a table that holds mortality rates or sexes."""
+
+    q_unit: RateUnit | None = Field(
+        default=None, description="The unit of q in the file: fraction, percent or per_mille."
+    )
+    sex_codes: dict[Literal["male", "female"], str | int] | None = Field(
+        default=None, description="The file's codes for the sexes, such as {male: 1, female: 2}."
+    )
 
 
 def read_rates(table: Table, field: str, unit: RateUnit | None, *, gaps: bool = False) -> Floats:

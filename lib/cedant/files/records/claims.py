@@ -3,24 +3,38 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pydantic import Field
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
 from cedant.files.cells.dates import YEARS
+from cedant.files.records import _claim_fields as known
 from cedant.files.records._ids import joining_codes
-from cedant.files.tables import fields as known
-from cedant.files.tables.options import ClaimOptions
+from cedant.files.tables.fields import CURRENCY
+from cedant.files.tables.options import FileOptions
 from cedant.files.tables.source import Source
 from cedant.files.tables.table import Table, read_table
 
 _FIELDS = (known.AMOUNT, known.YEAR, known.DATE, known.CLAIM_ID)
 _LONGEST_GAP = 50
 _EXTRAS = {field.name: field for field in (known.LINE, known.MEMBER)}
+
+
+class ClaimOptions(FileOptions):
+    """Keys for a claims listing."""
+
+    day_first: bool | None = Field(
+        default=None, description="true if 01/02/2024 is 1 February, false if it is 2 January."
+    )
+    repeated_ids: Literal["separate", "sum"] = Field(
+        default="separate",
+        description="Whether rows that share a claim id are separate claims, or sum to one.",
+    )
 
 
 @dataclass(frozen=True)
@@ -72,7 +86,7 @@ def read_claims(
             "A row that repeats a claim id is a separate claim, unless `repeated_ids` is sum",
         )
 
-    table.note_unused(known.CURRENCY)
+    table.note_unused(CURRENCY)
     table.source.note_rows((amount == 0).sum(), "Claims of zero were left out")
     table.source.note_rows(
         (amount < 0).sum(), "Negative claims were left out, and not set against the others"

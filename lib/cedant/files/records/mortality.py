@@ -9,10 +9,9 @@ import pandas as pd
 from pydantic import BaseModel, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from cedant.core.errors import InputError, unknown
-from cedant.files.records._rates import read_female, read_rates
+from cedant.files.records import _policy_fields as known
+from cedant.files.records._rates import RateOptions, read_female, read_rates
 from cedant.files.records._soa import read_soa_table
-from cedant.files.tables import fields as known
-from cedant.files.tables.options import RateOptions
 from cedant.files.tables.source import Source
 from cedant.files.tables.table import Table, read_table
 

@@ -3,22 +3,22 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+import pydantic
 from numpy.typing import NDArray
-from pydantic import TypeAdapter
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
 from cedant.files.cells.names import by_name
+from cedant.files.records import _policy_fields as known
 from cedant.files.records._ids import joining_codes
-from cedant.files.records._rates import read_female, read_rates
+from cedant.files.records._rates import RateOptions, read_female, read_rates
 from cedant.files.records.mortality import OLDEST, Mortality, Rates, read_mortality
-from cedant.files.tables import fields as known
+from cedant.files.tables.fields import CURRENCY, STATUS, Field
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.open import open_table
-from cedant.files.tables.options import PolicyOptions, RateOptions
 from cedant.files.tables.source import Source
 from cedant.files.tables.table import Table
 
@@ -38,6 +38,16 @@ _FIELDS = (
 _EXTRAS = {field.name: field for field in (known.PREMIUM, known.CLAIM, known.REINSURED)}
 NO_GROUP = "(blank)"
 _MANY_POLICIES = 20
+
+
+class PolicyOptions(RateOptions):
+    """Keys for a policy list."""
+
+    age_at_entry: Literal["add_duration", "as_attained"] | None = pydantic.Field(
+        default=None,
+        description="For a list with ages at entry only: add_duration adds the completed years "
+        "in force, and as_attained takes the ages as they are.",
+    )
 
 
 @dataclass(frozen=True)
@@ -102,7 +112,9 @@ def read_policies(
     own_q_named = "q" not in theirs and (options.columns or {}).get("q")
     if mortality is not None and (not table.has("q") or (_has_age(table) and not own_q_named)):
         inherited = RateOptions(columns=theirs, q_unit=None if table.has("q") else options.q_unit)
-        rates = read_mortality(TypeAdapter(Mortality).validate_python(mortality), base, inherited)
+        rates = read_mortality(
+            pydantic.TypeAdapter(Mortality).validate_python(mortality), base, inherited
+        )
         q, sources = _look_up(table, rates, options), [source, *rates.sources]
         if table.has("q"):
             source.notes.append("Rates come from `mortality`. The list's own q was not used.")
@@ -136,12 +148,12 @@ def read_policies(
         source.note_rows(repeats, "A row that repeats a policy id counts as another policy")
     life_id = _lives(table, count)
     group, group_names = _groups(table)
-    table.note_unused(known.CURRENCY, known.STATUS)
+    table.note_unused(CURRENCY, STATUS)
     return Policies(sum_assured, q, count, life_id, group, group_names, sources, **amounts)
 
 
 def _read_list(
-    path: Path, fields: Sequence[known.Field], options: PolicyOptions, *, share_columns: bool
+    path: Path, fields: Sequence[Field], options: PolicyOptions, *, share_columns: bool
 ) -> tuple[Table, dict[str, str | None]]:
     """Return the table, and the entries of `columns` that can only mean the mortality file."""
     header, source = open_table(path, fields, options)

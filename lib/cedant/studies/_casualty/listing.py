@@ -10,8 +10,7 @@ import pandas as pd
 from cedant.core.checks import Floats
 from cedant.core.errors import InputError, unknown
 from cedant.core.formats import amount
-from cedant.files.records.claims import Claims, read_claims
-from cedant.files.tables.options import ClaimOptions
+from cedant.files.records.claims import ClaimOptions, Claims, read_claims
 from cedant.files.tables.source import Source
 from cedant.studies._casualty.scenario import MAX_YEARS, LineKeys
 

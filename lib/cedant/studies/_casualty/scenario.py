@@ -10,7 +10,7 @@ from pydantic import AfterValidator, ConfigDict, Field, model_validator
 from cedant.casualty import Economics
 from cedant.casualty.fitting.severity import FAMILIES
 from cedant.core.errors import unknown
-from cedant.files.tables.options import ClaimOptions
+from cedant.files.records.claims import ClaimOptions
 from cedant.studies._keys import (
     ONE_OR_MORE,
     Amount,

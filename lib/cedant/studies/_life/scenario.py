@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from cedant.files.records.mortality import Mortality
-from cedant.files.tables.options import PolicyOptions
+from cedant.files.records.policies import PolicyOptions
 from cedant.studies._keys import (
     Confidence,
     FileName,

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from cedant.files.tables.options import ClaimOptions
+from cedant.files.records.claims import ClaimOptions
 from cedant.studies._keys import Amount, FileName, Number, Rate, Scenario, Whole
 
 MAX_MEMBERS = 200

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from cedant.files.records.mortality import Mortality
-from cedant.files.tables.options import PolicyOptions
+from cedant.files.records.policies import PolicyOptions
 from cedant.studies._keys import Confidence, FileName, Loading, Number, Proportion, Rate, Scenario
 
 MAX_GROUPS = 100

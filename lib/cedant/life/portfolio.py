@@ -91,6 +91,7 @@ class LifePortfolio:
         shocks: Sequence[Shock] = (),
         *,
         tolerance: float = TOLERANCE,
+        from_level: float = 0.0,
     ) -> Distribution:
         """The law of the year's claims, net of reinsurance.
 
@@ -103,14 +104,23 @@ class LifePortfolio:
             Pandemics, of which a year has at most one.
         tolerance
             The relative error allowed in a quantile. A search is quicker with a looser one.
+        from_level
+            Check the quantiles only from this probability up, which is quicker.
         """
-        return self._laws(self.retained(retention), [math.inf], shocks, _goal(tolerance))[0]
+        goal = _goal(tolerance, from_level)
+        return self._laws(self.retained(retention), [math.inf], shocks, goal)[0]
 
     def claims_by_retention(
-        self, retentions: ArrayLike, shocks: Sequence[Shock] = (), *, tolerance: float = TOLERANCE
+        self,
+        retentions: ArrayLike,
+        shocks: Sequence[Shock] = (),
+        *,
+        tolerance: float = TOLERANCE,
+        from_level: float = 0.0,
     ) -> list[Distribution]:
         """`claims` at each of several retentions, from one pass through the lives."""
-        return self._laws(self.sum_assured, retention_list(retentions), shocks, _goal(tolerance))
+        goal = _goal(tolerance, from_level)
+        return self._laws(self.sum_assured, retention_list(retentions), shocks, goal)
 
     def __repr__(self) -> str:
         assured = self.count @ self.sum_assured
@@ -141,8 +151,9 @@ def retention_list(retentions: ArrayLike) -> list[float]:
     return amounts.tolist()
 
 
-def _goal(tolerance: float) -> Goal:
-    return Goal(number("tolerance", tolerance, 1e-6, 1e-2))
+def _goal(tolerance: float, from_level: float) -> Goal:
+    levels = number("from_level", from_level, 0, 1), 1.0
+    return Goal(number("tolerance", tolerance, 1e-6, 1e-2), levels)
 
 
 def _frozen(values: Floats) -> Floats:

@@ -185,7 +185,8 @@ class DangerZone:
 
     @cached_property
     def _search(self) -> Search:
-        return Search(Growth(self._kept), self._charge, self._confidence)
+        growth = Growth(self._kept.sum_assured, self._kept.q, self._kept.count)
+        return Search(growth, self._charge, self._confidence)
 
     def _sizes(self, size: ArrayLike | None) -> Floats:
         return numbers("size", self._lives if size is None else size, 0)

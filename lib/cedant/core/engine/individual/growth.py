@@ -18,7 +18,6 @@ from cedant.core.checks import Floats
 from cedant.core.curve import ROUNDING
 from cedant.core.engine._lattice import Lattice, common_divisor, split, window
 from cedant.core.engine.individual._bins import Bins
-from cedant.life import LifePortfolio
 
 # With few deaths no frequency dies away, so a fine lattice would make every size slow.
 _MANY_DEATHS = 128
@@ -31,13 +30,13 @@ _LATTICES_KEPT, _QUANTILES_KEPT = 32, 4_096
 class Growth:
     """Tail probabilities and quantiles of gross claims, by the number of lives."""
 
-    def __init__(self, portfolio: LifePortfolio) -> None:
-        deaths = portfolio.count * portfolio.q
-        rows = np.flatnonzero((deaths > 0) & (portfolio.sum_assured > 0))
-        rows = rows[np.argsort(portfolio.sum_assured[rows])]
-        bins = Bins.gather(portfolio.sum_assured[rows], deaths[rows], caps=np.empty(0))
+    def __init__(self, amounts: Floats, q: Floats, count: Floats) -> None:
+        deaths = count * q
+        rows = np.flatnonzero((deaths > 0) & (amounts > 0))
+        rows = rows[np.argsort(amounts[rows])]
+        bins = Bins.gather(amounts[rows], deaths[rows], caps=np.empty(0))
         self.amounts = bins.amounts
-        self.rates = bins.total(deaths[rows]) / portfolio.count.sum()
+        self.rates = bins.total(deaths[rows]) / count.sum()
         self.rate = float(self.rates.sum())
         self.mean = float(self.rates @ self.amounts)
         self.mean_square = float(self.rates @ self.amounts**2)

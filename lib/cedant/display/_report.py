@@ -8,6 +8,7 @@ import pandas as pd
 from IPython.display import display
 
 from cedant.core.formats import amount
+from cedant.display._what_if import what_if
 from cedant.display.html import Html, bullets, element
 from cedant.display.tables import table
 from cedant.files.output.layout import Layout
@@ -40,6 +41,11 @@ class Report:
         given = [(key, _value(value)) for key, value in flatten(self.result.inputs)]
         keys = pd.DataFrame([pair for pair in given if pair[1]], columns=["Key", "Value"])
         display(table(keys, "The scenario, with its defaults", folded=True))
+
+    def show_what_if(self) -> None:
+        """The choices as a plot, with sliders for the confidence level and the cost of capital."""
+        if "what_if" in self.result.tables:
+            display(*what_if(self.result.tables["what_if"], self._layout))
 
     def show_table(
         self,

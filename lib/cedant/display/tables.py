@@ -37,22 +37,26 @@ def table(
             style = formats.get(name, "amount")
         else:
             style = "amount" if position < len(keys) else formats
-        numeric = pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
-        align = "" if numeric and style != "text" else "text"
+        align = "" if _is_numeric(values) and style != "text" else "text"
         header.append(element("th", name, align))
-        columns.append([element("td", text, align) for text in _texts(values, style, numeric)])
+        columns.append([element("td", text, align) for text in column_texts(values, style)])
     cells = grid(header, (f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True)))
     markup = fold(caption, cells) if folded else f"{element('p', caption, 'title')}\n{cells}"
     return Html(markup, f"Table: {caption}")
 
 
-def _texts(values: pd.Series, style: Format, numeric: bool) -> list[str]:
-    write = style if callable(style) else _writer(style, values) if numeric else _word
+def column_texts(values: pd.Series, style: Format) -> list[str]:
+    """A column's cells as they are shown, all to the same number of decimals."""
+    write = style if callable(style) else _writer(style, values)
     return [UNDEFINED if pd.isna(value) else write(value) for value in values.tolist()]
 
 
+def _is_numeric(values: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
+
+
 def _writer(kind: Kind, values: pd.Series) -> Callable[[Any], str]:
-    if kind == "text":
+    if kind == "text" or not _is_numeric(values):
         return _word
     if kind == "year":
         return "{:.0f}".format

@@ -3,14 +3,17 @@
 import re
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cedant.core import AccuracyWarning, InputError
 from cedant.files import Result, read_scenario
 from cedant.files.output.results import plain
-from cedant.studies._keys import Scenario
-from cedant.studies._registry import study_named
+from cedant.studies.keys import Scenario
+from cedant.studies.progress import announce
+from cedant.studies.registry import study_named
+from cedant.studies.study import Reading
 
 
 def run(scenario: str | Path | Mapping[str, Any], *, folder: str | Path | None = None) -> Result:
@@ -39,24 +42,34 @@ def check(keys: Mapping[str, Any], origin: str) -> Scenario:
         raise InputError(f"{origin}{joint}{error}") from None
 
 
+def read(scenario: Scenario, folder: Path) -> Reading[Any]:
+    """The study's reading of its files, with each file's warnings after its own."""
+    announce("Reading the files")
+    reading = study_named(scenario.study).read(scenario, folder)
+    of_files = [warning for source in reading.sources for warning in source.warnings]
+    return replace(reading, warnings=list(dict.fromkeys(reading.warnings + of_files)))
+
+
 def compute(scenario: Scenario, folder: Path) -> Result:
+    """Read the scenario's files, and work out the study's answer."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
-        found = study_named(scenario.study).compute(scenario, folder)
+        reading = read(scenario, folder)
+        announce("Computing")
+        found = study_named(scenario.study).compute(scenario, reading.data)
     doubts = _worst(str(each.message) for each in caught if each.category is AccuracyWarning)
-    doubts += [warning for source in found.sources for warning in source.warnings]
     words = {"headline": found.headline, "reason": found.reason}
     result = Result(
         study=scenario.study,
         inputs=scenario.model_dump(mode="json"),
-        files=plain(found.sources),
-        warnings=list(dict.fromkeys(found.warnings + doubts)),
+        files=plain(reading.sources),
+        warnings=list(dict.fromkeys(found.warnings + doubts + reading.warnings)),
         tables=found.tables,
         recommendation=words | found.recommendation,
         seed=found.seed,
     )
     # A fresh result and a stored one then behave alike.
-    return Result._from_dict(result.to_dict())
+    return Result.from_dict(result.to_dict())
 
 
 def _worst(doubts: Iterable[str]) -> list[str]:

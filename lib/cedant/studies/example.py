@@ -6,7 +6,7 @@ from pathlib import Path
 from cedant.core import InputError
 from cedant.files.bundle import DATA
 from cedant.files.output.folder import staged
-from cedant.studies._registry import study_named
+from cedant.studies.registry import study_named
 
 
 def copy_example(study: str, folder: Path) -> Path:

@@ -11,8 +11,8 @@ from cedant.files.output.folder import staged
 from cedant.files.output.results import flatten, write_json
 from cedant.files.output.workbook import write_results_workbook
 from cedant.studies._notebook import FOLDER, READY_RESULTS
-from cedant.studies._registry import study_named
 from cedant.studies._run import check, compute
+from cedant.studies.registry import study_named
 
 OUTPUTS = ("results.json", "results.xlsx", "report.ipynb", "report.html")
 

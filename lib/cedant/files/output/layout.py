@@ -21,8 +21,33 @@ class Chart(NamedTuple):
     kind: Literal["line", "column"] = "line"
 
 
+_COMMON_COLUMNS = {
+    "group": Column("Group", "text"),
+    "choice": Column("Choice", "text"),
+    "year": Column("Year", "year"),
+    "lives": Column("Lives", "count"),
+    "claims": Column("Claims", "count"),
+    "mean": Column("Expected claims"),
+    "std": Column("Standard deviation"),
+    "skew": Column("Skewness", "number"),
+    "var": Column("Value at risk"),
+    "tvar": Column("Tail value at risk"),
+    "probability": Column("Probability", "percent"),
+    "confidence": Column("Confidence", "percent"),
+    "loading": Column("Loading", "percent"),
+    "cost_of_capital": Column("Cost of capital", "percent"),
+    "target_return": Column("Target return", "percent"),
+    "quantile_error": Column("Quantile error, at most", "percent"),
+}
+
+
 @dataclass(frozen=True)
 class Layout:
+    """The `titles` of a study's tables, and the `columns` that it heads in a way of its own.
+
+    Other columns take a heading that all studies share, or else their name in words.
+    """
+
     titles: Mapping[str, str]
     columns: Mapping[str, Column]
     chart: Chart | None = None
@@ -31,7 +56,7 @@ class Layout:
         return self.titles.get(table, _words(table))
 
     def column(self, name: str) -> Column:
-        return self.columns.get(name, Column(_words(name)))
+        return self.columns.get(name) or _COMMON_COLUMNS.get(name) or Column(_words(name))
 
 
 def _words(name: str) -> str:

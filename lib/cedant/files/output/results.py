@@ -63,7 +63,8 @@ class Result:
         )
 
     @classmethod
-    def _from_dict(cls, stored: Mapping[str, Any]) -> Self:
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        """The result that `to_dict` gave as `stored`."""
         tables = {name: _frame(rows) for name, rows in stored["tables"].items()}
         keys = ("study", "inputs", "files", "warnings", "recommendation", "seed", "version")
         return cls(tables=tables, **{key: stored[key] for key in keys})
@@ -78,7 +79,7 @@ def read_results(path: str | Path) -> Result:
             kept = [output.get("metadata", {}).get(NOTEBOOK_KEY) for output in outputs]
             stored = next(filter(None, kept), None)
         if stored["format"] <= FORMAT:
-            return Result._from_dict(stored)
+            return Result.from_dict(stored)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     except (ValueError, KeyError, TypeError, AttributeError):

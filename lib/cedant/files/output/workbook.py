@@ -59,9 +59,8 @@ def _write_pairs(book: Any, name: str, pairs: Sequence[tuple[str, Any]], layout:
     heading = book.add_format({"bold": True, "valign": "top"})
     for row, (key, value) in enumerate(pairs):
         style = {"text_wrap": True, "align": "left", "valign": "top"}
-        column = layout.columns.get(key.partition(".")[0])
         if isinstance(value, float) and name == "summary":
-            style["num_format"] = _number_format(column.kind if column else "amount", [value])
+            style["num_format"] = _number_format(layout.column(key.partition(".")[0]).kind, [value])
         sheet.write_string(row, 0, key, heading)
         _write_cell(sheet, row, 1, "none" if value is None else value, book.add_format(style))
     return sheet

@@ -2,8 +2,9 @@
 
 from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._casualty.compute import compute
+from cedant.studies._casualty.listing import read
 from cedant.studies._casualty.scenario import CasualtyScenario
-from cedant.studies._study import Study
+from cedant.studies.study import Study
 
 _LAYOUT = Layout(
     titles={
@@ -24,12 +25,7 @@ _LAYOUT = Layout(
     },
     columns={
         "mean": Column("Expected net claims"),
-        "std": Column("Standard deviation"),
-        "skew": Column("Skewness", "number"),
-        "var": Column("Value at risk"),
-        "tvar": Column("Tail value at risk"),
         "extra_cost": Column("Extra cost", "percent"),
-        "quantile_error": Column("Quantile error, at most", "percent"),
         "normal_total_cost": Column("Total cost, if claims were normal"),
         "near_best_low": Column("Within 1%, from"),
         "near_best_high": Column("Within 1%, to"),
@@ -38,16 +34,12 @@ _LAYOUT = Layout(
         "claim_count": Column("Claims a year"),
         "count_cv": Column("Count CV", "percent"),
         "severity_cv": Column("Severity CV", "percent"),
-        "loading": Column("Loading", "percent"),
-        "claims": Column("Claims", "count"),
         "dispersion": Column("Variance of counts over mean", "number"),
         "p_value": Column("Chance of that, if Poisson", "percent"),
-        "year": Column("Year", "year"),
         "threshold": Column("Starts at"),
         "shape": Column("Shape", "number"),
         "aic": Column("AIC", "number"),
         "tail_aic": Column("Tail AIC", "number"),
-        "probability": Column("Probability", "percent"),
         "low": Column("5% point"),
         "high": Column("95% point"),
         "share_without_reinsurance": Column("Share with no reinsurance", "percent"),
@@ -57,4 +49,21 @@ _LAYOUT = Layout(
     chart=Chart("retentions", x=("retention",), y=("total_cost", "profit", "reinsurance_cost")),
 )
 
-STUDY = Study(CasualtyScenario, compute, _LAYOUT, data_keys=("lines",), answer="retentions")
+STUDY = Study(
+    question="How much of each claim should we keep, in each line of business?",
+    scenario=CasualtyScenario,
+    read=read,
+    compute=compute,
+    layout=_LAYOUT,
+    main_keys=(
+        "lines.claims",
+        "lines.name",
+        "lines.threshold",
+        "lines.limit",
+        "lines.inflation",
+        "lines.loading",
+        "confidence",
+    ),
+    data_keys=("lines",),
+    answer="retentions",
+)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cedant.core.formats import amount, percent
 from cedant.studies._casualty.scenario import CasualtyScenario
+from cedant.studies.wording import listed, to_figures
 
 
 def verdict(scenario: CasualtyScenario, tables: Mapping[str, pd.DataFrame]) -> tuple[str, str]:
@@ -27,12 +28,11 @@ def verdict(scenario: CasualtyScenario, tables: Mapping[str, pd.DataFrame]) -> t
         sentences += _range(*lines.loc[0, ["near_best_low", "near_best_high"]])
     if not lines["offered"].equals(lines["retention"]):
         each = lines["offered"] if lines["offered"].nunique() > 1 else lines["offered"][:1]
-        listed = " and ".join(", ".join(map(about, each)).rsplit(", ", 1))
         extra = offered["extra_cost"]
         cost = f"{percent(extra, 1)} more" if extra < 1 else amount(offered["total_cost"])
         sentences.append(
             f"The best choice among the {'listed' if scenario.retentions else 'round'} retentions "
-            f"is {listed}, which costs {cost}."
+            f"is {listed(map(about, each))}, which costs {cost}."
         )
     if len(lines) == 1 and "bootstrap" in tables:
         low, high = tables["bootstrap"].loc[0, ["low", "high"]]
@@ -45,7 +45,7 @@ def verdict(scenario: CasualtyScenario, tables: Mapping[str, pd.DataFrame]) -> t
 
 def about(retention: float, figures: int = 3) -> str:
     """To a few figures: the cost is too flat near its minimum for more to mean anything."""
-    return "no reinsurance" if retention == math.inf else amount(float(f"{retention:.{figures}g}"))
+    return "no reinsurance" if retention == math.inf else amount(to_figures(retention, figures))
 
 
 def _headline(lines: pd.DataFrame) -> str:

@@ -3,12 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from cedant.casualty import (
     CasualtyPortfolio,
@@ -18,15 +16,16 @@ from cedant.casualty import (
     Line,
     allocate_capital,
 )
-from cedant.core import InputError, normal_ppf
+from cedant.core import normal_ppf
 from cedant.core.checks import Floats
 from cedant.studies._casualty import advice, caveats, uncertainty
-from cedant.studies._casualty.listing import Listings
+from cedant.studies._casualty.listing import Experience, naming_the_line
 from cedant.studies._casualty.model import FittedLine, stated_line
 from cedant.studies._casualty.scenario import CasualtyScenario
 from cedant.studies._casualty.search import Basis, moved
 from cedant.studies._casualty.tables import describe
-from cedant.studies._study import Findings
+from cedant.studies.progress import tracked
+from cedant.studies.study import Findings
 
 _FIGURES = (
     *("mean", "std", "skew", "var", "tvar"),
@@ -34,9 +33,8 @@ _FIGURES = (
 )
 
 
-def compute(scenario: CasualtyScenario, folder: Path) -> Findings:
-    listings = Listings(scenario.lines, folder)
-    lines, fitted = _lines(scenario, listings)
+def compute(scenario: CasualtyScenario, experience: Mapping[int, Experience]) -> Findings:
+    lines, fitted = _lines(scenario, experience)
     shocks = [CommonShock(**shock.model_dump()) for shock in scenario.common_shocks or ()]
     company = CasualtyPortfolio(lines, shocks)
     basis = Basis(company, scenario.confidence, Economics(**scenario.economics.model_dump()))
@@ -85,28 +83,23 @@ def compute(scenario: CasualtyScenario, folder: Path) -> Findings:
     tables = {name: table for name, table in tables.items() if len(table)}
     warnings = [
         *caveats.of_the_answer(basis, best, fitted, tables, resamples),
-        *listings.warnings,
         *(text for each in fitted.values() for text in caveats.of_the_experience(basis, each)),
     ]
     headline, reason = advice.verdict(scenario, tables)
     seed = scenario.seed if resamples else None
-    return Findings(headline, reason, recommendation, tables, listings.sources, warnings, seed)
+    return Findings(headline, reason, recommendation, tables, warnings, seed)
 
 
 def _lines(
-    scenario: CasualtyScenario, listings: Listings
+    scenario: CasualtyScenario, experience: Mapping[int, Experience]
 ) -> tuple[list[Line], dict[int, FittedLine]]:
     """Every line, and by position those that were fitted to a listing."""
     lines, fitted = [], {}
     for index, keys in enumerate(scenario.lines):
-        try:
-            if keys.claims is not None:
-                fitted[index] = FittedLine(keys, listings.experience(keys))
+        with naming_the_line(keys, scenario):
+            if index in experience:
+                fitted[index] = FittedLine(keys, experience[index])
             lines.append(fitted[index].line if index in fitted else stated_line(keys))
-        except InputError as error:
-            if len(scenario.lines) == 1:
-                raise
-            raise InputError(f'Line "{keys.name}": {error}') from None
     return lines, fitted
 
 
@@ -118,7 +111,7 @@ def _figures(basis: Basis, caps: Floats) -> dict[str, Any]:
 def _retentions(basis: Basis, offered: Sequence[float]) -> pd.DataFrame:
     return pd.DataFrame(
         {"retention": retention} | _figures(basis, np.full(basis.gross.size, retention))
-        for retention in tqdm(offered, "Costing retentions", leave=False, disable=None)
+        for retention in tracked(offered, "Costing retentions")
     )
 
 
@@ -196,7 +189,7 @@ def _standalone(basis: Basis, joint_cost: float) -> tuple[pd.DataFrame, float]:
     """Each line's own best retention, and what the lines save by being in one company."""
     # Non-admitted assets belong to the company, and would otherwise be counted once a line.
     apart, rows = replace(basis, economics=replace(basis.economics, non_admitted_assets=0)), []
-    names = tqdm(basis.company.names, "Taking each line alone", leave=False, disable=None)
+    names = tracked(basis.company.names, "Taking each line alone")
     for index, name in enumerate(names):
         (retention,), cost = apart.alone(index).optimum()[0]
         rows.append({"line": name, "retention": retention, "total_cost": cost})

@@ -1,6 +1,7 @@
 """From a claims file to one line's experience: its amounts at today's prices, and its counts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,7 +13,8 @@ from cedant.core.errors import InputError, unknown
 from cedant.core.formats import amount
 from cedant.files.records.claims import ClaimOptions, Claims, read_claims
 from cedant.files.tables.source import Source
-from cedant.studies._casualty.scenario import MAX_YEARS, LineKeys
+from cedant.studies._casualty.scenario import MAX_YEARS, CasualtyScenario, LineKeys
+from cedant.studies.study import Reading
 
 MAX_CLAIMS = 5_000_000
 # A listing with more different amounts than this has neighbours within the width merged.
@@ -33,6 +35,27 @@ class Experience:
     counts: np.ndarray
     exposure: Floats
     next_exposure: float
+
+
+def read(scenario: CasualtyScenario, folder: Path) -> Reading[dict[int, Experience]]:
+    """The experience of each line that has a listing, by the line's position."""
+    listings, experience = Listings(scenario.lines, folder), {}
+    for index, keys in enumerate(scenario.lines):
+        if keys.claims is not None:
+            with naming_the_line(keys, scenario):
+                experience[index] = listings.experience(keys)
+    return Reading(experience, listings.sources, listings.warnings)
+
+
+@contextmanager
+def naming_the_line(keys: LineKeys, scenario: CasualtyScenario) -> Iterator[None]:
+    """Where there are several lines, begin the message of an error with the line's name."""
+    try:
+        yield
+    except InputError as error:
+        if len(scenario.lines) == 1:
+            raise
+        raise InputError(f'Line "{keys.name}": {error}') from None
 
 
 @dataclass

@@ -11,18 +11,21 @@ from cedant.casualty import Economics
 from cedant.casualty.fitting.severity import FAMILIES
 from cedant.core.errors import unknown
 from cedant.files.records.claims import ClaimOptions
-from cedant.studies._keys import (
+from cedant.studies.keys import (
     ONE_OR_MORE,
     Amount,
     Confidence,
     FileName,
+    Inflation,
     Keys,
     Loading,
     Number,
+    Positive,
     Rate,
     Retentions,
     Scenario,
     Whole,
+    Year,
 )
 
 MAX_LINES = 10
@@ -46,10 +49,8 @@ _SCIPY_FAMILIES = (
 _SCIPY_NAMES = {"lognormal": "lognorm", "weibull": "weibull_min", "exponential": "expon"}
 _ECONOMICS = Economics()
 
-Positive = Annotated[Amount, Field(gt=0)]
 Share = Annotated[Rate, Field(ge=0, lt=1)]
 Cv = Annotated[Rate, Field(ge=0, le=2)]
-Year = Annotated[Whole, Field(ge=0, le=9999)]
 
 
 def _model(name: str) -> str:
@@ -167,7 +168,7 @@ class LineKeys(Keys, ClaimOptions):
     next_exposure: Positive | None = Field(
         default=None, description="The coming year's exposure. By default the latest year's."
     )
-    inflation: Annotated[Rate, Field(ge=-0.5, le=1)] = Field(
+    inflation: Inflation = Field(
         default=0.0, description="The yearly rate at which past claims are brought to price_year."
     )
     price_year: Year | None = Field(

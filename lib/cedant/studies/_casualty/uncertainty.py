@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
 from cedant.studies._casualty.model import FittedLine
 from cedant.studies._casualty.rescaling import best_rescaled
 from cedant.studies._casualty.search import Basis
+from cedant.studies.progress import tracked
 
 LEVELS = {"low": 0.05, "median": 0.5, "high": 0.95}
 
@@ -23,7 +23,7 @@ def bootstrap(
 ) -> pd.DataFrame:
     """The spread of the best retentions over resampled listings. It is empty if too few serve."""
     random, found, extra = np.random.default_rng(seed), [], []
-    for _ in tqdm(range(resamples), "Resampling the claims", leave=False, disable=None):
+    for _ in tracked(range(resamples), "Resampling the claims"):
         # A resample can have too few different amounts to fit, or a fit with an infinite mean.
         with suppress(InputError):
             other = basis.with_lines(
@@ -56,7 +56,7 @@ def sensitivity(
     """The best retention under each model of each line, and what `best` would cost above it."""
     models = [(index, name) for index, each in fitted.items() for name in each.severities]
     rows = []
-    for index, name in tqdm(models, "Trying other tails", leave=False, disable=None):
+    for index, name in tracked(models, "Trying other tails"):
         lines = list(basis.company.lines)
         lines[index] = replace(lines[index], severity=fitted[index].severities[name])
         retention, least, extra, note = math.nan, math.nan, math.nan, "Infinite mean"

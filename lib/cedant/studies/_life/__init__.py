@@ -2,8 +2,9 @@
 
 from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._life.compute import compute
+from cedant.studies._life.lives import read
 from cedant.studies._life.scenario import LifeScenario
-from cedant.studies._study import Study
+from cedant.studies.study import Study
 
 _LAYOUT = Layout(
     titles={
@@ -16,30 +17,29 @@ _LAYOUT = Layout(
         "accuracy": "Accuracy at each retention",
     },
     columns={
-        "group": Column("Group", "text"),
-        "lives": Column("Lives", "count"),
         "sum_assured": Column("Sum assured"),
         "expected_deaths": Column("Expected deaths", "number"),
-        "mean": Column("Expected claims"),
-        "std": Column("Standard deviation"),
-        "skew": Column("Skewness", "number"),
-        "var": Column("Value at risk"),
-        "tvar": Column("Tail value at risk"),
         "margin": Column("Margin kept"),
         "marginal_return": Column("Marginal return", "percent"),
-        "probability": Column("Probability", "percent"),
         "gross": Column("Gross claims"),
         "net": Column("Net claims"),
         "capital_without": Column("Capital, without"),
         "capital_with": Column("Capital, with"),
         "marginal_return_without": Column("Marginal return, without", "percent"),
         "marginal_return_with": Column("Marginal return, with", "percent"),
-        "loading": Column("Loading", "percent"),
         "step": Column("Lattice step"),
-        "quantile_error": Column("Quantile error, at most", "percent"),
         "mean_error": Column("Error in the mean", "percent"),
     },
     chart=Chart("retentions", x=("retention",), y=("marginal_return",), kind="column"),
 )
 
-STUDY = Study(LifeScenario, compute, _LAYOUT, data_keys=("policies",), answer="retention")
+STUDY = Study(
+    question="How much of each life should we keep?",
+    scenario=LifeScenario,
+    read=read,
+    compute=compute,
+    layout=_LAYOUT,
+    main_keys=("policies", "mortality", "retentions", "loading", "target_return", "confidence"),
+    data_keys=("policies",),
+    answer="retention",
+)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,14 @@ import pandas as pd
 from cedant.core import Distribution
 from cedant.core.checks import Floats
 from cedant.core.engine.refinement import Goal
-from cedant.files.records.policies import read_policies
 from cedant.life import PANDEMICS, Ladder, Shock, fluctuation_capital
 from cedant.life.shocks import states
 from cedant.studies._life import advice
 from cedant.studies._life.lives import Lives
 from cedant.studies._life.scenario import LifeScenario
-from cedant.studies._study import Findings
+from cedant.studies.progress import tracked
+from cedant.studies.study import Findings
+from cedant.studies.wording import to_figures
 
 _LEVELS = (0.005, 0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 # Between two kinds of year there is almost no probability, so a quantile there is unsteady.
@@ -38,7 +38,7 @@ class _Basis:
 
     def ladder(self, retentions: Sequence[float]) -> pd.DataFrame:
         rows: list[dict[str, Any]] = []
-        for first in range(0, len(retentions), _RUNGS_AT_ONCE):
+        for first in tracked(range(0, len(retentions), _RUNGS_AT_ONCE), "Costing retentions"):
             some = retentions[first : first + _RUNGS_AT_ONCE]
             rows += map(self._row, some, self._tails(self.lives.portfolio.sum_assured, some))
         return self._priced(retentions, rows)
@@ -46,7 +46,7 @@ class _Basis:
     def ladder_by_group(self, retentions: Sequence[float], scale: Floats) -> pd.DataFrame:
         """The ladder when each group's retention is about `scale` times the one listed."""
         rows = []
-        for retention in retentions:
+        for retention in tracked(retentions, "Costing a retention for each group"):
             kept = self.lives.portfolio.retained(_rounded(retention * scale)[self.lives.group])
             rows.append(self._row(kept, self._tails(kept, [math.inf])[0]))
         return self._priced(retentions, rows)
@@ -102,10 +102,7 @@ class _Basis:
         )
 
 
-def compute(scenario: LifeScenario, folder: Path) -> Findings:
-    policies = read_policies(scenario.policies, scenario, mortality=scenario.mortality, base=folder)
-    lives, sources = Lives.from_policies(policies, scenario.loading), policies.sources
-    del policies  # a long list is worth freeing
+def compute(scenario: LifeScenario, lives: Lives) -> Findings:
     retentions = scenario.retentions or lives.round_retentions()
     shocks = [Shock(**shock.model_dump()) for shock in scenario.shocks or ()]
 
@@ -135,8 +132,8 @@ def compute(scenario: LifeScenario, folder: Path) -> Findings:
         by_group = tables["groups"].set_index("group")["retention"]
         recommendation["group_retentions"] = by_group.to_dict()
     headline, reason = advice.verdict(scenario, ladder, best, lives.largest)
-    warnings = lives.warnings + advice.warnings(scenario, ladder, gross, recommendation)
-    return Findings(headline, reason, recommendation, tables, sources, warnings)
+    warnings = advice.warnings(scenario, ladder, gross, recommendation)
+    return Findings(headline, reason, recommendation, tables, warnings)
 
 
 def _best(ladder: pd.DataFrame) -> float:
@@ -146,7 +143,7 @@ def _best(ladder: pd.DataFrame) -> float:
 
 def _rounded(retentions: Floats) -> Floats:
     """To two figures, as a treaty would state them."""
-    return np.array([float(f"{retention:.2g}") for retention in retentions])
+    return np.array([to_figures(retention, 2) for retention in retentions])
 
 
 def _side_by_side(calm: pd.DataFrame, stormy: pd.DataFrame) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -10,8 +11,10 @@ import pandas as pd
 
 from cedant.core.checks import Floats
 from cedant.core.errors import InputError
-from cedant.files.records.policies import Policies
+from cedant.files.records.policies import Policies, read_policies
 from cedant.life import LifePortfolio
+from cedant.studies._life.scenario import LifeScenario
+from cedant.studies.study import Reading
 
 _ROUND = (1, 1.5, 2, 3, 5, 7)
 _RUNGS = 14
@@ -83,6 +86,12 @@ class Lives:
             if ladder.size <= _RUNGS:
                 break
         return ladder.tolist()
+
+
+def read(scenario: LifeScenario, folder: Path) -> Reading[Lives]:
+    policies = read_policies(scenario.policies, scenario, mortality=scenario.mortality, base=folder)
+    lives = Lives.from_policies(policies, scenario.loading)
+    return Reading(lives, policies.sources, lives.warnings)
 
 
 def _group_of_each_life(policies: Policies) -> tuple[np.ndarray, list[str]]:

@@ -6,11 +6,12 @@ from pydantic import Field, model_validator
 
 from cedant.files.records.mortality import Mortality
 from cedant.files.records.policies import PolicyOptions
-from cedant.studies._keys import (
-    Confidence,
+from cedant.studies.keys import (
+    CapitalConfidence,
     FileName,
     Keys,
     Loading,
+    MortalityMargin,
     Proportion,
     Rate,
     Retentions,
@@ -36,9 +37,7 @@ class LifeScenario(Scenario, PolicyOptions):
         default=None,
         description="The retentions to compare. By default, round amounts up to the largest life.",
     )
-    confidence: Confidence = Field(
-        default=0.995, description="The chance with which capital must cover the year's claims."
-    )
+    confidence: CapitalConfidence = 0.995
     loading: Loading | dict[str, Loading] = Field(
         default=0.15,
         description="The reinsurer's margin on expected claims: one rate, or one for each group.",
@@ -49,10 +48,7 @@ class LifeScenario(Scenario, PolicyOptions):
     target_return: Proportion = Field(
         default=0.15, description="What capital must earn to be worth holding."
     )
-    mortality_margin: Proportion = Field(
-        default=0.10,
-        description="The share of expected claims held as capital in case the rates are too low.",
-    )
+    mortality_margin: MortalityMargin = 0.10
     shocks: list[ShockKeys] | None = Field(
         default=None,
         max_length=MAX_SHOCKS,

@@ -2,8 +2,9 @@
 
 from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._pool.compute import compute
+from cedant.studies._pool.members import read
 from cedant.studies._pool.scenario import PoolScenario
-from cedant.studies._study import Study
+from cedant.studies.study import Study
 
 _LAYOUT = Layout(
     titles={
@@ -14,7 +15,6 @@ _LAYOUT = Layout(
         "estimates": "The working behind each premium",
     },
     columns={
-        "year": Column("Year", "year"),
         "member": Column("Member", "text"),
         "recovered": Column("Recovered", "money"),
         "premium": Column("Premium", "money"),
@@ -33,7 +33,6 @@ _LAYOUT = Layout(
         "upper": Column("Upper limit"),
         "proposed": Column("Proposed", "text"),
         "claims_a_year": Column("Claims a year above the lower limit", "number"),
-        "claims": Column("Claims", "count"),
         "claims_above": Column("Above the lower limit", "count"),
         "claims_fitted": Column("Fitted", "count"),
         "weight": Column("p", "number"),
@@ -45,4 +44,13 @@ _LAYOUT = Layout(
     chart=Chart("statements", x=("member",), y=("recovered", "premium"), kind="column"),
 )
 
-STUDY = Study(PoolScenario, compute, _LAYOUT, data_keys=("claims",), answer="variance_reduction")
+STUDY = Study(
+    question="What should each member of a claims pool pay?",
+    scenario=PoolScenario,
+    read=read,
+    compute=compute,
+    layout=_LAYOUT,
+    main_keys=("claims", "limits", "half_life", "inflation"),
+    data_keys=("claims",),
+    answer="variance_reduction",
+)

@@ -1,18 +1,16 @@
 """The pool study's tables, and its answer."""
 
 import math
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from cedant.core.formats import amount, percent
-from cedant.files.records.claims import read_claims
 from cedant.studies._pool import rules
-from cedant.studies._pool.members import Participant, participants
+from cedant.studies._pool.members import Participant
 from cedant.studies._pool.scenario import PoolScenario
 from cedant.studies._pool.settlement import ledger
-from cedant.studies._study import Findings
+from cedant.studies.study import Findings
 
 _MONEY = ["recovered", "premium", "net"]
 _ESTIMATES = [
@@ -21,10 +19,8 @@ _ESTIMATES = [
 ]
 
 
-def compute(scenario: PoolScenario, folder: Path) -> Findings:
-    claims = read_claims(scenario.claims, scenario, base=folder, required=("member", "year"))
-    assert claims.period is not None
-    members = participants(claims, scenario)
+def compute(scenario: PoolScenario, data: tuple[list[Participant], range]) -> Findings:
+    members, period = data
     rows = ledger(members, scenario).assign(net=lambda r: r["recovered"] - r["premium"])
     by_member = dict(iter(rows.groupby("member")))
     statements = pd.DataFrame(_statement(by_member[member.name]) for member in members)
@@ -42,10 +38,9 @@ def compute(scenario: PoolScenario, folder: Path) -> Findings:
         "variance_reduction": 1 - _ratio(*variances),
         "limits": {each.name: [each.limits.lower, each.limits.upper] for each in members},
     }
-    period = range(claims.period[0], claims.period[1] + 1)
     warnings = rules.applied(members, rows, period, scenario)
     headline, reason = _verdict(recommendation, statements)
-    return Findings(headline, reason, recommendation, tables, [claims.source], warnings)
+    return Findings(headline, reason, recommendation, tables, warnings)
 
 
 def _from_cents(frame: pd.DataFrame, columns: list[str]) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import ROUND_DOWN, Context
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ import pandas as pd
 from cedant.core.checks import Floats
 from cedant.core.errors import InputError, unknown
 from cedant.files.cells.names import by_name, folded
-from cedant.files.records.claims import Claims
+from cedant.files.records.claims import Claims, read_claims
 from cedant.pool import Layer
 from cedant.studies._pool.scenario import MAX_MEMBERS, MAX_YEARS, PoolScenario
+from cedant.studies.study import Reading
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,14 @@ class Participant:
     proposed: bool
     first_year_inferred: bool
     claims_left_out: int
+
+
+def read(scenario: PoolScenario, folder: Path) -> Reading[tuple[list[Participant], range]]:
+    """The members, and the years that the listing covers."""
+    claims = read_claims(scenario.claims, scenario, base=folder, required=("member", "year"))
+    assert claims.period is not None
+    years = range(claims.period[0], claims.period[1] + 1)
+    return Reading((participants(claims, scenario), years), [claims.source])
 
 
 def participants(claims: Claims, scenario: PoolScenario) -> list[Participant]:

@@ -8,8 +8,7 @@ import pandas as pd
 from cedant.core.formats import amount
 from cedant.studies._pool.members import Participant
 from cedant.studies._pool.scenario import PoolScenario
-
-_CASES_NAMED = 5
+from cedant.studies.wording import first_few
 
 
 def applied(
@@ -20,7 +19,7 @@ def applied(
         *_on_claims(ledger, scenario.largest_claims),
         *_on_money(ledger, years, scenario),
     ]
-    return [f"{case} ({_some(cases)}). {rule}" for case, cases, rule in rules if cases]
+    return [f"{case} ({first_few(cases)}). {rule}" for case, cases, rule in rules if cases]
 
 
 _Rule = tuple[str, list[str], str]
@@ -137,8 +136,3 @@ def _cases(ledger: pd.DataFrame, applies: pd.Series | np.ndarray) -> list[str]:
 def _spans(years: Sequence[int]) -> str:
     runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
-
-
-def _some(cases: Sequence[str]) -> str:
-    more = len(cases) - _CASES_NAMED
-    return "; ".join(cases[:_CASES_NAMED]) + (f"; and {more:,} more" if more > 0 else "")

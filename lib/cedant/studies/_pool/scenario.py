@@ -5,7 +5,15 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from cedant.files.records.claims import ClaimOptions
-from cedant.studies._keys import Amount, FileName, Number, Rate, Scenario, Whole
+from cedant.studies.keys import (
+    Amount,
+    FileName,
+    Inflation,
+    Number,
+    Scenario,
+    Whole,
+    Year,
+)
 
 MAX_MEMBERS = 200
 MAX_YEARS = 100
@@ -24,7 +32,6 @@ def _ordered(limits: list[float]) -> list[float]:
 
 
 Limits = Annotated[list[Amount], BeforeValidator(_pair), AfterValidator(_ordered)]
-Year = Annotated[Whole, Field(ge=0, le=9999)]
 
 
 class PoolScenario(Scenario, ClaimOptions):
@@ -40,7 +47,7 @@ class PoolScenario(Scenario, ClaimOptions):
         description="The years in which the weight of a past estimate halves. "
         "With 0, each year's premiums rest on that year alone.",
     )
-    inflation: Annotated[Rate, Field(ge=-0.5, le=1)] = Field(
+    inflation: Inflation = Field(
         default=0, description="The yearly growth of every limit, from the listing's first year."
     )
     first_year: dict[str, Year] | None = Field(

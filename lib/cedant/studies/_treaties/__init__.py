@@ -1,9 +1,9 @@
 """The treaties study: which structure does most with the same retained exposure."""
 
 from cedant.files.output.layout import Chart, Column, Layout
-from cedant.studies._study import Study
-from cedant.studies._treaties.compute import compute
+from cedant.studies._treaties.compute import compute, read
 from cedant.studies._treaties.scenario import TreatiesScenario
+from cedant.studies.study import Study
 
 _LAYOUT = Layout(
     titles={
@@ -16,7 +16,6 @@ _LAYOUT = Layout(
         "current": "The current programme against the frontier",
     },
     columns={
-        "group": Column("Group", "text"),
         "structure": Column("Structure", "text"),
         "criterion": Column("Criterion", "text"),
         "benefits": Column("Benefits", "count"),
@@ -29,13 +28,27 @@ _LAYOUT = Layout(
         "rps": Column("Premium over claims", "number"),
         "variance": Column("Variance across benefits"),
         "variance_to_mean": Column("Variance to mean"),
-        "mean": Column("Expected claims"),
-        "std": Column("Standard deviation"),
-        "var": Column("Value at risk"),
         "return_on_capital": Column("Return on capital", "percent"),
         "frontier_margin": Column("Margin on the frontier"),
     },
     chart=Chart("treaties", x=("group", "structure"), y=("margin",), kind="column"),
 )
 
-STUDY = Study(TreatiesScenario, compute, _LAYOUT, data_keys=("policies",), answer="margin")
+STUDY = Study(
+    question="Quota share, surplus or both: which treaty leaves us most?",
+    scenario=TreatiesScenario,
+    read=read,
+    compute=compute,
+    layout=_LAYOUT,
+    main_keys=(
+        "policies",
+        "mortality",
+        "retained_share",
+        "quota_share_price",
+        "surplus_price",
+        "quota_share_surplus_price",
+        "cost_of_capital",
+    ),
+    data_keys=("policies",),
+    answer="margin",
+)

@@ -10,6 +10,7 @@ from cedant.files.records.policies import Policies
 from cedant.studies._treaties.comparison import Comparison
 from cedant.studies._treaties.groups import Group, uses_claims
 from cedant.studies._treaties.scenario import TreatiesScenario
+from cedant.studies.wording import listed
 
 _NAMES = {
     "none": "no reinsurance",
@@ -111,6 +112,4 @@ def on_comparisons(comparisons: Sequence[Comparison]) -> list[str]:
 
 
 def _listed(names: Sequence[str]) -> str:
-    if len(names) > _MOST_NAMED:
-        return f"{len(names)} groups"
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return f"{len(names)} groups" if len(names) > _MOST_NAMED else listed(names)

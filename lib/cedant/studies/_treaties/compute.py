@@ -6,16 +6,17 @@ import pandas as pd
 
 from cedant.core import InputError
 from cedant.files.records.policies import read_policies
-from cedant.studies._study import Findings
 from cedant.studies._treaties import advice
 from cedant.studies._treaties.comparison import Comparison
-from cedant.studies._treaties.groups import split
+from cedant.studies._treaties.groups import Group, split
 from cedant.studies._treaties.scenario import TreatiesScenario
+from cedant.studies.progress import tracked
+from cedant.studies.study import Findings, Reading
 
 _TABLES = ("treaties", "terms", "best", "risk", "frontier", "current")
 
 
-def compute(scenario: TreatiesScenario, folder: Path) -> Findings:
+def read(scenario: TreatiesScenario, folder: Path) -> Reading[list[Group]]:
     policies = read_policies(
         scenario.policies,
         scenario,
@@ -25,15 +26,19 @@ def compute(scenario: TreatiesScenario, folder: Path) -> Findings:
         required=("premium",),
         rates_optional=True,
     )
-    summary, comparisons, on_groups = [], [], []
-    for group in split(policies, scenario):
-        summary.append({"group": group.name, **group.totals, "compared": not group.obstacle})
-        on_groups += advice.on_group(group)
-        if not group.obstacle:
-            comparisons.append(Comparison(group, scenario))
-    if not comparisons:
+    groups = list(split(policies, scenario))
+    on_groups = [warning for group in groups for warning in advice.on_group(group)]
+    if all(group.obstacle for group in groups):
         raise InputError(f"{policies.sources[0].place} leaves nothing to compare. {on_groups[0]}")
+    return Reading(groups, policies.sources, on_groups + advice.on_inputs(policies, scenario))
 
+
+def compute(scenario: TreatiesScenario, groups: list[Group]) -> Findings:
+    summary = [
+        {"group": each.name, **each.totals, "compared": not each.obstacle} for each in groups
+    ]
+    compared = [group for group in groups if not group.obstacle]
+    comparisons = [Comparison(group, scenario) for group in tracked(compared, "Comparing treaties")]
     tables = {
         name: pd.DataFrame(rows)
         for name in _TABLES
@@ -50,6 +55,5 @@ def compute(scenario: TreatiesScenario, folder: Path) -> Findings:
         advice.reason(comparisons, margin, scenario),
         recommendation,
         tables | {"groups": pd.DataFrame(summary)},
-        policies.sources,
-        on_groups + advice.on_comparisons(comparisons) + advice.on_inputs(policies, scenario),
+        advice.on_comparisons(comparisons),
     )

@@ -6,7 +6,16 @@ from pydantic import Field
 
 from cedant.files.records.mortality import Mortality
 from cedant.files.records.policies import PolicyOptions
-from cedant.studies._keys import Confidence, FileName, Loading, Number, Proportion, Rate, Scenario
+from cedant.studies.keys import (
+    CapitalConfidence,
+    FileName,
+    Loading,
+    MortalityMargin,
+    Number,
+    Proportion,
+    Rate,
+    Scenario,
+)
 
 MAX_GROUPS = 100
 USUAL_APPETITE = 0.75
@@ -68,13 +77,8 @@ class TreatiesScenario(Scenario, PolicyOptions):
         default=True,
         description="false leaves out the capital and the frontier, which take most of the time.",
     )
-    confidence: Confidence = Field(
-        default=0.995, description="The chance with which capital must cover the year's claims."
-    )
-    mortality_margin: Proportion = Field(
-        default=0.10,
-        description="The share of expected claims held as capital in case the rates are too low.",
-    )
+    confidence: CapitalConfidence = 0.995
+    mortality_margin: MortalityMargin = 0.10
     cost_of_capital: Proportion = Field(
         default=0.10,
         description="What capital must earn beyond its investment return. The recommendation is "

@@ -1,9 +1,10 @@
 """The volatility study: whether a company is in the danger zone, and what gets it out."""
 
 from cedant.files.output.layout import Chart, Column, Layout
-from cedant.studies._study import Study
+from cedant.studies._volatility.company import read
 from cedant.studies._volatility.compute import compute
 from cedant.studies._volatility.scenario import VolatilityScenario
+from cedant.studies.study import Study
 
 _LAYOUT = Layout(
     titles={
@@ -19,10 +20,8 @@ _LAYOUT = Layout(
         "b": Column("B (charge passes minimum)", "count"),
         "c": Column("C (zone begins)", "count"),
         "has_zone": Column("Any zone?", "text"),
-        "lives": Column("Lives", "count"),
         "average_sum_assured": Column("Average sum assured"),
         "average_q": Column("Average q", "number"),
-        "mean": Column("Expected claims"),
         "volatility_var": Column("Volatility value at risk"),
         "charge": Column("Level and trend charge"),
         "add_on": Column("Add-on"),
@@ -33,9 +32,21 @@ _LAYOUT = Layout(
 )
 
 STUDY = Study(
-    VolatilityScenario,
-    compute,
-    _LAYOUT,
+    question="Is the required capital enough for a company of our size?",
+    scenario=VolatilityScenario,
+    read=read,
+    compute=compute,
+    layout=_LAYOUT,
+    main_keys=(
+        "policies",
+        "mortality",
+        "q",
+        "sum_assured",
+        "lives",
+        "minimum_capital",
+        "mortality_shock",
+        "confidence",
+    ),
     data_keys=("policies", "q", "sum_assured", "lives"),
     answer="largest_share",
 )

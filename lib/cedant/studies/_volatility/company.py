@@ -12,7 +12,9 @@ from cedant.files.records.policies import read_policies
 from cedant.files.tables.source import Source
 from cedant.life import LifePortfolio
 from cedant.studies._life.lives import Lives
+from cedant.studies._volatility.advice import currency_warnings
 from cedant.studies._volatility.scenario import PAPER_Q, PAPER_SUM_ASSURED, VolatilityScenario
+from cedant.studies.study import Reading
 
 
 @dataclass(frozen=True)
@@ -56,3 +58,11 @@ class Company:
             "average_q": np.average(lives.q, weights=lives.count),
         }
         return pd.DataFrame([size | averages])
+
+
+def read(scenario: VolatilityScenario, folder: Path) -> Reading[Company]:
+    if scenario.policies is None:
+        company = Company.from_parameters(scenario)
+    else:
+        company = Company.from_list(scenario.policies, scenario, folder)
+    return Reading(company, company.sources, company.warnings + currency_warnings(scenario))

@@ -2,26 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from cedant.studies._study import Findings
 from cedant.studies._volatility import advice
 from cedant.studies._volatility.company import Company
 from cedant.studies._volatility.scenario import VolatilityScenario
+from cedant.studies.study import Findings
 from cedant.volatility import METHODS, DangerZone
 from cedant.volatility.search import MOST_LIVES
 
 _SIZES_DRAWN = 80
 
 
-def compute(scenario: VolatilityScenario, folder: Path) -> Findings:
-    if scenario.policies is None:
-        company = Company.from_parameters(scenario)
-    else:
-        company = Company.from_list(scenario.policies, scenario, folder)
+def compute(scenario: VolatilityScenario, company: Company) -> Findings:
     zone = DangerZone(
         company.portfolio,
         minimum_capital=scenario.minimum_capital,
@@ -36,13 +31,13 @@ def compute(scenario: VolatilityScenario, folder: Path) -> Findings:
         "portfolio": company.summary(),
         "by_size": _by_size(zone, share, company.lives),
     }
-    warnings = company.warnings + advice.currency_warnings(scenario)
+    warnings = []
     if company.lives is not None:
         position = _position(zone, list(dict.fromkeys([share, *scenario.retained_shares])))
         tables["position"] = position
-        warnings += advice.position_warnings(answer, position[position["retained_share"] == share])
+        warnings = advice.position_warnings(answer, position[position["retained_share"] == share])
     headline, reason = advice.verdict(answer, scenario.confidence)
-    return Findings(headline, reason, asdict(answer), tables, company.sources, warnings)
+    return Findings(headline, reason, asdict(answer), tables, warnings)
 
 
 def _answer(zone: DangerZone, share: float, lives: int | None) -> advice.Answer:

@@ -6,7 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from cedant.files.records.mortality import Mortality
 from cedant.files.records.policies import PolicyOptions
-from cedant.studies._keys import ONE_OR_MORE, Amount, FileName, Rate, Scenario, Whole
+from cedant.studies.keys import ONE_OR_MORE, Amount, FileName, Positive, Rate, Scenario, Whole
 from cedant.volatility.zone import LEAST_SHOCK
 
 MAX_SHARES = 100
@@ -24,7 +24,7 @@ class VolatilityScenario(Scenario, PolicyOptions):
         description="Each life's chance of a claim within the year. It also serves a policy list "
         "that has no rates. Without a list, the default is 0.005.",
     )
-    sum_assured: Annotated[Amount, Field(gt=0)] | None = Field(
+    sum_assured: Positive | None = Field(
         default=None,
         description="The sum assured on each life, in place of a policy list. "
         "Without a list, the default is 5,000,000.",

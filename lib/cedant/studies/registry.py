@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from cedant.core.errors import InputError, unknown
-from cedant.studies._study import Study
+from cedant.studies.study import Study
 
 STUDIES = ("life", "casualty", "treaties", "pool", "volatility")
 """The values of a scenario's ``study`` key."""

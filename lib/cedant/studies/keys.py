@@ -53,11 +53,14 @@ def _increasing(amounts: list[float]) -> list[float]:
 Number = Annotated[float, BeforeValidator(_not_yes_or_no), Field(allow_inf_nan=False)]
 Whole = Annotated[int, BeforeValidator(_not_yes_or_no)]
 Amount = Annotated[Number, Field(ge=0, le=LARGEST_AMOUNT)]
+Positive = Annotated[Amount, Field(gt=0)]
+Year = Annotated[Whole, Field(ge=0, le=9999)]
 Rate = Annotated[Number, BeforeValidator(_from_percentage)]
 """A fraction, which may be written 0.15 or 15%."""
 Proportion = Annotated[Rate, Field(ge=0, le=1)]
 Loading = Annotated[Rate, Field(ge=0, le=5)]
 Confidence = Annotated[Rate, Field(ge=0.5, le=0.999999)]
+Inflation = Annotated[Rate, Field(ge=-0.5, le=1)]
 FileName = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, Path) else v)]
 ONE_OR_MORE = BeforeValidator(_as_list)
 Retentions = Annotated[
@@ -65,6 +68,17 @@ Retentions = Annotated[
     Field(min_length=1, max_length=MAX_RETENTIONS),
     ONE_OR_MORE,
     AfterValidator(_increasing),
+]
+
+# Whole keys, with their description, that mean the same in several studies.
+CapitalConfidence = Annotated[
+    Confidence, Field(description="The chance with which capital must cover the year's claims.")
+]
+MortalityMargin = Annotated[
+    Proportion,
+    Field(
+        description="The share of expected claims held as capital in case the rates are too low."
+    ),
 ]
 
 

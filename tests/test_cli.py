@@ -12,7 +12,7 @@ import pytest
 
 from cedant.files import read_results, read_scenario
 from cedant.studies import STUDIES, run
-from cedant.studies import save as _save
+from cedant.studies.commands import run as run_command
 from cedant.studies.registry import study_named
 
 ROOT = Path(__file__).parents[1]
@@ -117,9 +117,9 @@ def test_a_report_is_drawn_when_no_step_has_a_marginal_return(folder):
 def test_a_report_that_fails_says_how_to_get_the_figures(folder, monkeypatch):
     cell = nbformat.v4.new_code_cell("1 / 0", metadata={"tags": ["parameters"]})
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), folder / "life.ipynb")
-    monkeypatch.setattr(_save, "STUDY_NOTEBOOKS", folder)
-    with pytest.raises(_save.ReportError, match=r"ZeroDivisionError.*--no-report"):
-        _save.run_and_save(folder / "life.yml", folder / "out", report=True)
+    monkeypatch.setattr(run_command, "STUDY_NOTEBOOKS", folder)
+    with pytest.raises(run_command.ReportError, match=r"ZeroDivisionError.*--no-report"):
+        run_command.run_and_save(folder / "life.yml", folder / "out", report=True)
     assert not list(folder.glob("out/*"))
 
 

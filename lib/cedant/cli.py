@@ -1,5 +1,6 @@
 """The ``cedant`` command."""
 
+import io
 import signal
 import sys
 from pathlib import Path
@@ -44,7 +45,7 @@ def _run(
     report: Annotated[bool, typer.Option(help="Also write the report.")] = True,
 ) -> None:
     """Run a scenario, and write its results and its report."""
-    from cedant.studies.save import ReportError, run_and_save
+    from cedant.studies.commands.run import ReportError, run_and_save
 
     try:
         result = run_and_save(scenario, out, report=report)
@@ -65,7 +66,7 @@ def _new(
     ] = None,
 ) -> None:
     """Write a commented scenario, with sample data, to start from."""
-    from cedant.studies.example import copy_example
+    from cedant.studies.commands.new import copy_example
 
     scenario = copy_example(study, out or Path(study))
     quote = '"' if " " in str(scenario) else ""
@@ -93,7 +94,7 @@ def _sweep(
     ] = None,
 ) -> None:
     """Run a scenario over a grid of values, and compare the recommendations."""
-    from cedant.studies.comparison import sweep_and_save
+    from cedant.studies.commands.sweep import sweep_and_save
 
     failures = sweep_and_save(scenario, vary, out, workers=workers, scheduler=scheduler)
     for failure in failures:
@@ -107,6 +108,10 @@ def main() -> None:
     """Run the command line. Bad input ends it with one plain message and status 2."""
     # Being told to stop should tidy up just as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # On Windows, output sent to a file or a pipe is in a code page that lacks most alphabets.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         _app()
     except InputError as error:

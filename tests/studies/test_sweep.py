@@ -1,9 +1,12 @@
 """The grid of a sweep. The command itself is tested with the command line."""
 
+from unittest.mock import Mock
+
 import pytest
 
 from cedant import InputError
-from cedant.studies._sweep import parse_grid, with_values
+from cedant.studies.commands import _cases
+from cedant.studies.commands._cases import parse_grid, with_values
 
 
 def test_values_are_yaml():
@@ -20,6 +23,14 @@ def test_paths_reach_into_lists_and_leave_the_original_alone():
     assert keys == {"lines": [{"loading": 1}, {"loading": 2}]}
     with pytest.raises(InputError, match="count from 1"):
         with_values(keys, {"lines.0.loading": 5})
+
+
+@pytest.mark.parametrize(("platform", "workers"), [("win32", 61), ("linux", 96)])
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch, platform, workers):
+    monkeypatch.setattr(_cases, "sys", Mock(platform=platform))
+    monkeypatch.setattr(_cases, "ProcessPoolExecutor", pool := Mock())
+    with _cases._processes(96, cases=200):
+        assert pool.call_args.args[0] == workers
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 """Results appear whole or not at all, and open again."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -44,19 +46,58 @@ def test_an_interrupted_run_changes_nothing(out):
     assert contents(out) == dict.fromkeys([*NAMES, "mine"], "old")
 
 
-@pytest.mark.parametrize("failing_move", range(6))
+@pytest.mark.parametrize("failing_move", range(9))
 def test_a_locked_file_undoes_the_whole_swap(out, monkeypatch, failing_move):
     replace, moves = Path.replace, iter(range(99))
 
     def locked(source, target):
         if next(moves) == failing_move:
-            raise PermissionError(13, "Permission denied")
+            raise PermissionError(13, "Permission denied", str(out / "a"))
         return replace(source, target)
 
     monkeypatch.setattr(Path, "replace", locked)
     with pytest.raises(InputError, match="open in Excel"):
         write(out, NAMES)
     assert contents(out) == dict.fromkeys([*NAMES, "mine"], "old")
+
+
+def test_a_file_that_is_open_in_excel_is_reported_before_the_work(out, monkeypatch):
+    replace = Path.replace
+
+    def as_on_windows(source, target):
+        if source == out / "b":
+            raise PermissionError(13, "The file is being used by another process", str(source))
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    with pytest.raises(InputError, match="b cannot be replaced. If it is open in Excel"):
+        write(out, NAMES, lambda: pytest.fail("the work began"))
+    assert contents(out) == dict.fromkeys([*NAMES, "mine"], "old")
+
+
+def test_the_next_run_clears_up_after_a_killed_one_but_not_a_live_one(out):
+    # It is killed in mid-swap, when it holds the only copy of an earlier result.
+    script = (
+        "import sys, pathlib; from cedant.files.output.folder import staged\n"
+        "with staged(out := pathlib.Path(sys.argv[1]), ['mine'], ()) as stage:\n"
+        "    (out / 'mine').replace(stage / 'earlier-mine'); print(stage, flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script, out], text=True, **pipes) as other:
+        stage = Path(other.stdout.readline().strip())
+        write(out, NAMES)
+        assert (stage / "earlier-mine").exists()
+        other.kill()
+    write(out, NAMES)
+    assert contents(out) == dict.fromkeys(NAMES, "new") | {"mine": "old"}
+
+
+def test_folders_of_other_machines_and_of_the_user_are_left_alone(out):
+    kept = {".cedant-00000000-999999999-abcd", ".cedant-notes"}
+    for name in {*kept, ".cedant-k2x_9fqa"}:
+        (out / name).mkdir()
+    write(out, NAMES)
+    assert {path.name for path in out.glob(".cedant-*")} == kept
 
 
 def test_an_input_is_never_replaced(out):

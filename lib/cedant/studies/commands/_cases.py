@@ -7,6 +7,7 @@ import math
 import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
 from pathlib import Path
@@ -20,6 +21,7 @@ from cedant.files.scenario import parse_yaml
 from cedant.studies._run import run
 
 MAX_CASES = 2_000
+_MOST_WORKERS_ON_WINDOWS = 61  # what its process pool can wait for
 
 
 class Outcome(NamedTuple):
@@ -73,9 +75,8 @@ def run_all(
 ) -> list[Outcome]:
     """The outcome of each scenario, in order, from local processes or a Dask cluster."""
     outcomes: dict[int, Outcome] = {}
-    workers = min(workers or os.cpu_count() or 1, len(scenarios))
     with (
-        _cluster(scheduler) if scheduler else _processes(workers) as executor,
+        _cluster(scheduler) if scheduler else _processes(workers, len(scenarios)) as executor,
         tqdm(total=len(scenarios), unit="case") as bar,
     ):
         jobs = {executor.submit(_run_case, keys, folder): i for i, keys in enumerate(scenarios)}
@@ -102,7 +103,10 @@ def _run_case(keys: Mapping[str, Any], folder: Path) -> Outcome:
 
 
 @contextlib.contextmanager
-def _processes(workers: int) -> Iterator[Executor]:
+def _processes(workers: int | None, cases: int = 1) -> Iterator[Executor]:
+    workers = min(workers or os.cpu_count() or 1, cases)
+    if sys.platform == "win32":
+        workers = min(workers, _MOST_WORKERS_ON_WINDOWS)
     # The workers leave Ctrl-C to this process, which stops them without a traceback from each.
     pool = ProcessPoolExecutor(
         workers,

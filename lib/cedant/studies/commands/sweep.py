@@ -19,9 +19,9 @@ from cedant.files.output.layout import Chart, Column, Layout
 from cedant.files.output.notebooks import image, write_page
 from cedant.files.output.results import FORMAT, flatten, plain, write_json
 from cedant.files.output.workbook import write_workbook
-from cedant.studies._sweep import Outcome, parse_grid, run_all, with_values
+from cedant.studies.commands._cases import Outcome, parse_grid, run_all, with_values
+from cedant.studies.commands.run import input_files
 from cedant.studies.registry import study_named
-from cedant.studies.save import input_files
 
 OUTPUTS = ("sweep.json", "sweep.xlsx", "sweep.html")
 _LEGEND_LINES = 8

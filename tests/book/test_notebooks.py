@@ -11,6 +11,7 @@ import pytest
 
 from cedant.files import published, published_names
 from cedant.replication.verdicts._reconciliation import MIME_TYPE
+from cedant.replication.verdicts.stored import stored_verdicts
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = {
@@ -31,12 +32,20 @@ def outputs(name):
 
 
 def test_every_printed_cell_has_exactly_one_verdict():
-    stored = (output.get("data", {}) for name in NOTEBOOKS for output in outputs(name))
-    records = [data[MIME_TYPE] for data in stored if MIME_TYPE in data]
+    records = stored_verdicts(ROOT / "book")
     assert Counter(record["table"] for record in records) == Counter(published_names())
     for record in records:
         printed = published(record["table"]).printed
         assert sum(record["counts"].values()) == (printed != "").sum().sum(), record["table"]
+
+
+def test_every_cell_that_differs_is_listed_with_what_was_tried():
+    page = str(outputs("reference/differences"))
+    for record in stored_verdicts(ROOT / "book"):
+        assert len(record.get("differences", ())) == record["counts"].get("differs", 0)
+        if "differences" in record:
+            assert record["note"], record["table"]
+            assert record["title"].partition(":")[0] in page
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

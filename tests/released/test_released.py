@@ -1,6 +1,7 @@
 """What was released keeps working. The stored results are cut to three rows a table."""
 
 import json
+import runpy
 from importlib import import_module
 from pathlib import Path
 
@@ -17,6 +18,16 @@ def test_every_released_name_is_still_public():
     for line in (HERE / "names.txt").read_text().split():
         package, _, name = line.rpartition(".")
         assert name in import_module(package).__all__, line
+
+
+def test_every_released_call_still_takes_its_arguments():
+    today = runpy.run_path(str(HERE / "signatures.py"))["surface"]()
+    for line in (HERE / "arguments.txt").read_text().splitlines():
+        name, *released = line.split()
+        in_order = [each for each in released if not each.startswith("*")]
+        assert today[name][: len(in_order)] == in_order, name
+        assert set(released) <= set(today[name]), name
+        assert all(each.endswith("=") for each in set(today[name]) - set(released)), name
 
 
 @pytest.mark.parametrize("path", sorted(HERE.glob("format-*/*.json")), ids=lambda path: path.stem)

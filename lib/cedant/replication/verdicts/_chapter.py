@@ -20,6 +20,13 @@ _SCALES = {"k": 1e3, "m": 1e6, "bn": 1e9}
 class Chapter:
     """Compare a notebook's parameters, in `namespace`, with those its text was written for.
 
+    Parameters
+    ----------
+    namespace
+        The notebook's ``globals()``.
+    **written_for
+        Each parameter, with the value that the text describes.
+
     Attributes
     ----------
     as_printed
@@ -46,7 +53,10 @@ class Chapter:
             display(paragraph(notice))
 
     def reconcile(self, name: str, expected: Cells, **options: Any) -> Reconciliation | Html:
-        """`reconcile`, or with changed parameters just the computed figures."""
+        """Pass `name`, `expected` and `options` to `reconcile`.
+
+        With changed parameters there is nothing to compare, so only our figures are shown.
+        """
         if self.as_printed:
             return reconcile(name, expected, **options)
         caption = f"With your parameters, in place of: {published(name).title}"

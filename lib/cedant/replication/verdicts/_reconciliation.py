@@ -1,7 +1,7 @@
 """Give every printed cell one of five verdicts, by computation."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
 from typing import Any
 
@@ -10,10 +10,13 @@ import pandas as pd
 
 from cedant.core.checks import Floats
 from cedant.core.errors import InputError, unknown
+from cedant.replication.verdicts._page import differences, page
 from cedant.replication.verdicts._published import PublishedTable, published
-from cedant.replication.verdicts._reconciliation_page import page
 
 MIME_TYPE = "application/vnd.cedant.reconciliation+json"
+
+MISPRINTS = {"1%": 1.01, "10%": 1.1, "a factor of 2": 2.0}
+"""The factors by which each figure is misprinted on purpose, to see what its band would catch."""
 
 Cells = Any
 """Values for a table's cells, its rows in printed order: an array of the table's shape, or a
@@ -61,6 +64,7 @@ class Reconciliation:
     verdicts: pd.DataFrame
     errata: dict[str, int]
     _page: str
+    _details: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def counts(self) -> dict[str, int]:
@@ -78,6 +82,7 @@ class Reconciliation:
             "title": self.table.title,
             "counts": self.counts,
             "errata": self.errata,
+            **self._details,
         }
         return {"text/html": self._page, MIME_TYPE: record}
 
@@ -98,6 +103,8 @@ def reconcile(
 
     Parameters
     ----------
+    name
+        As `published` takes it.
     expected, label
         What the cells should be, in the table's units, and what to call that.
     beside
@@ -107,11 +114,18 @@ def reconcile(
     words
         Where the paper prints a word in place of a figure, such as "over" for a division by
         zero: True if its simulation can end that way within the 99.9% band.
+    errata
+        The mistakes that may explain a cell which neither agrees nor lies within its band.
     private
         What was checked instead, for cells that rest on private data and so have no
         expected value. Without it, every printed cell needs one.
     note
-        What is known about the cells that differ.
+        What is known about the cells that differ, and what was tried.
+
+    Examples
+    --------
+    >>> reconcile("life/4.1-bands", [250, 300, 250, 150, 51]).counts
+    {'agrees': 4, 'differs': 1}
     """
     table = published(name)
     wanted = align(table, expected)
@@ -135,12 +149,17 @@ def reconcile(
         if private is None:
             raise InputError(f"{name} has printed cells with no expected value.")
         notes.append(f"Not reproducible: {private}")
-    if award(Verdict.DIFFERS, True) and note:
-        notes.append(note)
+    details: dict[str, Any] = {}
+    if award(Verdict.DIFFERS, True):
+        details |= {"differences": differences(table, verdicts, wanted), "note": note}
+        notes += [note] if note else []
+    if ends and (sampled := verdicts == Verdict.SAMPLING.value).any():
+        details["misprints"] = _misprints_caught(table, sampled, *ends)
 
     figures = {key: align(table, cells) for key, cells in (beside or {}).items()} | {label: wanted}
     frame = pd.DataFrame(verdicts, index=table.printed.index, columns=table.printed.columns)
-    return Reconciliation(table, frame, causes, page(table, verdicts, figures, ends, notes))
+    shown = page(table, verdicts, figures, ends, notes)
+    return Reconciliation(table, frame, causes, shown, details)
 
 
 def align(table: PublishedTable, cells: Cells) -> Floats:
@@ -165,10 +184,25 @@ def align(table: PublishedTable, cells: Cells) -> Floats:
     return aligned
 
 
-def _reaches(table: PublishedTable, low: Floats, high: Floats) -> np.ndarray:
-    """Whether some value from `low` to `high` would have been printed as the cell was."""
-    values, rounding = table.values.to_numpy(), table.rounding.to_numpy() * (1 + 1e-9)
+def _reaches(table: PublishedTable, low: Floats, high: Floats, times: float = 1) -> np.ndarray:
+    """Whether some value from `low` to `high` would have been printed as the cell, `times` over."""
+    values, rounding = times * table.values.to_numpy(), table.rounding.to_numpy() * (1 + 1e-9)
     return (values + rounding >= low) & (values - rounding <= high)
+
+
+def _misprints_caught(
+    table: PublishedTable, cells: np.ndarray, low: Floats, high: Floats
+) -> dict[str, int]:
+    """How many `cells` would leave their bands if misprinted, whether upwards or downwards.
+
+    A printed word or zero stays as it is under any factor, and so is never counted.
+    """
+    figures = cells & table.values.notna().to_numpy()
+    missed = {
+        size: _reaches(table, low, high, factor) | _reaches(table, low, high, 1 / factor)
+        for size, factor in MISPRINTS.items()
+    }
+    return {size: int((figures & ~unseen).sum()) for size, unseen in missed.items()}
 
 
 def _explained(table: PublishedTable, erratum: Erratum) -> np.ndarray:

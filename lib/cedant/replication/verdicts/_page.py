@@ -1,7 +1,7 @@
 """Lay out a reconciliation: the printed table, with our figures under each of its rows."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def page(
     band: tuple[Floats, Floats] | None,
     notes: Sequence[str],
 ) -> str:
-    """The last of `figures` is the one that the cells were judged against."""
+    """The table as HTML. The last of `figures` is the one that the cells were judged against."""
     tally = " ".join(
         element("span", f"{mark} {verdict}: {count:,}", f"verdict {style}")
         for verdict, (mark, style) in _MARKS.items()
@@ -46,7 +46,11 @@ def page(
         cells, height = _side_by_side(table, verdicts, lines), len(verdicts)
     else:
         cells, height = _stacked(table, verdicts, lines), len(verdicts) * (len(lines) + 1)
-    gaps = list(_gaps(table, verdicts, *list(figures.items())[-1]))
+    label, wanted = list(figures.items())[-1]
+    gaps = [
+        f"{where}: printed {cell}, {label} {ours}{size and f' ({size})'}."
+        for where, cell, ours, size in differences(table, verdicts, wanted)
+    ]
     parts = [
         element("p", table.title, "title"),
         f"<p>{tally}</p>",
@@ -55,6 +59,18 @@ def page(
         bullets(gaps) if len(gaps) <= _OPEN_GAPS else fold("The differences", bullets(gaps)),
     ]
     return Html("\n".join(filter(None, parts)), table.title)._repr_html_()
+
+
+def differences(table: PublishedTable, verdicts: np.ndarray, wanted: Floats) -> list[list[str]]:
+    """For each cell that differs: its place, what is printed, our figure, and the gap."""
+    keys, values, found = _keys(table), table.values.to_numpy(), []
+    for row, column in np.argwhere(verdicts == "differs"):
+        where = keys[row] + ([table.printed.columns[column]] if values.shape[1] > 1 else [])
+        cell, ours = table.printed.iat[row, column], float(wanted[row, column])
+        gap = float(values[row, column]) / ours - 1 if ours else math.nan
+        size = f"{gap:+.1%}" if math.isfinite(gap) else ""
+        found.append([", ".join(where), cell, _like(cell, ours), size])
+    return found
 
 
 def _side_by_side(
@@ -87,16 +103,6 @@ def _stacked(table: PublishedTable, verdicts: np.ndarray, lines: Mapping[str, np
                 cells = "".join(element("td", text) for text in texts[row])
                 rows.append(f'<tr class="ours">{labels}{cells}</tr>')
     return grid(header, rows)
-
-
-def _gaps(table: PublishedTable, verdicts: np.ndarray, label: str, wanted: Floats) -> Iterator[str]:
-    keys, values = _keys(table), table.values.to_numpy()
-    for row, column in np.argwhere(verdicts == "differs"):
-        where = keys[row] + ([table.printed.columns[column]] if values.shape[1] > 1 else [])
-        cell, ours = table.printed.iat[row, column], float(wanted[row, column])
-        gap = float(values[row, column]) / ours - 1 if ours else math.nan
-        size = f" ({gap:+.1%})" if math.isfinite(gap) else ""
-        yield f"{', '.join(where)}: printed {cell}, {label} {_like(cell, ours)}{size}."
 
 
 def _keys(table: PublishedTable) -> list[list[str]]:

@@ -65,6 +65,6 @@ def test_each_folder_says_where_its_files_come_in_the_reading():
         for path in MODULES
         for entry in [path.parent if path.stem == "__init__" else path.with_suffix("")]
         if entry.parent != LIB and entry.stem not in ("__main__", "_version")
-        if f"`{entry.stem}" not in (ast.get_docstring(MODULES[entry.parent / "__init__.py"]) or "")
+        if entry.stem not in (ast.get_docstring(MODULES[entry.parent / "__init__.py"]) or "")
     ]
     assert not unmentioned

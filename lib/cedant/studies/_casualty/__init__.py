@@ -2,28 +2,25 @@
 
 from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._casualty.compute import compute
-from cedant.studies._casualty.listing import read
 from cedant.studies._casualty.scenario import CasualtyScenario
+from cedant.studies.lines import COLUMNS, TITLES, read_lines
 from cedant.studies.study import Study
 
 _LAYOUT = Layout(
     titles={
+        **TITLES,
         "retentions": "Cost at each retention on offer",
         "best_retentions": "The retention for each line",
         "choices": "What each choice costs",
         "cost_curve": "Cost as one line's retention moves",
         "other_minima": "Other local minima",
-        "lines": "The model of each line",
-        "experience": "The claims used",
-        "frequency": "Claims by year",
-        "fits": "The fits, best first",
-        "diagnostics": "The points of the QQ and mean-excess plots",
         "sensitivity": "The answer under each model of severity",
         "bootstrap": "The best retention over the resamples",
         "standalone": "Each line as a company of its own",
         "allocation": "Each line's share, at the best retentions",
     },
     columns={
+        **COLUMNS,
         "mean": Column("Expected net claims"),
         "extra_cost": Column("Extra cost", "percent"),
         "normal_total_cost": Column("Total cost, if claims were normal"),
@@ -31,15 +28,6 @@ _LAYOUT = Layout(
         "near_best_high": Column("Within 1%, to"),
         "offered": Column("Best on offer"),
         "minimum": Column("Minimum", "count"),
-        "claim_count": Column("Claims a year"),
-        "count_cv": Column("Count CV", "percent"),
-        "severity_cv": Column("Severity CV", "percent"),
-        "dispersion": Column("Variance of counts over mean", "number"),
-        "p_value": Column("Chance of that, if Poisson", "percent"),
-        "threshold": Column("Starts at"),
-        "shape": Column("Shape", "number"),
-        "aic": Column("AIC", "number"),
-        "tail_aic": Column("Tail AIC", "number"),
         "low": Column("5% point"),
         "high": Column("95% point"),
         "share_without_reinsurance": Column("Share with no reinsurance", "percent"),
@@ -52,7 +40,7 @@ _LAYOUT = Layout(
 STUDY = Study(
     question="How much of each claim should we keep, in each line of business?",
     scenario=CasualtyScenario,
-    read=read,
+    read=read_lines,
     compute=compute,
     layout=_LAYOUT,
     main_keys=(

@@ -9,21 +9,16 @@ import numpy as np
 import pandas as pd
 
 from cedant.casualty import (
-    CasualtyPortfolio,
-    CommonShock,
     Economics,
     JointMinimum,
-    Line,
     allocate_capital,
 )
 from cedant.core import normal_ppf
 from cedant.core.checks import Floats
 from cedant.studies._casualty import advice, caveats, uncertainty
-from cedant.studies._casualty.listing import Experience, naming_the_line
-from cedant.studies._casualty.model import FittedLine, stated_line
 from cedant.studies._casualty.scenario import CasualtyScenario
 from cedant.studies._casualty.search import Basis, moved
-from cedant.studies._casualty.tables import describe
+from cedant.studies.lines import ModelledLines
 from cedant.studies.progress import tracked
 from cedant.studies.study import Findings
 
@@ -33,10 +28,8 @@ _FIGURES = (
 )
 
 
-def compute(scenario: CasualtyScenario, experience: Mapping[int, Experience]) -> Findings:
-    lines, fitted = _lines(scenario, experience)
-    shocks = [CommonShock(**shock.model_dump()) for shock in scenario.common_shocks or ()]
-    company = CasualtyPortfolio(lines, shocks)
+def compute(scenario: CasualtyScenario, lines: ModelledLines) -> Findings:
+    company, fitted = lines.company, lines.fitted
     basis = Basis(company, scenario.confidence, Economics(**scenario.economics.model_dump()))
 
     minima = basis.optimum()
@@ -55,9 +48,10 @@ def compute(scenario: CasualtyScenario, experience: Mapping[int, Experience]) ->
         "choices": _choices(basis, choices),
         "cost_curve": _cost_curve(basis, minima),
         "other_minima": _other_minima(basis, minima),
-        **describe(scenario, company, fitted),
+        **lines.tables(),
         "sensitivity": uncertainty.sensitivity(basis, fitted, best, outcome.total_cost),
     }
+    tables["lines"]["loading"] = [line.loading for line in company.lines]
     resamples = (scenario.resamples or 0) if fitted else 0
     if resamples:
         tables["bootstrap"] = uncertainty.bootstrap(basis, fitted, best, resamples, scenario.seed)
@@ -73,7 +67,7 @@ def compute(scenario: CasualtyScenario, experience: Mapping[int, Experience]) ->
         "closed_form_retentions": by_line(closed_form),
         "closed_form_equation": equation,
     }
-    if len(lines) > 1:
+    if len(company.lines) > 1:
         tables["standalone"], gain = _standalone(basis, outcome.total_cost)
         recommendation["cost_saved_by_diversification"] = gain
         if outcome.std < math.inf:
@@ -82,25 +76,12 @@ def compute(scenario: CasualtyScenario, experience: Mapping[int, Experience]) ->
             recommendation["surplus_saved_by_diversification"] = saved
     tables = {name: table for name, table in tables.items() if len(table)}
     warnings = [
-        *caveats.of_the_answer(basis, best, fitted, tables, resamples),
-        *(text for each in fitted.values() for text in caveats.of_the_experience(basis, each)),
+        *caveats.of_the_answer(basis, best, lines, tables, resamples),
+        *lines.caveats(),
     ]
     headline, reason = advice.verdict(scenario, tables)
     seed = scenario.seed if resamples else None
     return Findings(headline, reason, recommendation, tables, warnings, seed)
-
-
-def _lines(
-    scenario: CasualtyScenario, experience: Mapping[int, Experience]
-) -> tuple[list[Line], dict[int, FittedLine]]:
-    """Every line, and by position those that were fitted to a listing."""
-    lines, fitted = [], {}
-    for index, keys in enumerate(scenario.lines):
-        with naming_the_line(keys, scenario):
-            if index in experience:
-                fitted[index] = FittedLine(keys, experience[index])
-            lines.append(fitted[index].line if index in fitted else stated_line(keys))
-    return lines, fitted
 
 
 def _figures(basis: Basis, caps: Floats) -> dict[str, Any]:

@@ -10,9 +10,9 @@ import pandas as pd
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
-from cedant.studies._casualty.model import FittedLine
 from cedant.studies._casualty.rescaling import best_rescaled
 from cedant.studies._casualty.search import Basis
+from cedant.studies.lines import FittedLine
 from cedant.studies.progress import tracked
 
 LEVELS = {"low": 0.05, "median": 0.5, "high": 0.95}

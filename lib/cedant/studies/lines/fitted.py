@@ -18,10 +18,10 @@ from cedant.casualty import (
 )
 from cedant.casualty.fitting.window import Window
 from cedant.core import InputError
-from cedant.studies._casualty.listing import Experience
-from cedant.studies._casualty.scenario import EMPIRICAL, MAX_CLAIM_COUNT, LineKeys, SeverityKeys
+from cedant.studies.lines.experience import Experience
+from cedant.studies.lines.keys import EMPIRICAL, MAX_CLAIM_COUNT, LineKeys, SeverityKeys
 
-FEWEST_TO_FIT = 10
+FEWEST_TO_FIT = 10  # different amounts; a judgement, of five for each parameter
 _INFINITE = (
     "has an infinite mean, so no retention has a finite cost. Set `limit` to the most that one "
     "claim can cost, or choose a lighter tail."
@@ -29,6 +29,7 @@ _INFINITE = (
 
 
 def stated_line(keys: LineKeys) -> Line:
+    """The line that is given by its `claim_count` and `severity`."""
     assert isinstance(keys.severity, SeverityKeys)
     assert keys.claim_count is not None
     severity = Severity(keys.severity.law())
@@ -38,7 +39,7 @@ def stated_line(keys: LineKeys) -> Line:
         severity = Severity(Window(keys.severity.law(), limit=keys.limit))
     if severity.mean() == math.inf:
         raise InputError(f"The severity {_INFINITE}")
-    return _line(keys, keys.claim_count, keys.count_cv or 0.0, severity)
+    return keys.as_line(keys.claim_count, keys.count_cv or 0.0, severity)
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class FittedLine:
 
     @cached_property
     def frequency(self) -> FrequencyFit:
+        """The claims for each unit of exposure, and how far the years differ."""
         return fit_frequency(self.experience.counts, exposure=self.experience.exposure)
 
     @cached_property
@@ -70,12 +72,14 @@ class FittedLine:
 
     @cached_property
     def chosen(self) -> str:
+        """The model that was asked for, or else the best fit that has a finite mean."""
         if isinstance(self.keys.severity, str):
             return self.keys.severity
         return next(name for name, law in self.severities.items() if law.mean() < math.inf)
 
     @cached_property
     def line(self) -> Line:
+        """The coming year's claims under the chosen model."""
         severity = self.severities.get(self.chosen) or self._refit(self.experience.amounts)
         if severity.mean() == math.inf:
             raise InputError(f"The {self.chosen} fit {_INFINITE}")
@@ -85,7 +89,7 @@ class FittedLine:
                 f"{count:,.0f} claims are expected in a year, and the limit is "
                 f"{MAX_CLAIM_COUNT:,}. Check `years` and `exposure`."
             )
-        return _line(self.keys, count, self._count_cv(self.frequency), severity)
+        return self.keys.as_line(count, self._count_cv(self.frequency), severity)
 
     def resampled(self, random: np.random.Generator) -> Line:
         """The same model, fitted to claims drawn from these and to years simulated from it."""
@@ -121,7 +125,3 @@ class FittedLine:
 
     def _count_cv(self, frequency: FrequencyFit) -> float:
         return frequency.count_cv if self.keys.count_cv is None else self.keys.count_cv
-
-
-def _line(keys: LineKeys, claim_count: float, count_cv: float, severity: Severity) -> Line:
-    return Line(claim_count, severity, count_cv, keys.severity_cv, keys.loading, keys.name)

@@ -1,43 +1,63 @@
 """The tables that describe the lines and their fits."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
 import pandas as pd
 
-from cedant.casualty import CasualtyPortfolio, diagnose_severity
-from cedant.studies._casualty.model import FittedLine
-from cedant.studies._casualty.scenario import EMPIRICAL, CasualtyScenario, SeverityKeys
+from cedant.casualty import Line, diagnose_severity
+from cedant.files.output.layout import Column
+from cedant.studies.lines.fitted import FittedLine
+from cedant.studies.lines.keys import EMPIRICAL, LineKeys, SeverityKeys
+
+TITLES = {
+    "lines": "The model of each line",
+    "experience": "The claims used",
+    "frequency": "Claims by year",
+    "fits": "The fits, best first",
+    "diagnostics": "The points of the QQ and mean-excess plots",
+}
+COLUMNS = {
+    "claim_count": Column("Claims a year"),
+    "count_cv": Column("Count CV", "percent"),
+    "severity_cv": Column("Severity CV", "percent"),
+    "dispersion": Column("Variance of counts over mean", "number"),
+    "p_value": Column("Chance of that, if Poisson", "percent"),
+    "reported": Column("Share of the year seen", "percent"),
+    "threshold": Column("Starts at"),
+    "shape": Column("Shape", "number"),
+    "aic": Column("AIC", "number"),
+    "tail_aic": Column("Tail AIC", "number"),
+}
 
 
 def describe(
-    scenario: CasualtyScenario, company: CasualtyPortfolio, fitted: Mapping[int, FittedLine]
+    stated: Sequence[LineKeys], lines: Sequence[Line], fitted: Mapping[int, FittedLine]
 ) -> dict[str, pd.DataFrame]:
+    """The tables of `TITLES`, but for those that would be empty."""
     rows = []
-    for index, (keys, line) in enumerate(zip(scenario.lines, company.lines, strict=True)):
-        stated = keys.severity.family if isinstance(keys.severity, SeverityKeys) else None
+    for index, (keys, line) in enumerate(zip(stated, lines, strict=True)):
+        family = keys.severity.family if isinstance(keys.severity, SeverityKeys) else None
         rows.append(
             {
                 "line": line.name,
-                "model": stated or fitted[index].chosen,
+                "model": family or fitted[index].chosen,
                 "claim_count": line.claim_count,
                 "mean_claim": line.severity.mean(),
                 "count_cv": line.count_cv,
                 "severity_cv": line.severity_cv,
-                "loading": line.loading,
             }
         )
     tables = {"lines": pd.DataFrame(rows)}
-    makers = {"experience": _experience, "frequency": _frequency}
-    for name, make in (makers | {"fits": _fits, "diagnostics": _diagnostics}).items():
+    for name, make in _MAKERS.items():
         found = [{"line": each.keys.name} | row for each in fitted.values() for row in make(each)]
         if found:
             tables[name] = pd.DataFrame(found)
     return tables
 
 
-def _experience(fitted: FittedLine) -> list[dict[str, float]]:
+def _experience(fitted: FittedLine) -> list[dict[str, object]]:
     seen = fitted.experience
     return [
         {
@@ -51,13 +71,21 @@ def _experience(fitted: FittedLine) -> list[dict[str, float]]:
     ]
 
 
-def _frequency(fitted: FittedLine) -> list[dict[str, float]]:
+def _frequency(fitted: FittedLine) -> list[dict[str, object]]:
     seen, rate = fitted.experience, fitted.frequency.rate
     if seen.years is None:
         return []
     return [
-        {"year": year, "claims": count, "exposure": exposure, "expected": rate * exposure}
-        for year, count, exposure in zip(seen.years, seen.counts, seen.exposure, strict=True)
+        {
+            "year": year,
+            "claims": count,
+            "exposure": exposure / share,
+            "reported": share,
+            "expected": rate * exposure,
+        }
+        for year, count, exposure, share in zip(
+            seen.years, seen.counts, seen.exposure, seen.reported, strict=True
+        )
     ]
 
 
@@ -92,3 +120,11 @@ def _diagnostics(fitted: FittedLine) -> list[dict[str, object]]:
             asdict(diagnose_severity(fitted.experience.amounts, severity))
         ).to_dict("records")
     ]
+
+
+_MAKERS = {
+    "experience": _experience,
+    "frequency": _frequency,
+    "fits": _fits,
+    "diagnostics": _diagnostics,
+}

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cedant.core.accuracy import CHECKED_TAIL, Accuracy
-from cedant.core.checks import Floats, numbers, one_each, scalar_or_array
+from cedant.core.checks import Floats, number, numbers, one_each, scalar_or_array
 from cedant.core.curve import ROUNDING, Curve
 from cedant.core.errors import AccuracyWarning, InputError
 from cedant.core.moments import Moments
@@ -32,12 +32,14 @@ class Distribution:
         _support: tuple[float, float],
         _accuracy: Accuracy,
         _beyond: float = 0.0,
+        _from_level: float = 0.0,
     ) -> None:
         self._curve = _curve
         self._moments = _moments
         self._support = _support
         self._accuracy = _accuracy
         self._beyond = _beyond  # the stop-loss premium at the curve's last knot
+        self._from_level = _from_level  # the least level at which quantiles were checked
 
     @classmethod
     def mixture(cls, parts: Sequence[Self], probabilities: ArrayLike) -> Self:
@@ -79,6 +81,12 @@ class Distribution:
         """The expected square of the amount by which claims exceed their mean."""
         return max(self._moments.variance - self._curve.square_beneath(self.mean()), 0.0)
 
+    def capped_variance(self, limit: float) -> float:
+        """The variance of the claims when a stop-loss cover holds them to `limit`."""
+        limit = min(number("limit", limit, finite=False), float(self._curve.x[-1]))
+        shortfall = limit - self.mean() + float(self._excess(np.array(limit)))
+        return max(self._curve.square_beneath(limit) - shortfall**2, 0.0)
+
     def cdf(self, x: ArrayLike) -> Any:
         """The probability that claims are at most `x`."""
         amounts = numbers("x", x, finite=False)
@@ -110,10 +118,6 @@ class Distribution:
     def __repr__(self) -> str:
         return f"<Distribution: mean {self.mean():,.2f}, std {self.std():,.2f}; {self.accuracy}>"
 
-    def _with_tail(self, moments: Moments, beyond: float) -> Self:
-        """This law, with the claims that were too rare to hold and the mean that they add."""
-        return type(self)(self._curve, moments, self._support, self._accuracy, beyond)
-
     def _excess(self, amounts: Floats) -> Floats:
         least, most = self._support
         inside = self._curve.layer_above(np.clip(amounts, least, self._curve.x[-1])) + self._beyond
@@ -127,7 +131,13 @@ class Distribution:
         tail = _EXACT_TAIL if self.accuracy.exact else CHECKED_TAIL
         too_low = (levels < tail - ROUNDING) & (quantiles > least)
         too_high = (1 - levels < tail - ROUNDING) & (quantiles < most)
-        if np.any(too_low | too_high):
+        if np.any((levels < self._from_level - CHECKED_TAIL) & (quantiles > least)):
+            warnings.warn(
+                f"Quantiles beneath probability {self._from_level:g} have not been checked.",
+                AccuracyWarning,
+                stacklevel=3,
+            )
+        elif np.any(too_low | too_high):
             warnings.warn(
                 f"Quantiles within {tail:g} of probability 0 or 1 have not been checked.",
                 AccuracyWarning,

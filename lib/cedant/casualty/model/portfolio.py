@@ -13,9 +13,10 @@ from cedant.casualty.model.line import CommonShock, Line
 from cedant.core import TOLERANCE, AccuracyWarning, Distribution, InputError
 from cedant.core.accuracy import CHECKED_TAIL
 from cedant.core.checks import Floats, number, numbers, one_each, scalar_or_array
+from cedant.core.curve import ROUNDING
 from cedant.core.engine.collective import cumulants as _cumulants
 from cedant.core.engine.collective import law as _law
-from cedant.core.engine.collective.part import Part, parts
+from cedant.core.engine.collective.part import Part, part_of
 from cedant.core.errors import unknown
 
 Retention = ArrayLike | Sequence[float | None] | Mapping[str, float | None] | None
@@ -71,7 +72,7 @@ class CasualtyPortfolio:
 
         A looser `tolerance` on the relative error of its quantiles is quicker.
         """
-        return _law.law(self._parts(retention), checked_tolerance(tolerance))
+        return _law.law(parts_of(self, retention), checked_tolerance(tolerance))
 
     def quantile(
         self, p: ArrayLike, retention: Retention = None, *, tolerance: float = TOLERANCE
@@ -80,7 +81,7 @@ class CasualtyPortfolio:
 
         The `tolerance` is relative to a quantile's distance from the mean.
         """
-        kept, tolerance = self._parts(retention), checked_tolerance(tolerance)
+        kept, tolerance = parts_of(self, retention), checked_tolerance(tolerance)
         levels = numbers("p", p, *LEVELS)
         mean = sum(map(_cumulants.retained_mean, kept))
         amounts, error, _ = _law.quantiles(kept, levels.ravel(), mean, tolerance)
@@ -89,15 +90,15 @@ class CasualtyPortfolio:
 
     def cumulants(self, retention: Retention = None) -> Floats:
         """The mean, variance and third central moment of net claims, without a lattice."""
-        return np.array(_cumulants.moments(self._parts(retention)))
+        return np.array(_cumulants.moments(parts_of(self, retention)))
 
     def covariance(self, retention: Retention = None) -> Floats:
         """The covariance matrix of the lines' net claims."""
-        return _cumulants.covariances(self._parts(retention))
+        return _cumulants.covariances(parts_of(self, retention))
 
     def expected_ceded(self, retention: Retention = None) -> Floats:
         """Each line's expected claims above its retention."""
-        return np.array([_cumulants.ceded_mean(part) for part in self._parts(retention)])
+        return np.array([_cumulants.ceded_mean(part) for part in parts_of(self, retention)])
 
     def expected_deficit(self, assets: ArrayLike, retention: Retention = None) -> Any:
         """The expected policyholder deficit: what `assets` leave unpaid of net claims (2.2.1)."""
@@ -107,26 +108,49 @@ class CasualtyPortfolio:
         return f"<CasualtyPortfolio: {', '.join(self.names)}; {len(self.common_shocks)} shocks>"
 
     def _caps(self, retention: Retention) -> Floats:
-        given: Any = retention
-        if isinstance(given, Mapping):
-            for name in given.keys() - set(self.names):
-                raise InputError(f"retention names an {unknown('line', name, self.names)}")
-            given = [given.get(name) for name in self.names]
-        if isinstance(given, list | tuple):
-            given = [math.inf if amount is None else amount for amount in given]
-        amounts = numbers("retention", math.inf if given is None else given, 0, finite=False)
-        return one_each("retention", amounts, len(self.lines), "lines")
+        return caps_of(self, retention)
 
     def _alternatives(self, retentions: Iterable[Retention]) -> Floats:
-        """A row of caps for each of several retentions."""
-        is_list = isinstance(retentions, Iterable) and not isinstance(retentions, str | Mapping)
-        rows = [self._caps(each) for each in retentions] if is_list else []
-        if not rows:
-            raise InputError("retentions must be a list of at least one retention.")
-        return np.array(rows)
+        return cap_rows(self, retentions)
 
     def _parts(self, retention: Retention) -> list[Part]:
-        return parts(self.lines, self.common_shocks, self._caps(retention))
+        return parts_of(self, retention)
+
+
+def caps_of(portfolio: CasualtyPortfolio, retention: Retention) -> Floats:
+    """A `retention`, in any of its forms, as one amount for each line; infinite if gross."""
+    given: Any = retention
+    if isinstance(given, Mapping):
+        for name in given.keys() - set(portfolio.names):
+            raise InputError(f"retention names an {unknown('line', name, portfolio.names)}")
+        given = [given.get(name) for name in portfolio.names]
+    if isinstance(given, list | tuple):
+        given = [math.inf if amount is None else amount for amount in given]
+    amounts = numbers("retention", math.inf if given is None else given, 0, finite=False)
+    return one_each("retention", amounts, len(portfolio.lines), "lines")
+
+
+def cap_rows(portfolio: CasualtyPortfolio, retentions: Iterable[Retention]) -> Floats:
+    """A row of `caps_of` for each of several `retentions`."""
+    is_list = isinstance(retentions, Iterable) and not isinstance(retentions, str | Mapping)
+    rows = [caps_of(portfolio, each) for each in retentions] if is_list else []
+    if not rows:
+        raise InputError("retentions must be a list of at least one retention.")
+    return np.array(rows)
+
+
+def parts_of(portfolio: CasualtyPortfolio, retention: Retention = None) -> list[Part]:
+    """The lines beneath a `retention`, in order and in the engine's terms."""
+    parts = []
+    for index, cap in enumerate(caps_of(portfolio, retention).tolist()):
+        line = portfolio.lines[index]
+        shared = [shock.powers[index] * _sigma(shock.cv) for shock in portfolio.common_shocks]
+        count, variance = line.claim_count, line.count_cv**2
+        # A gamma factor that is lost in rounding leaves the count Poisson.
+        variance *= variance * max(count, 1) > ROUNDING
+        survival, own = line.severity._survival, _sigma(line.severity_cv)
+        parts.append(part_of(count, variance, survival, cap, own, *shared, line=line))
+    return parts
 
 
 def as_portfolio(company: CasualtyPortfolio | Line) -> CasualtyPortfolio:
@@ -150,6 +174,11 @@ def warn_if_short(error: float, tolerance: float) -> None:
             AccuracyWarning,
             stacklevel=3,
         )
+
+
+def _sigma(cv: float) -> float:
+    """The sigma of the lognormal with this coefficient of variation (7.36)."""
+    return math.sqrt(math.log1p(cv**2))
 
 
 def _listed(name: str, items: Any, kind: type[_Item]) -> tuple[_Item, ...]:

@@ -56,6 +56,11 @@ class Severity:
             self._support = _support(source)
             self._survival = Survival.of_function(source.sf, *self._support)
 
+    @property
+    def has_atoms(self) -> bool:
+        """Whether any amount has a chance of its own, as observed claims do."""
+        return self._amounts.size > 0
+
     def support(self) -> tuple[float, float]:
         """The least and the greatest claim possible."""
         return self._support

@@ -12,7 +12,7 @@ from cedant.core._distribution import Distribution
 from cedant.core.accuracy import CHECKED_TAIL, TOLERANCE, Accuracy
 from cedant.core.checks import Floats
 from cedant.core.curve import ROUNDING, Curve
-from cedant.core.engine._lattice import LatticeTooLargeError
+from cedant.core.engine.lattice import LatticeTooLargeError
 from cedant.core.errors import AccuracyWarning
 from cedant.core.moments import Moments
 

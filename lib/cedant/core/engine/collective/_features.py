@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cedant.core.engine.collective._transform import Spectrum
 from cedant.core.engine.collective.part import Part
+from cedant.core.engine.collective.transform import Spectrum
 
 _WIDEST = 0.5
 
@@ -30,7 +30,7 @@ def finest(part: Part, tolerance: float) -> float:
 
 def staircase(part: Part, tolerance: float) -> float:
     """The error that even the finest grid of scales may leave around claims of fixed amounts."""
-    return 2 * finest(part, tolerance) * math.sqrt(part.line.severity._masses.max(initial=0))
+    return 2 * finest(part, tolerance) * math.sqrt(part.survival.largest_atom)
 
 
 def of_sum(part: Part, spectrum: Spectrum) -> float:

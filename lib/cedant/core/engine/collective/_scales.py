@@ -14,8 +14,8 @@ from numpy.polynomial import hermite_e
 from scipy import special
 
 from cedant.core.checks import Floats
-from cedant.core.engine._lattice import LatticeTooLargeError
 from cedant.core.engine.collective.part import REACH, Part, part_of
+from cedant.core.engine.lattice import LatticeTooLargeError
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -48,7 +48,14 @@ def aligned(parts: Sequence[Part]) -> list[Part]:
         gradient = np.array([part.body[0] for part in parts]) @ shared
         shared = shared @ np.linalg.qr(gradient[:, None], mode="complete")[0]
     return [
-        part_of(part.line, part.cap, float(spread), *(row * part.shared.any()))
+        part_of(
+            part.count,
+            part.count_variance,
+            part.survival,
+            part.cap,
+            float(spread),
+            *(row * part.shared.any()),
+        )
         for part, spread, row in zip(parts, own, shared, strict=True)
     ]
 

@@ -9,7 +9,11 @@ import numpy as np
 from cedant.core.accuracy import CHECKED_TAIL
 from cedant.core.checks import Floats
 from cedant.core.curve import Curve
-from cedant.core.engine._lattice import (
+from cedant.core.engine.collective import _features, _scales
+from cedant.core.engine.collective.cumulants import ceded_mean, chance_of_cap, moments
+from cedant.core.engine.collective.part import REACH, Part
+from cedant.core.engine.collective.transform import Conditional, Spectrum, mixed
+from cedant.core.engine.lattice import (
     EXACT_POINTS,
     Complexes,
     Lattice,
@@ -17,12 +21,10 @@ from cedant.core.engine._lattice import (
     multiples,
     window,
 )
-from cedant.core.engine.collective import _features, _scales
-from cedant.core.engine.collective._transform import Conditional, Spectrum, mixed
-from cedant.core.engine.collective.cumulants import chance_of_cap
-from cedant.core.engine.collective.part import REACH, Part
-from cedant.core.engine.refinement import Goal
+from cedant.core.engine.model import Model
+from cedant.core.moments import Moments
 
+_REPLICAS = 6
 _FIRST_POINTS = 2**9
 _SMOOTH_POINTS = 2**13
 _SUBDIVISIONS = 8
@@ -32,7 +34,7 @@ _VARIED = 30
 _SLOPES = np.linspace(0, 1, 40)
 
 
-class Model:
+class CollectiveModel(Model):
     """Parts that are not empty, with what is known of their total before it is computed.
 
     Attributes
@@ -44,7 +46,9 @@ class Model:
     def __init__(
         self, parts: Sequence[Part], tolerance: float, from_level: float, seed: int = 0
     ) -> None:
-        self.parts = _scales.aligned([part.truncated() for part in parts])
+        self._given = parts
+        self._held = [part.truncated() for part in parts]
+        self.parts = _scales.aligned(self._held)
         self.tolerance = tolerance
         self.from_level = from_level
         self.seed = seed
@@ -61,7 +65,21 @@ class Model:
         self.is_concentrated = self.low > 0.75 * self._mean
 
     @cached_property
-    def chance_of_nothing(self) -> float:
+    def moments(self) -> Moments:
+        return moments(self._held)
+
+    def with_tail(self) -> tuple[Moments, float]:
+        return moments(self._given), sum(map(_cut_off, self._given, self._held))
+
+    def replicas(self) -> Sequence[Model]:
+        seeds = range(1, _REPLICAS if _scales.is_sampled(self.parts) else 1)
+        return [CollectiveModel(self._held, self.tolerance, self.from_level, n) for n in seeds]
+
+    def rounding_error(self, amounts: Floats, step: float) -> Floats:
+        return step * self.blur * ((self.blurred[0] <= amounts) & (amounts <= self.blurred[1]))
+
+    @cached_property
+    def chance_of_least(self) -> float:
         return math.prod(part.chance_that_all(1 - part.positive_share) for part in self.parts)
 
     @cached_property
@@ -82,7 +100,7 @@ class Model:
         """The steps by which a quantile may be out though halving the step does not move it."""
         if self.is_scaled:
             return 1.0 if self.is_sparse and len(self._binding_caps) > 1 else 0.0
-        if any(part.line.severity._amounts.size for part in self.parts):
+        if any(part.survival.largest_atom for part in self.parts):
             return 2.0 if self.is_sparse else 1.0
         return 1.0 if self.is_sparse else 0.0
 
@@ -94,7 +112,7 @@ class Model:
         if self._binding_caps:
             return 0.9 * first, math.inf
         # Corners add up only if they are atoms, and then no more often than there are claims.
-        atoms = any(part.line.severity._amounts.size for part in self.parts)
+        atoms = any(part.survival.largest_atom for part in self.parts)
         times = 2 + atoms * (self._most_claims + 6 * math.sqrt(self._most_claims) + 4)
         return 0.9 * first, times * corners.max(initial=0)
 
@@ -112,17 +130,25 @@ class Model:
         return 1.5 * sum(highs) + max(part.typical_claim for part in self.parts)
 
     @property
-    def goal(self) -> Goal:
-        """What to ask of refinement. Rounding hides the quantiles just above an atom at zero."""
-        rare = min(CHECKED_TAIL, 1e-3 * (1 - self.chance_of_nothing))
-        lowest = max(self.chance_of_nothing + rare, self.from_level)
-        floor = max(1e-3 * min(part.typical_claim for part in self.parts), 1e-6 * self._mean)
+    def levels(self) -> tuple[float, float]:
+        """The levels to check. Rounding hides the quantiles just above an atom at zero."""
+        rare = min(CHECKED_TAIL, 1e-3 * (1 - self.chance_of_least))
+        return max(self.chance_of_least + rare, self.from_level), 1 - rare
+
+    @cached_property
+    def negligible_amount(self) -> float:
+        return max(1e-3 * min(part.typical_claim for part in self.parts), 1e-6 * self._mean)
+
+    @property
+    def stubborn(self) -> float:
         stairs = max(_features.staircase(part, self.tolerance) for part in self.parts)
-        stubborn = stairs if self.is_sparse else 0.0
-        return Goal(self.tolerance, (lowest, 1 - rare), floor, self.blurred, stubborn)
+        return stairs if self.is_sparse else 0.0
 
     def first_step(self, span: float = math.inf) -> float:
         """A coarse step for the totals up to `span`, whose halvings hold the likeliest caps."""
+        if span == math.inf and not (self.from_level or self.is_scaled or self.is_sparse):
+            # The lower tail seldom settles at the first halving, so a cheap law starts one later.
+            return self.first_step(self.high) / 2
         span = min(self.high - self.low, span)
         step = span / _FIRST_POINTS
         if span < _SMOOTH_POINTS * self._smooth_step:
@@ -147,6 +173,8 @@ class Model:
 
     def tabulate(self, step: float, limit: float) -> Curve:
         """The distribution function, valid up to `limit`."""
+        if step == self.divisor and limit == math.inf:
+            return self.on_divisor(step)
         spectrum = self.spectrum(step, limit)
         lattice, transform = spectrum.lattice, self.transform(spectrum, spectrum.total)
         if spectrum.sharpened and 2 * transform.size < lattice.size <= 2 * _SMOOTH_POINTS:
@@ -255,6 +283,16 @@ class Model:
         return np.concatenate(amounts), np.concatenate(rates)
 
 
+def _cut_off(part: Part, held: Part) -> float:
+    """The expected claims that lie between the cap that was held and the true one."""
+    if held is part:
+        return 0.0
+    ceded = ceded_mean(part)
+    if ceded < math.inf:
+        return max(ceded_mean(held) - ceded, 0.0)
+    return moments([part]).mean - moments([held]).mean
+
+
 def _grain(part: Part, is_sparse: bool) -> float:
     edges = part.survival.edges[1:]
     amounts = edges[edges < min(part.cap, part.survival.steps_end)]
@@ -295,3 +333,6 @@ def _with_atoms(cells: Curve, x: Floats, masses: Floats, atoms: Floats) -> Curve
         np.insert(cells.below, where + 1, below)[start:],
         np.insert(cells.upto, where + 1, upto)[start:],
     )
+
+
+Model = CollectiveModel  # type: ignore[misc, assignment]

@@ -1,15 +1,13 @@
 """One line beneath its cap, in the terms that the engine works in."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
 
-from cedant.casualty.model.line import CommonShock, Line
 from cedant.core.checks import Floats
 from cedant.core.engine.collective.survival import Survival
 
@@ -31,24 +29,13 @@ class Part:
     Z and W are independent standard normals, and every part sees the same W.
     """
 
-    line: Line
+    count: float
+    count_variance: float
+    survival: Survival
     cap: float
     own: float
     shared: Floats
-
-    @property
-    def count(self) -> float:
-        return self.line.claim_count
-
-    @property
-    def count_variance(self) -> float:
-        """The variance of the gamma factor on the count; zero if it is lost in rounding."""
-        variance = self.line.count_cv**2
-        return variance if variance * max(self.count, 1) > 1e-12 else 0.0
-
-    @property
-    def survival(self) -> Survival:
-        return self.line.severity._survival
+    line: Any = None
 
     @cached_property
     def sigma(self) -> float:
@@ -143,20 +130,18 @@ class Part:
         return self.count * spread * float(inverse(1 / spread, _FAINT))
 
 
-def parts(lines: Sequence[Line], shocks: Sequence[CommonShock], caps: Floats) -> list[Part]:
-    """Each line with its cap, and with the logs of the factors that scale it."""
-    powers = np.array([shock.powers for shock in shocks]).reshape(len(shocks), len(lines)).T
-    shared = powers * [_log_spread(shock.cv) for shock in shocks]
-    return [
-        part_of(line, float(cap), _log_spread(line.severity_cv), *row)
-        for line, cap, row in zip(lines, caps, shared, strict=True)
-    ]
-
-
 @lru_cache(maxsize=64)
-def part_of(line: Line, cap: float, own: float, *shared: float) -> Part:
+def part_of(
+    count: float,
+    count_variance: float,
+    survival: Survival,
+    cap: float,
+    own: float,
+    *shared: float,
+    line: Any = None,
+) -> Part:
     """The same object for the same terms, so that what it has worked out is remembered."""
-    return Part(line, cap, own, np.array(shared))
+    return Part(count, count_variance, survival, cap, own, np.array(shared), line)
 
 
 @lru_cache(maxsize=64)
@@ -170,8 +155,3 @@ def _outline(survival: Survival, top: float) -> tuple[Floats, Floats]:
     sums = np.diff(survival.moment(edges, 1) - edges * chances)
     means = np.clip(sums / np.maximum(masses, 1e-300), edges[:-1], edges[1:])
     return np.append(means, top), np.append(masses, chances[-1])
-
-
-def _log_spread(cv: float) -> float:
-    """The sigma of the lognormal with this coefficient of variation (7.36)."""
-    return math.sqrt(math.log1p(cv**2))

@@ -110,6 +110,13 @@ class Survival:
         return inner[sharp], (jumps + bends)[sharp]
 
     @cached_property
+    def largest_atom(self) -> float:
+        """The greatest chance that a claim has of being exactly one amount above zero."""
+        edges = self.edges[1:]
+        steps = self.coefficients[-1] - np.append(self.coefficients[-1, 1:], self.remainder)
+        return float(steps[edges <= self.steps_end].max(initial=0))
+
+    @cached_property
     def steps_end(self) -> float:
         """The amount beneath which the law is nothing but atoms."""
         sloping = self.coefficients[:-1].any(axis=0)

@@ -13,9 +13,9 @@ import numpy as np
 from scipy import fft
 
 from cedant.core.checks import Floats
-from cedant.core.engine._lattice import Complexes, Lattice, LatticeTooLargeError
 from cedant.core.engine.collective._scales import Weights
 from cedant.core.engine.collective.part import Part
+from cedant.core.engine.lattice import Complexes, Lattice, LatticeTooLargeError
 
 # A transform beneath exp(-40) has died away. Most do so within a few hundred frequencies.
 _DEAD = 40.0
@@ -42,7 +42,7 @@ class Spectrum:
 
     def total(self, part: Part, scales: Floats) -> Complexes:
         """The transform of all the part's claims."""
-        return _compound(part, self._claim(self._tails(part, scales)))
+        return _compound(part, self._claim(self.tails(part, scales)))
 
     def atoms(self, part: Part, scales: Floats) -> Complexes:
         """The transform of the years in which every claim is zero or at the cap."""
@@ -55,7 +55,7 @@ class Spectrum:
 
     def weighted(self, part: Part, scales: Floats) -> Complexes:
         """`total`, with each outcome weighted by its number of steps."""
-        tails = self._tails(part, scales)
+        tails = self.tails(part, scales)
         claim, masses = self._claim(tails), -np.diff(tails, append=0)
         slope = self._series(masses * np.arange(masses.shape[1]))
         slope += tails[:, :1] * np.exp(-self._log_z)
@@ -63,7 +63,7 @@ class Spectrum:
         total = _compound(part, claim)
         return total * slope[:, : total.shape[1]]
 
-    def _tails(self, part: Part, scales: Floats) -> Floats:
+    def tails(self, part: Part, scales: Floats) -> Floats:
         """One claim's chance of reaching each step; for step zero, that chance less one."""
         steps = math.ceil(min(part.cap / self.step * (1 - 1e-13), self.lattice.last + 1))
         amounts = np.minimum(np.arange(steps + 1) * self.step, part.cap) / scales[:, None]

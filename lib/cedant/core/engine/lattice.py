@@ -1,0 +1,124 @@
+"""Evenly spaced amounts, and the passage between masses on them and their transform."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from cedant.core.checks import Floats
+
+Integers = NDArray[np.int64]
+Complexes = NDArray[np.complex128]
+
+MAX_POINTS = 2**23
+EXACT_POINTS = 2**22
+"""A common divisor is usable if it spans the likely totals in this many steps."""
+
+# A window leaves out at most exp(-32), about 1e-14, of the probability on either side.
+_WINDOW_EXPONENT = 32.0
+# Tilting shrinks what wraps round by exp(-27). Keeping only the first third of the
+# lattice magnifies rounding by no more than exp(9).
+_TILT_EXPONENT = 27.0
+_TILT_PADDING = 3
+
+
+class LatticeTooLargeError(Exception):
+    """The step asked for would need more than `MAX_POINTS` points."""
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """The whole numbers of steps from `first` to `last`, on a circle of `size` points.
+
+    Totals that would wrap round the circle are damped by ``exp(-tilt)`` for every step.
+    """
+
+    first: int
+    last: int
+    size: int
+    tilt: float = 0.0
+
+    @classmethod
+    def covering(cls, low: float, high: float, limit: float = math.inf) -> Self:
+        """A lattice for a law that lives on [low, high] and is wanted up to `limit`, in steps."""
+        first, last = max(math.floor(low), 0), math.ceil(high)
+        tilted = _TILT_PADDING * (limit + 2) < last - first
+        if tilted:
+            first, last = 0, math.ceil(limit) + 1
+        needed = (last - first + 1) * (_TILT_PADDING if tilted else 1)
+        if needed > MAX_POINTS:
+            raise LatticeTooLargeError
+        size = fft.next_fast_len(needed, real=True)
+        return cls(first, last, size, _TILT_EXPONENT / size if tilted else 0.0)
+
+    def subdivided(self, parts: int) -> Self:
+        """The same circle with `parts` points to each step, for a transform that has died away."""
+        return type(self)(
+            self.first * parts, self.last * parts, self.size * parts, self.tilt / parts
+        )
+
+    def transform(self, positions: Integers, weights: Floats) -> Complexes:
+        """The sum of ``weights * z**positions`` at each of the lattice's frequencies."""
+        if self.tilt:
+            weights = weights * np.exp(-self.tilt * positions)
+        return fft.rfft(np.bincount(positions % self.size, weights, minlength=self.size))
+
+    def invert(self, transform: Complexes) -> Floats:
+        """The masses from `first` to `last` of the law with this transform."""
+        masses = np.roll(fft.irfft(transform, self.size), -self.first)[: self.last - self.first + 1]
+        return masses * np.exp(self.tilt * np.arange(masses.size)) if self.tilt else masses
+
+
+def exponential(exponent: Complexes) -> Complexes:
+    """``exp``, skipping the frequencies at which a smooth law's transform has died away."""
+    return np.exp(exponent, out=np.zeros_like(exponent), where=exponent.real > -60)
+
+
+def split(positions: Floats) -> tuple[Integers, Floats]:
+    """The lattice point beneath each position, and the share to move up to keep the mean."""
+    lower = np.floor(positions * (1 + 1e-13))
+    share = positions - lower
+    return lower.astype(np.int64), np.where(share > 1e-13 * positions, share, 0.0)
+
+
+def window(mean: float, amounts: Floats, rates: Floats) -> tuple[float, float]:
+    """Chernoff's bounds on a total of independent claims of these `amounts`.
+
+    They hold for Poisson counts with these `rates`, and for any thinner-tailed count.
+    """
+    spread = math.sqrt(rates @ amounts**2)
+    normal_reach = math.sqrt(2 * _WINDOW_EXPONENT) * spread
+    steepest = min(normal_reach / spread**2, 50 / amounts.max())
+    slopes = steepest * 0.7 ** np.arange(10)
+    scaled = np.outer(slopes, amounts)
+    reach = ((np.expm1(scaled) - scaled) @ rates + _WINDOW_EXPONENT) / slopes
+    return max(mean - normal_reach, 0.0), mean + float(reach.min())
+
+
+def common_divisor(amounts: Floats, smallest: float) -> float | None:
+    """The greatest step, no less than `smallest`, of which all `amounts` are whole multiples."""
+    base, parts = float(amounts.min()), 1
+    while (divisor := base / parts) >= smallest:
+        multiples = amounts / divisor
+        misfits = np.abs(multiples - np.rint(multiples)) > 1e-14 * multiples
+        if not misfits.any():
+            return divisor
+        misfit = Fraction(multiples[np.argmax(misfits)])
+        finer = misfit.limit_denominator(int(divisor / smallest)).denominator
+        if finer == 1:
+            break
+        parts *= finer
+    return None
+
+
+def multiples(step: float, first: int, count: int) -> Floats:
+    """`count` amounts from ``first * step``, so that 92 steps of 0.1 read 9.2 exactly."""
+    steps = np.arange(first, first + count, dtype=float)
+    ratio = Fraction(step).limit_denominator(10**6)
+    if math.isclose(ratio, step, rel_tol=1e-14):
+        return steps * float(ratio.numerator) / ratio.denominator
+    return steps * step

@@ -1,0 +1,212 @@
+"""Solve a model: exactly if it allows, and otherwise by refining until its quantiles settle."""
+
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from cedant.core._distribution import Distribution
+from cedant.core.accuracy import CHECKED_TAIL, TOLERANCE, Accuracy
+from cedant.core.checks import Floats
+from cedant.core.curve import ROUNDING, Curve
+from cedant.core.engine.lattice import LatticeTooLargeError
+from cedant.core.engine.model import Model
+from cedant.core.errors import AccuracyWarning
+
+# The levels that are checked, evenly spaced in their log odds so that both tails are covered.
+_PROBES = special.expit(np.linspace(-1, 1, 601) * -special.logit(CHECKED_TAIL))
+# Only a guard against looping: 200 halvings span 60 orders of magnitude.
+_MAX_ROUNDS = 200
+# A lattice says nothing of amounts this few steps from zero, and little this near its limit.
+_FIRST_STEPS, _LAST_STEPS = 4, 16
+# Beyond the last probe, a tail is refined until the step is a thousandth of the amount.
+_TAIL_STEPS = 1024
+
+
+class Quantiles(NamedTuple):
+    """Amounts, their largest error relative to their distance from the mean, and its lattice."""
+
+    amounts: Floats
+    error: float
+    step: float
+    model: Model
+
+
+def solve(
+    model: Model, tolerance: float = TOLERANCE, levels: tuple[float, float] = (0.0, 1.0)
+) -> Distribution:
+    """The law of a model's total. It warns if the result falls short of the `tolerance`.
+
+    Parameters
+    ----------
+    model
+        What the claims are.
+    tolerance
+        The relative error allowed in a quantile, and in the mean.
+    levels
+        The least and the greatest probability whose quantiles must meet it.
+    """
+    if model.moments.variance == 0:
+        return _checked(model, Curve.from_atoms(np.array([model.moments.mean]), np.ones(1)), 0.0)
+    if divisor := model.divisor:
+        return _checked(model, model.tabulate(divisor, math.inf), divisor)
+    if (outcomes := model.outcomes()) is not None:
+        return _checked(model, outcomes, 0.0)
+    least = model.chance_of_least
+    probes = least + (1 - least) * _PROBES
+    probes = probes[1 - probes >= CHECKED_TAIL * (1 - least) + 1e3 * ROUNDING]
+    probes = np.unique(np.clip(probes, *levels))
+    models = [model, *model.replicas()]
+    curves, steps, errors = zip(*(_refine(each, probes, tolerance) for each in models), strict=True)
+    curve, sampling_error = curves[0], 0.0
+    if len(models) > 1:
+        curve = Curve.mix(curves, [1 / len(curves)] * len(curves))
+        sampling_error = _scatter(np.array([each.ppf(probes) for each in curves]))
+    error = max(*errors, sampling_error)
+    return _checked(model, curve, min(steps), error, sampling_error, tolerance, levels[0])
+
+
+def quantiles(model: Model, levels: Floats, mean: float, tolerance: float) -> Quantiles:
+    """A few quantiles, from lattices that reach no further than they do.
+
+    Parameters
+    ----------
+    model
+        What the claims are.
+    levels
+        Probabilities in the same tail, above the model's `chance_of_least`.
+    mean, tolerance
+        The error is relative to a quantile's distance from the mean, because that is the capital.
+        The caller warns if it is above the tolerance.
+    """
+    limit = model.likely_limit
+    step = model.first_step(2 * limit)
+    last = Quantiles(np.full_like(levels, math.inf), math.inf, math.inf, model)
+    for _ in range(_MAX_ROUNDS):
+        try:
+            amounts = model.tabulate(step, limit).ppf(levels)
+        except LatticeTooLargeError:
+            if last.error == math.inf:
+                raise
+            break
+        if amounts.max() >= limit:
+            limit *= 4
+            step = min(model.first_step(2 * limit), last.step / 2)
+            continue
+        moves = amounts - last.amounts
+        unseen = np.where(amounts < 4 * step, step, min(step, getattr(model, "grain", 0.0)) / 2)
+        scales = np.clip(np.abs(amounts - mean), 1e-3 * amounts, amounts)
+        error = float(np.max(np.maximum(np.abs(moves), unseen) / np.maximum(scales, step)))
+        if error <= tolerance or getattr(model, "stubborn", 0.0) > error > 0.7 * last.error:
+            # The error falls with the square of the step, so a third of the last move remains.
+            return Quantiles(amounts + moves / 3 * (last.step == 2 * step), error, step, model)
+        last = Quantiles(amounts, error, step, model)
+        limit = 1.05 * amounts.max() + _LAST_STEPS * step
+        step = min(step / 2, model.first_step(2 * limit))
+    return last
+
+
+def _refine(model: Model, levels: Floats, tolerance: float) -> tuple[Curve, float, float]:
+    """Halve the step until no quantile moves: the curve, its finest step, and the error left.
+
+    The tolerance is relative, so small quantiles need the finest step. Each round therefore
+    recomputes only the amounts that have not settled, and splices them in.
+    """
+    step, stubborn = model.first_step(), getattr(model, "stubborn", 0.0)
+    curve = model.tabulate(step, math.inf)
+    amounts = curve.ppf(levels)
+    errors, allowed = np.ones_like(levels), np.full_like(levels, tolerance)
+    unsettled, limit = levels.size, math.inf
+    for _ in range(_MAX_ROUNDS):
+        try:
+            model, finer, misfit = _integrated(
+                model, step / 2, limit, levels[:unsettled], tolerance
+            )
+        except LatticeTooLargeError:
+            # Leave the largest quantiles as they are, so that the small ones still get their turn.
+            limit = min(limit / 2, amounts[unsettled - 1] / 2 + _LAST_STEPS * step)
+            unsettled = int(np.searchsorted(amounts[:unsettled], limit - _LAST_STEPS * step))
+            if not unsettled:
+                break
+            continue
+        step /= 2
+        curve = finer if limit == math.inf else curve.spliced(finer, limit)
+        before, amounts = amounts[:unsettled], curve.ppf(levels[:unsettled])
+        unseen = np.maximum(
+            model.rounding_error(amounts, step), step * (amounts < _FIRST_STEPS * step)
+        )
+        moves = np.maximum(np.maximum(np.abs(amounts - before), unseen), misfit)
+        latest = moves / np.maximum(amounts, max(step, model.negligible_amount))
+        stalled = (latest > 0.7 * errors[:unsettled]) & (latest < stubborn)
+        allowed[:unsettled][stalled] = max(stubborn, tolerance)
+        errors[:unsettled] = latest
+        failing = np.flatnonzero(latest > allowed[:unsettled])
+        if not failing.size:
+            break
+        unsettled = failing[-1] + 1
+        limit = min(limit, _settled_from(amounts, moves / tolerance, unsettled, step))
+    return curve, step, float(errors.max(initial=0))
+
+
+def _integrated(
+    model: Model, step: float, limit: float, levels: Floats, tolerance: float
+) -> tuple[Model, Curve, Floats]:
+    """The first model whose quantiles a finer one confirms, the finer curve, and their gaps."""
+    curve = model.tabulate(step, limit)
+    while (finer := model.finer()) is not None:
+        before, curve = curve.ppf(levels), finer.tabulate(step, limit)
+        gaps = np.abs(curve.ppf(levels) - before)
+        if np.all(gaps <= tolerance * np.maximum(before, max(step, model.negligible_amount))):
+            return model, curve, gaps
+        model = finer
+    return model, curve, np.zeros_like(levels)
+
+
+def _settled_from(amounts: Floats, enough: Floats, unsettled: int, step: float) -> float:
+    """The amount above which the present step is good enough."""
+    far = max(2 * amounts[-1], _TAIL_STEPS * step)
+    next_settled = amounts[unsettled] if unsettled < amounts.size else far
+    return float(min(next_settled, enough[:unsettled].max()) + _LAST_STEPS * step)
+
+
+def _scatter(amounts: Floats) -> float:
+    """The widest 99% interval, relative and one-sided, for the mean of a column of repeats."""
+    repeats = len(amounts)
+    relative = amounts.std(axis=0, ddof=1) / amounts.mean(axis=0)
+    return float(special.stdtrit(repeats - 1, 0.995) * relative.max(initial=0) / math.sqrt(repeats))
+
+
+def _checked(
+    model: Model,
+    curve: Curve,
+    step: float,
+    quantile_error: float | None = None,
+    sampling_error: float = 0.0,
+    tolerance: float = TOLERANCE,
+    from_level: float = 0.0,
+) -> Distribution:
+    """The distribution, with its moments compared to the closed forms."""
+    mean, std = curve.mean_and_std()
+    # Rounding in the probabilities alone moves a moment by about this much.
+    noise = ROUNDING * float(curve.x[-1])
+    accuracy = Accuracy(
+        exact=quantile_error is None,
+        quantile_error=quantile_error or 0.0,
+        mean_error=_relative_gap(mean, model.moments.mean, noise),
+        std_error=_relative_gap(std, model.moments.std, noise),
+        step=step,
+        points=curve.x.size,
+        sampling_error=sampling_error,
+        tolerance=tolerance,
+    )
+    if not accuracy.within_tolerance:
+        warnings.warn(f"The claims distribution is {accuracy}.", AccuracyWarning, stacklevel=2)
+    moments, beyond = model.with_tail()
+    return Distribution(curve, moments, model.support, accuracy, beyond, from_level)
+
+
+def _relative_gap(lattice: float, closed_form: float, noise: float) -> float:
+    gap = abs(lattice - closed_form)
+    return gap / max(lattice, closed_form) if gap > noise else 0.0

@@ -7,10 +7,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cedant.files.cells.dates import day_comes_first, parse_date
+from cedant.files.cells.dates import parse_dates
 from cedant.files.cells.numbers import decimal_mark, parse_number
 
 seeded = settings(derandomize=True, deadline=None, database=None)
+
+
+def parse_date(cell, day_first, **keys):
+    readings = parse_dates([cell], **keys)
+    return (readings.day_first if day_first else readings.month_first)[0].item()
+
+
+def day_comes_first(cells):
+    return parse_dates(cells).shown
 
 
 @pytest.mark.parametrize(

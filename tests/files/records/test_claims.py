@@ -3,6 +3,7 @@
 import pytest
 
 from cedant.files.records.claims import ClaimOptions, read_claims
+from cedant.files.tables.source import reconciliation
 
 
 @pytest.fixture
@@ -11,6 +12,10 @@ def read(save):
         return read_claims(save(content), ClaimOptions(**keys), extra=extra, required=required)
 
     return call
+
+
+def steps(claims):
+    return list(reconciliation(claims.source).itertuples(index=False, name=None))
 
 
 def test_a_date_format_as_a_header_and_an_unknown_name_for_the_amount(read):
@@ -51,7 +56,12 @@ def test_zero_and_negative_claims_are_left_out_and_reported(read, refusal):
     assert (found.amount.tolist(), found.year.tolist()) == ([50], [2020])
     assert found.period == (2019, 2021)
     assert (found.source.rows, found.source.totals) == (3, {"amount": 30})
-    assert [note.split()[0] for note in found.source.notes] == ["Claims", "Negative"]
+    assert steps(found) == [
+        ("Read", 3, 30),
+        ("A claim of zero", 1, 0),
+        ("A negative amount", 1, -20),
+        ("Used", 1, 50),
+    ]
     assert "no claim above zero" in refusal(read, "amount\n0\n")
 
 
@@ -59,7 +69,7 @@ def test_repeated_ids(read):
     content = (
         "Claim No,member,year,amount\n1,A,2021,50\n1,A,2020,-20\n1,B,2020,7\n,A,2020,8\n,A,2020,9\n"
     )
-    separate = read(content)
+    separate = read(content, negative_claims="skip")
     assert separate.amount.tolist() == [50, 7, 8, 9]
     assert "(2 rows)" in separate.source.notes[0]
     summed = read(content, extra=["member"], repeated_ids="sum")

@@ -80,7 +80,7 @@ def test_a_guessed_code_page_is_reported_and_can_be_stated(read):
         (b"%PDF\x00\x01\x02 binary", "neither a text table"),
         ("<html><table>", "web page"),
         ("year,premium\n2020,5\n", "columns: {amount: HEADER}"),
-        ("paid,incurred\n5,7\n9,12\n", 'column "paid" or "incurred"'),
+        ("loss,incurred\n5,7\n9,12\n", 'column "loss" or "incurred"'),
         ("year;amount\n2020;1.234\n2021;500\n", "`decimal`"),
         ('year,amount\n2020,"1,234"\n', "`decimal`"),
         (

@@ -21,6 +21,14 @@ _NOT_A_DIGIT = re.compile(r"\D")
 _NO_DIGITS = str.maketrans("", "", "0123456789")
 _SIGNS = {"": "", "+": "", "-": "-", "−": "-", "()": "-"}
 _POWERS = {"%": -2, "‰": -3}
+_MULTIPLES = {
+    **dict.fromkeys(("k", "thousand"), 3),
+    **dict.fromkeys(("m", "mm", "mn", "mio", "mln", "million"), 6),
+    **dict.fromkeys(("b", "bn", "billion"), 9),
+}
+_SHORTENED = re.compile(
+    rf"(?P<figure>.{{0,50}}\d)\s?(?P<multiple>(?i:{'|'.join(_MULTIPLES)}))(?P<after>\s?{CURRENCY}?)"
+)
 
 
 def _digits(mark: str, other: str) -> re.Pattern[str]:
@@ -49,6 +57,22 @@ def parse_number(cell: Any, decimal: str) -> float:
     power = int(written["power"] or 0) + _POWERS.get(written["after"].rstrip(")")[-1:], 0)
     whole = _NOT_A_DIGIT.sub("", digits[1])
     return float(f"{sign}0{whole}.{digits[2] or 0}e{power}")
+
+
+def parse_amount(text: str, decimal: str = ".") -> float:
+    """Return an amount that may be shortened, as in 250k, 1.5m or 2bn, or NaN if it is none.
+
+    Examples
+    --------
+    >>> parse_amount("1.5m"), parse_amount("$250k"), parse_amount("1,250,000")
+    (1500000.0, 250000.0, 1250000.0)
+    """
+    if "%" in text or "‰" in text:
+        return math.nan
+    if not (short := _SHORTENED.fullmatch(text.strip())):
+        return parse_number(text, decimal)
+    power = _MULTIPLES[short["multiple"].lower()]
+    return parse_number(f"{short['figure']}e{power}{short['after']}", decimal)
 
 
 def is_number(cell: Any) -> bool:

@@ -2,17 +2,47 @@
 
 from cedant.files.tables.fields import ID_WORDS, Field, pairs
 
+_OF_CLAIMS = "amount,loss,losses,claim,claims"
+_TOTAL = "total,gross,amount,claim,claims,loss"
+
 AMOUNT = Field(
     "amount",
     "amount",
     "claim,claims,loss,losses,claim amount,loss amount,claim size,loss size,claim cost,"
     "claim value,gross loss,gross claim,gross amount,ground up loss,total loss,"
-    "incurred,paid,ultimate,Schadenhöhe,Betrag,montant,importe,bedrag,"
-    f"{pairs('incurred,paid,ultimate', 'amount,loss,losses,claim,claims')},"
-    f"{pairs('total,gross,amount,claim,claims,loss', 'incurred,paid')}",
+    "incurred,ultimate,Schadenhöhe,Betrag,montant,importe,bedrag,"
+    f"{pairs('incurred,ultimate', _OF_CLAIMS)},{pairs(_TOTAL, 'incurred')}",
     "severity,size,cost,value,payment",
     required=True,
     sole=True,
+    or_else=("paid",),
+)
+PAID = Field(
+    "paid",
+    "amount",
+    f"{pairs('paid', _OF_CLAIMS)},{pairs(_TOTAL, 'paid')}",
+    "paid to date,ptd,cumulative paid,losses paid,payments,total payment,total payments,"
+    "Zahlungen,payé,pagado,betaald",
+)
+OUTSTANDING = Field(
+    "outstanding",
+    "amount",
+    f"o/s,oslr,unpaid,{pairs('outstanding,o/s', f'{_OF_CLAIMS},reserve,reserves,estimate')},"
+    f"{pairs(_TOTAL, 'outstanding,o/s')},{pairs('case', 'reserve,reserves,estimate,outstanding')}",
+    f"reserve,reserves,reserved,reserve amount,{pairs(_TOTAL, 'reserve,reserves')},"
+    "current reserve,Rückstellung,provision,reserva",
+)
+EXPENSES = Field(
+    "expenses",
+    "amount",
+    f"expense,alae,lae,legal costs,defence costs,{pairs('expense,expenses,alae', 'paid,incurred')},"
+    + pairs("paid,incurred,claim,allocated", "expense,expenses,alae"),
+)
+RECOVERIES = Field(
+    "recoveries",
+    "amount",
+    "recovery,recovered,recovery amount,salvage,subrogation,salvage and subrogation,"
+    "salvage & subrogation",
 )
 YEAR = Field(
     "year",
@@ -30,8 +60,25 @@ DATE = Field(
     "claim date,date of claim,dol,occurred,report date,date reported,notification date,"
     "%Y-%m-%d,yyyy-mm-dd,dd/mm/yyyy,mm/dd/yyyy",
 )
+PERIOD = Field(
+    "period",
+    "date",
+    pairs("accident,loss,occurrence", "period,quarter,qtr,half,half year,semester,month"),
+    "quarter,qtr,half,half year,semester,origin,origin period,"
+    + pairs("policy,underwriting,treaty,financial,fiscal", "period,quarter")
+    + ","
+    + pairs("treaty,financial,fiscal,fund", "year"),
+)
+VALUATION_DATE = Field(
+    "valuation_date",
+    "date",
+    "valued at,valued as of,as at,as of,Stichtag,"
+    + pairs("as at,as of,val,evaluation,eval,snapshot,extract", "date"),
+    pairs("valuation,evaluation,development,dev", "year,period,quarter,month,months,lag"),
+)
 CLAIM_ID = Field("claim_id", "id", pairs("claim,loss", ID_WORDS), "id")
 LINE = Field("line", "text", "line of business,lob", "class,class of business,branch,product")
 MEMBER = Field(
     "member", "text", "member name", "member id,member no,company,company name,insurer,cedant"
 )
+STATUS = Field("status", "text", "claim status,claim state,status code")

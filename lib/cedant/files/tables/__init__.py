@@ -1,1 +1,14 @@
-"""From bytes to a table with a header."""
+"""From the bytes of a file to a table with a header. Nothing here knows what a policy is.
+
+A reader in `records` lists the `fields` that it wants and gets a `table`, whose columns it asks
+for one by one. `options` has the scenario's keys, and `source` the record of what was read.
+
+To follow a file through, read:
+
+1. `open`, which sees it as a `grid`: by way of `encoding` and `_delimited` for text, or of
+   `_sheets` and `_workbook_details` for a workbook.
+2. `_header`, which finds the header row and each field's column.
+3. `_contents`, which with `_body` and `_units` tells the data from totals, remarks and units.
+4. `_selection`, which applies `where`, `where_not` and `hidden_rows`.
+5. `table`, which checks each column, and `_warnings`, for what looks amiss in one.
+"""

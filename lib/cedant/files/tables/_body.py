@@ -3,25 +3,27 @@
 import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from cedant.core import InputError
+from cedant.files.cells.columns import Column, Mask, filled, is_bytes, joined, labelled, trimmed
 from cedant.files.cells.numbers import is_number
+from cedant.files.cells.text import UNSAVED, as_text
 from cedant.files.tables import _limits
-from cedant.files.tables.grid import as_text
+from cedant.files.tables.grid import Chunk
+from cedant.files.tables.options import AmbiguityError
 from cedant.files.tables.source import Source
 
-_TAIL_ROWS = 20
+_TAIL_ROWS = 20  # the most remarks that may follow a table
 _TOTAL_WORDS = ("total", "totaal", "sum", "gesamt", "gesamtsumme", "somme")
 _TOTAL = rf"(?:grand|sub)?[ -]?(?:{'|'.join(_TOTAL_WORDS)})(?:s|e|a|me)?"
 _BARE_LABEL = re.compile(rf"\W*{_TOTAL}\W*", re.IGNORECASE)
 _LABEL = re.compile(rf"\W*{_TOTAL}(?:[\s:(].*)?\W*|.*\b(?:sub)?totals?\W*", re.IGNORECASE)
 _AVERAGE = re.compile(r"\W*(?:averages?|avg|mean)\W*", re.IGNORECASE)
-_BEYOND_CHANCE = 8
+_BEYOND_CHANCE = 8  # different amounts, whose sum is unlikely to be the next one too
 
 # Is a column's last cell the sum of the others? None for a column of names or ids.
 SumTest = Callable[[int], bool | None]
@@ -33,49 +35,48 @@ class Body:
 
     rows: NDArray[np.int32]
     filled: NDArray[np.int16]  # cells in use in each row, wanted or not
-    columns: dict[int, NDArray[Any]]
+    columns: dict[int, Column]
     tail: list[list[str]]  # those cells, for the last rows
-    labelled: list[int]  # rows that begin like a subtotal
+    subtotals: list[int]  # rows that begin like one
 
     def drop_first(self) -> None:
+        """Drop the first row."""
         self.rows, self.filled = self.rows[1:], self.filled[1:]
         self.columns = {place: cells[1:] for place, cells in self.columns.items()}
         del self.tail[: -len(self.rows)]
 
     def drop_last(self, count: int) -> None:
+        """Drop the last `count` rows."""
         end = len(self.rows) - count
         self.rows, self.filled = self.rows[:end], self.filled[:end]
         self.columns = {place: cells[:end] for place, cells in self.columns.items()}
         del self.tail[len(self.tail) - count :]
 
 
-def gather(
-    chunks: Iterable[pd.DataFrame], places: Collection[int], keys: Collection[int], source: Source
-) -> Body:
-    """Keep the columns at `places`, and enough of the others to recognise totals and notes.
-
-    Those among `keys` are kept as hashes, with 0 for a blank, at a tenth of the memory.
-    """
-    rows, counts, labelled = [], [], []
+def gather(chunks: Iterable[Chunk], places: Collection[int], source: Source) -> Body:
+    """Keep the columns at `places`, and enough of the others to recognise totals and notes."""
+    numbers, counts, subtotals = [], [], []
     tail: list[list[str]] = []
-    pieces: dict[int, list[NDArray[Any]]] = {place: [] for place in places}
-    for chunk in chunks:
-        filled = chunk.notna().to_numpy().sum(axis=1, dtype=np.int16)
-        if not filled.all():
-            chunk, filled = chunk[filled > 0], filled[filled > 0]
-        if chunk.empty:
+    pieces: dict[int, list[Column]] = {place: [] for place in places}
+    for rows, columns in chunks:
+        count = np.sum([filled(cells) for cells in columns], axis=0, dtype=np.int16)
+        if not (in_use := count > 0).all():
+            rows, count, columns = rows[in_use], count[in_use], [each[in_use] for each in columns]
+        if not len(rows):
             continue
-        rows.append(chunk.index.to_numpy(np.int32))
-        counts.append(filled)
-        _limits.check(source.place, rows[-1][-1], _limits.ROWS, "rows")
+        numbers.append(rows)
+        counts.append(count)
+        _limits.check(source.place, rows[-1], _limits.ROWS, "rows")
         for place in places:
-            pieces[place].append(_hashes(chunk[place]) if place in keys else _cells(chunk[place]))
-        tail = (tail + _last_rows(chunk))[-_TAIL_ROWS:]
-        labelled += _labelled(chunk, (filled < filled.max()) | (filled <= 2))
-    if not rows:
+            cells = columns[place]
+            columns[place] = trimmed(cells) if is_bytes(cells) else cells.copy()
+            pieces[place].append(columns[place])
+        tail = (tail + _last_rows(columns))[-_TAIL_ROWS:]
+        subtotals += rows[_like_totals(columns, (count < count.max()) | (count <= 2))].tolist()
+    if not numbers:
         raise InputError(f"{source.place} has no rows under its header.")
-    columns = {place: np.concatenate(pieces.pop(place)) for place in places}
-    return Body(np.concatenate(rows), np.concatenate(counts), columns, tail, labelled)
+    whole = {place: joined(pieces.pop(place)) for place in places}
+    return Body(np.concatenate(numbers), np.concatenate(counts), whole, tail, subtotals)
 
 
 def drop_footnotes(body: Body, source: Source) -> None:
@@ -105,13 +106,14 @@ def drop_total(
     if len(body.rows) > 1:
         _drop_closing_total(body, stated, adds_up, source)
     if body.rows[-1] == last and _may_be_summary(body, filter(adds_up, amounts)):
-        raise InputError(
+        raise _unclear_total(
             f"{source.place}, row {last}: this looks like a summary of the rows above. "
-            "Set `total_row` to true if it is one, or false if it is data."
+            "Set `total_row` to true if it is one, or false if it is data.",
+            source,
         )
-    if body.labelled and body.labelled[0] <= body.rows[-1]:
+    if body.subtotals and body.subtotals[0] <= body.rows[-1]:
         raise InputError(
-            f"{source.place}, row {body.labelled[0]}: this looks like a total among the data. "
+            f"{source.place}, row {body.subtotals[0]}: this looks like a total among the data. "
             "Delete such rows, or set `total_row: false` if they are data."
         )
 
@@ -125,15 +127,18 @@ def _may_be_summary(body: Body, summed: Iterable[int]) -> bool:
 
 def _drop_closing_total(body: Body, stated: bool | None, adds_up: SumTest, source: Source) -> None:
     row, cells, above = body.rows[-1], body.tail[-1], body.filled[:-1]
-    sparse = body.filled[-1] < above.min()
-    labelled = any(map(_LABEL.fullmatch, cells))
+    sparse = len(cells) < above.min()
+    named = any(map(_LABEL.fullmatch, cells))
     bare = any(map(_BARE_LABEL.fullmatch, cells if sparse else cells[:1]))
     # A zero is no figure: it is what a formula shows until the workbook is recalculated.
-    used = [place for place, column in body.columns.items() if as_text(column[-1]) not in ("", "0")]
+    last = {place: as_text(column[-1]) for place, column in body.columns.items()}
+    used = [place for place, cell in last.items() if cell not in ("", "0", UNSAVED)]
+    if sparse and not cells:  # nothing but formulas that have no saved values
+        stated = True
     sums = list(map(adds_up, used))
     # With no label, every figure must be a sum, and of too many rows for that to be chance.
     enough = len(above) >= (3 if sparse and None not in sums else 5)
-    if not (stated or labelled or (enough and any(sums) and False not in sums)):
+    if not (stated or named or (enough and any(sums) and False not in sums)):
         return
     if any(sums):
         check = " It agrees with the sum of the rows above."
@@ -146,9 +151,10 @@ def _drop_closing_total(body: Body, stated: bool | None, adds_up: SumTest, sourc
                 "Check that no rows are missing."
             )
     elif bare or sparse:
-        raise InputError(
+        raise _unclear_total(
             f"{source.place}, row {row}: this is labelled as a total, but is not the sum of the "
-            "rows above. Set `total_row` to true if it is a total, or false if it is data."
+            "rows above. Set `total_row` to true if it is a total, or false if it is data.",
+            source,
         )
     else:
         return  # data that happens to say "Total loss"
@@ -156,38 +162,34 @@ def _drop_closing_total(body: Body, stated: bool | None, adds_up: SumTest, sourc
     body.drop_last(1)
 
 
-def _last_rows(chunk: pd.DataFrame) -> list[list[str]]:
-    return [
-        list(filter(None, map(as_text, row))) for row in chunk.tail(_TAIL_ROWS).to_numpy(object)
-    ]
+def _unclear_total(problem: str, source: Source) -> AmbiguityError:
+    return AmbiguityError(problem, file=source.file, key=["total_row"], choices=[True, False])
 
 
-def _cells(column: pd.Series) -> NDArray[Any]:
-    """Copy a column out of its chunk. pandas takes TRUE for a boolean, which would pass for 1."""
-    return (column.astype(str) if column.dtype == bool else column).to_numpy(copy=True)
+def _last_rows(columns: list[Column]) -> list[list[str]]:
+    rows = zip(*(map(as_text, cells[-_TAIL_ROWS:].tolist()) for cells in columns), strict=True)
+    return [[cell for cell in row if cell not in ("", UNSAVED)] for row in rows]
 
 
-def _hashes(column: pd.Series) -> NDArray[np.int64]:
-    if column.dtype == np.int64:  # which are their own hashes
-        return _cells(column)
-    return np.fromiter(map(hash, column.to_numpy(object, na_value=0)), np.int64, len(column))
-
-
-def _labelled(chunk: pd.DataFrame, sparse: NDArray[np.bool_]) -> list[int]:
+def _like_totals(columns: list[Column], sparse: Mask) -> Mask:
     """Return the rows that begin with "Total", or if `sparse` with the like of "Motor total"."""
-    found: list[int] = []
-    undecided = np.ones(len(chunk), bool)
-    for _, column in chunk.items():
-        leads = undecided & column.notna().to_numpy()
-        if not pd.api.types.is_numeric_dtype(column):
-            texts = list(map(str, column.to_numpy(object)[leads]))
-            joined = "".join(texts).casefold()  # one search spares a match for each cell
-            if any(word in joined for word in _TOTAL_WORDS):
-                rows = zip(chunk.index[leads], texts, sparse[leads], strict=True)
-                found += [
-                    r for r, text, few in rows if (_LABEL if few else _BARE_LABEL).fullmatch(text)
-                ]
+    found, undecided = np.zeros(len(sparse), bool), np.ones(len(sparse), bool)
+    for cells in columns:
+        leads = undecided & filled(cells)
+        if _mentions_a_total(cells[leads]):
+            texts = labelled(cells[leads])
+            bare, loose = texts.where(_BARE_LABEL.fullmatch), texts.where(_LABEL.fullmatch)
+            found[leads] = np.where(sparse[leads], loose, bare)
         undecided &= ~leads
         if not undecided.any():
             break
-    return sorted(found)
+    return found
+
+
+def _mentions_a_total(cells: Column) -> bool:
+    """Search all the text at once, which spares a match for each cell."""
+    if is_bytes(cells):
+        text = cells.tobytes().translate(None, b"\x000123456789").decode(errors="ignore")
+    else:
+        text = "".join(map(str, cells)) if cells.dtype == object else ""
+    return any(map(text.casefold().__contains__, _TOTAL_WORDS))

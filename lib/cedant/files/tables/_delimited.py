@@ -14,15 +14,19 @@ import numpy as np
 import pandas as pd
 
 from cedant.core import InputError
+from cedant.files.cells.columns import Column, filled, fills_its_width, is_bytes
 from cedant.files.tables import _limits
 from cedant.files.tables.encoding import find_encoding, open_text
+from cedant.files.tables.grid import Cells, Chunk, Details
 from cedant.files.tables.source import Source
 
 _NO_DELIMITER = "\x1f"
 _NO_DECIMAL_MARK = "\x1e"
 _END_OF_FILE = "\x1a"  # old exports end with it
 _BLOCK = 1 << 20
-_CHUNK_CELLS = 1 << 19
+_CHUNK_CELLS = 1 << 19  # by trial: larger chunks take more memory and are no quicker
+_UNREAD_BYTES = 48  # of a column that is not wanted: enough to know a total or a remark
+_MOST_BYTES = 100  # beyond this, Python's own strings take less room
 
 
 @dataclass
@@ -33,21 +37,19 @@ class Delimited:
     encoding: str
     delimiter: str
     head: list[list[str]]
-    short_rows: list[int] = field(default_factory=list)
+    details: Details = field(default_factory=Details)
 
-    def chunks(
-        self, header: int, *, text: Mapping[int, str], decimal: str | None
-    ) -> Iterator[pd.DataFrame]:
+    def chunks(self, header: int, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Chunk]:
         """Yield the rows after the header, as `Grid.chunks` describes."""
         width = len(self.head[header])
         rows, gaps = 0, False
-        for chunk in self._parse(header, text, decimal):
-            chunk.index += header + 2
-            if (spills := chunk.iloc[:, width:].notna().to_numpy().any(axis=1)).any():
-                raise self._too_long(chunk.index[spills.argmax()])
-            rows += len(chunk)
-            gaps = gaps or chunk[width - 1].hasnans
-            yield chunk.iloc[:, :width]
+        for columns in self._columns(header, kinds, decimal):
+            numbers = np.arange(len(columns[0]), dtype=np.int32) + (header + 2 + rows)
+            if (spills := np.any([filled(cells) for cells in columns[width:]], axis=0)).any():
+                raise too_many_cells(self.path.name, numbers[spills.argmax()], self.delimiter)
+            rows += len(numbers)
+            gaps = gaps or not filled(columns[width - 1]).all()
+            yield Chunk(numbers, columns[:width])
         # pandas says nothing of short rows, or of lines lost between two stray quotation marks.
         # Counting characters rules out both in a clean file; any other gets a second reading.
         lines, delimiters, quotes = self._count(header)
@@ -58,16 +60,49 @@ class Delimited:
         """Return none: text shows what it holds."""
         return []
 
+    def whole(self) -> Cells:
+        """Return all the rows, as text. This is for small files."""
+        _limits.check(self.path.name, self.path.stat().st_size, _limits.WHOLE_TEXT_BYTES, "bytes")
+        with open_text(self.path, self.encoding) as file:
+            rows: list[list[str]] = []
+            try:
+                rows.extend(_records(io.StringIO(file.read().rstrip(_END_OF_FILE)), self.delimiter))
+            except csv.Error:  # a cell of great length
+                raise self._open_quote(len(rows) + 1) from None
+        width = max(map(len, rows), default=0)
+        _limits.check(self.path.name, width * len(rows), _limits.SHEET_CELLS, "cells")
+        return Cells([row + [""] * (width - len(row)) for row in rows], self.delimiter)
+
     @contextmanager
     def _below(self, header: int) -> Iterator[TextIO]:
         with open_text(self.path, self.encoding) as file:
             list(islice(_records(file, self.delimiter), header + 1))
             yield file
 
-    def _parse(
-        self, header: int, text: Mapping[int, str], decimal: str | None
-    ) -> Iterator[pd.DataFrame]:
+    def _columns(
+        self, header: int, kinds: Mapping[int, str], decimal: str | None
+    ) -> Iterator[list[Column]]:
+        """Yield each chunk's columns. Text comes as bytes, unless a cell proves too long."""
         width = max(map(len, self.head[header:])) + 1  # a spare column shows rows that spill over
+        text = [place for place, kind in kinds.items() if kind not in ("amount", "number")]
+        types: dict[int, Any] = dict.fromkeys(range(width) - kinds.keys(), f"S{_UNREAD_BYTES}")
+        types[width - 1] = "S1"
+        for place in text:
+            cells = (row[place] for row in self.head[header + 1 :] if place < len(row))
+            room = 2 * max(map(len, cells), default=0) + 8
+            types[place] = f"S{room}" if room <= _MOST_BYTES else object
+        for done, frame in enumerate(self._parse(header, width, types, decimal)):
+            columns = _arrays(frame, types)
+            if any(fills_its_width(columns[place]) for place in text):
+                types |= dict.fromkeys(text, object)
+                for frame in islice(self._parse(header, width, types, decimal), done, None):
+                    yield _arrays(frame, types)
+                return
+            yield columns
+
+    def _parse(
+        self, header: int, width: int, types: Mapping[int, Any], decimal: str | None
+    ) -> Iterator[pd.DataFrame]:
         try:
             with self._below(header) as file:
                 yield from pd.read_csv(
@@ -75,7 +110,7 @@ class Delimited:
                     sep=self.delimiter,
                     names=range(width),
                     index_col=False,
-                    dtype=text,
+                    dtype=types,
                     decimal=decimal or _NO_DECIMAL_MARK,
                     keep_default_na=False,
                     na_values=["", _END_OF_FILE],
@@ -86,7 +121,8 @@ class Delimited:
                 )
         except pd.errors.ParserError as error:
             if found := re.search(r"fields in line (\d+)", str(error)):
-                raise self._too_long(header + 1 + int(found[1])) from None
+                row = header + 1 + int(found[1])
+                raise too_many_cells(self.path.name, row, self.delimiter) from None
             if found := re.search(r"string starting at row (\d+)", str(error)):
                 raise self._open_quote(header + 2 + int(found[1])) from None
             raise InputError(f"{self.path.name} cannot be read as a table: {error}") from None
@@ -109,7 +145,7 @@ class Delimited:
             try:
                 for row, cells in enumerate(reader, header + 2):
                     if len(cells) < width:
-                        self.short_rows.append(row)
+                        self.details.short_rows.append(row)
                     if reader.line_num > lines + 1:
                         spanned = self.delimiter.join(cells).split("\n")
                         if sum(line.count(self.delimiter) >= width - 1 for line in spanned) > 1:
@@ -117,12 +153,6 @@ class Delimited:
                     lines = reader.line_num
             except csv.Error:  # a cell of great length
                 raise self._open_quote(row + 1) from None
-
-    def _too_long(self, row: int) -> InputError:
-        return InputError(
-            f"{self.path.name}, row {row}: there are more cells than headers. "
-            f"Put quotation marks round any cell that holds {self.delimiter!r}."
-        )
 
     def _open_quote(self, row: int) -> InputError:
         return InputError(
@@ -152,6 +182,25 @@ def splittings(path: Path, encoding: str | None, source: Source) -> list[Delimit
     if not grids:
         raise InputError(f"{source.file} is not a table, or a quotation mark is never closed.")
     return grids
+
+
+def too_many_cells(file: str, row: int, delimiter: str) -> InputError:
+    """Return the error for a row that runs past the last header."""
+    return InputError(
+        f"{file}, row {row}: there are more cells than headers. "
+        f"Put quotation marks round any cell that holds {delimiter!r}."
+    )
+
+
+def _arrays(frame: pd.DataFrame, types: Mapping[int, Any]) -> list[Column]:
+    columns = []
+    for place, cells in enumerate(frame[label] for label in frame):
+        if cells.dtype == bool:  # pandas takes TRUE for a boolean, which would pass for 1
+            cells = cells.astype(str)
+        columns.append(np.array(cells, types.get(place)))
+    if is_bytes(first := columns[0]):
+        first[first == _END_OF_FILE.encode()] = b""
+    return columns
 
 
 def _records(file: TextIO, delimiter: str) -> Any:

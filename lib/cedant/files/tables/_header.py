@@ -9,13 +9,15 @@ from typing import Any
 
 from cedant.core import InputError
 from cedant.files.cells.numbers import is_number, parse_number
+from cedant.files.cells.text import as_text
 from cedant.files.tables.fields import Field, spelling
-from cedant.files.tables.grid import Grid, as_text, quoted
+from cedant.files.tables.grid import Grid, quoted
+from cedant.files.tables.options import AmbiguityError
 from cedant.files.tables.source import Source
 
 Overrides = Mapping[str, str | None]
 _FIGURE = re.compile(r"\b\d")
-_TITLE_ROWS = 10
+_TITLE_ROWS = 10  # beneath these, three rows with equally many figures are data
 _NOT_AN_AMOUNT = re.compile(
     r"(id|no|nr|num|number|ref|code|year|date|age)$|count|pct|ratio|freq|prem|deduct|limit|expos|polic|reserv"
 )
@@ -23,19 +25,29 @@ _NOT_AN_AMOUNT = re.compile(
 
 @dataclass
 class Header:
-    """A row taken as the header. `places` lists the columns that could hold each field."""
+    """A row taken as the header. `places` lists the columns that could hold each field.
+
+    `above` has the rows before it, and `below` the first of those after it.
+    """
 
     grid: Grid
     index: int
     names: list[str]
     places: dict[str, list[int]]
+    above: list[list[Any]]
+    below: list[list[Any]]
+
+    @property
+    def found(self) -> dict[str, list[str]]:
+        """The headers of those columns."""
+        return {name: [self.names[i] for i in places] for name, places in self.places.items()}
 
     def sample(self, place: int) -> list[Any]:
         """Return the first cells of a column, without the blanks."""
-        below = self.grid.head[self.index + 1 :]
-        return [row[place] for row in below if place < len(row) and as_text(row[place])]
+        return [row[place] for row in self.below if place < len(row) and as_text(row[place])]
 
     def is_numeric(self, place: int) -> bool:
+        """Tell whether at least half of a column's first cells are numbers."""
         sample = self.sample(place)
         return 2 * sum(map(is_number, sample)) >= len(sample) > 0
 
@@ -45,6 +57,7 @@ class Header:
         return {later - earlier for earlier, later in pairwise(values)} == {1}
 
     def listing(self, *, without: Collection[str] = ()) -> str:
+        """Return the headers for a message, less those in `without`."""
         names = [quoted(name) for name in self.names if name and name not in without]
         return ", ".join(names[:30]) + (" and more" if len(names) > 30 else "")
 
@@ -58,7 +71,8 @@ def find_header(grid: Grid, fields: Sequence[Field], overrides: Overrides) -> He
     for n, (index, names) in enumerate(rows):
         if n > _TITLE_ROWS and 0 < figures[n] == figures[n - 1] == figures[n + 1]:
             continue  # plainly a row of data
-        header = Header(grid, index, names, _match(names, fields, overrides))
+        places = _match(names, fields, overrides)
+        header = Header(grid, index, names, places, grid.head[:index], grid.head[index + 1 :])
         words = sum(map(bool, names)) - figures[n]
         merit = len(header.places), figures[n] < figures[n + 1], words
         candidates.setdefault(tuple(names), (merit, header))  # the first of a repeated header
@@ -67,6 +81,23 @@ def find_header(grid: Grid, fields: Sequence[Field], overrides: Overrides) -> He
     _, best = max(candidates.values(), key=lambda candidate: candidate[0])
     _narrow(best, fields, overrides)
     return best
+
+
+def given_header(
+    grid: Grid, index: int, names: Sequence[str], fields: Sequence[Field], overrides: Overrides
+) -> Header:
+    """Return a header that a reader has made up for the rows after `index`."""
+    places = _match(list(names), fields, overrides)
+    header = Header(grid, index, list(names), places, [], grid.head[index + 1 :])
+    _narrow(header, fields, overrides)
+    return header
+
+
+def columns_headed(wanted: str, names: Sequence[str]) -> list[int]:
+    """Return the columns that have the header exactly, or else but for case and punctuation."""
+    exact = [i for i, header in enumerate(names) if header == wanted.strip()]
+    loose = [i for i, header in enumerate(names) if spelling(header) == spelling(wanted)]
+    return exact or (loose if spelling(wanted) else [])
 
 
 def check_header(
@@ -78,15 +109,15 @@ def check_header(
         if name not in known:
             raise InputError(
                 f'{source.place}: `columns` has "{name}", which is not one of '
-                f"{', '.join(known)}.{_suggestion(name, known)}"
+                f"{', '.join(known)}.{suggestion(name, known)}"
             )
         if wanted is not None and name not in header.places:
             raise InputError(
                 f"{source.place}: `columns` gives {quoted(wanted)} for {name}, but the headers "
-                f"are {header.listing()}.{_suggestion(wanted, header.names)}"
+                f"are {header.listing()}.{suggestion(wanted, header.names)}"
             )
     for field in fields:
-        if field.required and field.name not in header.places:
+        if field.required and not {field.name, *field.or_else} & header.places.keys():
             raise no_column(header, field.name, source)
 
 
@@ -94,20 +125,18 @@ def no_column(header: Header, name: str, source: Source, otherwise: str = "") ->
     """Return the error for a field that was not found."""
     if not header.places and any(map(is_number, header.names)):
         return InputError(f'{source.place} has no header row. Add one that names "{name}".')
-    return InputError(
+    return AmbiguityError(
         f"{source.place} has no column for {name} among {header.listing()}. "
-        f"Name it with `columns: {{{name}: HEADER}}`{otherwise}."
+        f"Name it with `columns: {{{name}: HEADER}}`{otherwise}.",
+        file=source.file,
+        key=("columns", name),
+        choices=list(filter(None, header.names)),
     )
 
 
 def _match(names: list[str], fields: Sequence[Field], overrides: Overrides) -> dict[str, list[int]]:
     """Return the columns whose headers suit each field best."""
-    places = {}
-    for name, wanted in overrides.items():
-        if wanted:
-            exact = [i for i, header in enumerate(names) if header == wanted.strip()]
-            loose = [i for i, header in enumerate(names) if spelling(header) == spelling(wanted)]
-            places[name] = exact or (loose if spelling(wanted) else [])
+    places = {name: columns_headed(wanted, names) for name, wanted in overrides.items() if wanted}
     taken = {place for found in places.values() for place in found}
     free = {place: name for place, name in enumerate(names) if name and place not in taken}
     for field in fields:
@@ -122,19 +151,28 @@ def _narrow(header: Header, fields: Sequence[Field], overrides: Overrides) -> No
     """Let the cells settle what the wording leaves open."""
     places = header.places
     for field in fields:
-        if field.numeric and len(rivals := places.get(field.name, [])) > 1:
-            likely = [i for i in rivals if header.is_numeric(i) and not header.is_serial(i)]
-            places[field.name] = likely or rivals
+        rivals = places.get(field.name, [])
+        others = [place for name in field.or_else for place in places.get(name, ())]
+        if field.numeric and rivals and len(rivals + others) > 1:
+            likely = [
+                i for i in rivals + others if header.is_numeric(i) and not header.is_serial(i)
+            ]
+            if kept := [i for i in rivals if i in likely]:
+                places[field.name] = kept
+            elif likely and field.name not in overrides:
+                del places[field.name]
     taken = {place for found in places.values() for place in found}
     spare = [i for i, name in enumerate(header.names) if name and i not in taken]
     for field in fields:
-        if field.sole and field.name not in {*places, *overrides} and len(spare) == 1:
+        found = {field.name, *field.or_else} & places.keys()
+        if field.sole and not found and field.name not in overrides and len(spare) == 1:
             name = header.names[spare[0]]
             plausible = not is_number(name) and not _NOT_AN_AMOUNT.search(spelling(name))
             if plausible and taken and header.is_numeric(spare[0]):
                 places[field.name] = spare
 
 
-def _suggestion(word: str, choices: Sequence[str]) -> str:
+def suggestion(word: str, choices: Sequence[str]) -> str:
+    """Return a sentence that offers the nearest of `choices`, or nothing."""
     close = get_close_matches(word, choices, n=1)
     return f" Did you mean {quoted(close[0])}?" if close else ""

@@ -7,6 +7,7 @@ ROWS = 20_000_000
 COLUMNS = 2_000
 WORKBOOK_BYTES = 1_000_000_000  # once unpacked
 SHEET_CELLS = 50_000_000  # in the rectangle from A1 to the last cell in use
+WHOLE_TEXT_BYTES = 50_000_000  # of a text file that is read cell by cell
 HEAD_ROWS = 200  # the header must be among these
 
 

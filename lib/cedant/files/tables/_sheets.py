@@ -1,62 +1,66 @@
 """The sheets of a workbook (xlsx, xlsm, xlsb, xls, ods) as grids."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from cedant.core import InputError
 from cedant.files.tables import _limits
-from cedant.files.tables._cell_details import (
-    ERRORS_AS_TEXT,
-    XLS,
-    ZIP,
-    percentage_rows,
-    retyped,
-    xls_errors,
-)
-from cedant.files.tables.grid import quoted
+from cedant.files.tables._workbook_details import XLS, ZIP, Workbook, workbook
+from cedant.files.tables.grid import Cells, Chunk, Details, quoted
+from cedant.files.tables.options import AmbiguityError
 
-_is_blank = np.frompyfunc(lambda cell: isinstance(cell, str) and not cell.strip(), 1, 1)
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format
 
 
 @dataclass
 class Sheet:
-    """One sheet of a workbook. `errors` holds those that `cells` shows as blanks."""
+    """One sheet of a workbook. Only its first rows are fetched until it is chosen."""
 
     path: Path
+    book: Workbook
     cells: CalamineSheet
-    errors: Mapping[tuple[int, int], str]
-    head: list[list[Any]] = field(init=False)
     delimiter: str = ""
-    short_rows: list[int] = field(default_factory=list)
 
-    def __post_init__(self) -> None:
-        self.head = self.cells.to_python(skip_empty_area=False, nrows=_limits.HEAD_ROWS)
+    @cached_property
+    def head(self) -> list[list[Any]]:
+        """The first rows."""
+        return self.cells.to_python(skip_empty_area=False, nrows=_limits.HEAD_ROWS)
 
-    def chunks(
-        self, header: int, *, text: Mapping[int, str], decimal: str | None
-    ) -> Iterator[pd.DataFrame]:
-        """Yield the rows after the header. A sheet's cells have their types already."""
+    @cached_property
+    def details(self) -> Details:
+        """The hidden rows, merged cells and date system."""
+        with _refusing_damage(self.path):
+            details = self.book.details(self.cells.name)
+            for (top, column), (bottom, _) in self.cells.merged_cell_ranges or ():
+                details.merged.append((column, range(top + 1, bottom + 2)))
+        return details
+
+    def whole(self) -> Cells:
+        """Return all the rows."""
         rows = self.cells.to_python(skip_empty_area=False)
-        for (row, column), error in self.errors.items():
-            rows[row][column] = error
-        if rows := rows[header + 1 :]:
-            cells = np.array(rows, dtype=object)
-            cells[_is_blank(cells).astype(bool)] = np.nan
-            yield pd.DataFrame(cells, pd.RangeIndex(len(rows)) + header + 2, dtype=object)
+        with _refusing_damage(self.path):
+            for (row, column), error in self.book.errors(self.cells.name).items():
+                rows[row][column] = error
+        return Cells(rows, self.delimiter, self.details, self.percentage_rows)
+
+    def chunks(self, header: int, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Chunk]:
+        """Yield the rows after the header."""
+        return self.whole().chunks(header, kinds, decimal)
 
     def percentage_rows(self, place: int) -> list[int]:
-        """Return the rows as `Grid.percentage_rows` describes. This reads the workbook again."""
+        """Return the rows in which a column shows 0.0015 as 0.15%. This reads the file again."""
         with _refusing_damage(self.path):
-            return percentage_rows(self.path.read_bytes(), self.cells.name, place)
+            codes = enumerate(self.book.formats(self.cells.name, place), start=1)
+            return [row for row, code in codes if "%" in code and "%" in _LITERAL.sub("", code)]
 
 
 def is_workbook(path: Path) -> bool:
@@ -69,17 +73,16 @@ def sheets(path: Path, wanted: str | int | None) -> dict[str, Sheet]:
     """Return the wanted sheet, or else every visible one, by name."""
     found = {}
     with _refusing_damage(path):
-        contents = _contents(path)
-        with CalamineWorkbook.from_filelike(io.BytesIO(contents)) as book:
-            for name in _names(book, wanted, path.name):
-                cells = book.get_sheet_by_name(name)
+        book = workbook(_contents(path))
+        with CalamineWorkbook.from_filelike(io.BytesIO(book.marked())) as opened:
+            for name in _names(opened, wanted, path.name):
+                cells = opened.get_sheet_by_name(name)
                 if cells.end is not None:
                     rows, columns = (last + 1 for last in cells.end)
                     place = f"{path.name}, sheet {quoted(name)},"
                     _limits.check(place, columns, _limits.COLUMNS, "columns")
                     _limits.check(place, rows * columns, _limits.SHEET_CELLS, "cells")
-                    errors = xls_errors(contents, name) if contents.startswith(XLS) else {}
-                    found[name] = Sheet(path, cells, errors)
+                    found[name] = Sheet(path, book, cells)
     return found
 
 
@@ -111,14 +114,17 @@ def _names(book: CalamineWorkbook, wanted: str | int | None, file: str) -> list[
             return [sheet.name]
     if isinstance(wanted, int) and 1 <= wanted <= len(visible):
         return [visible[wanted - 1]]
-    raise InputError(
+    raise AmbiguityError(
         f"{file} has no sheet {quoted(wanted)}. "
-        f"Set `sheet` to one of {', '.join(map(quoted, visible))}."
+        f"Set `sheet` to one of {', '.join(map(quoted, visible))}.",
+        file=file,
+        key=["sheet"],
+        choices=visible,
     )
 
 
 def _contents(path: Path) -> bytes:
-    """Return the workbook for calamine to read, once its size has been checked."""
+    """Return the workbook's bytes, once their size has been checked."""
     limit = _limits.WORKBOOK_BYTES
     _limits.check(path.name, path.stat().st_size, limit, "bytes")
     packed = path.read_bytes()
@@ -126,4 +132,4 @@ def _contents(path: Path) -> bytes:
         return packed
     parts = zipfile.ZipFile(io.BytesIO(packed)).infolist()
     _limits.check(path.name, sum(part.file_size for part in parts), limit, "bytes unpacked")
-    return retyped(packed, ERRORS_AS_TEXT)
+    return packed

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 
 from cedant.files.cells.numbers import CURRENCY
+from cedant.files.cells.text import as_text
 from cedant.files.tables._header import Header
-from cedant.files.tables.grid import as_text
 
 _SCALE = r"'?000'?s?|thousands?|millions?"
 _MONEY = rf"(?:in )?(?:(?:{CURRENCY}|dollars|euros?|pounds)(?: ?(?:{_SCALE}|k|mn?))?|{_SCALE})"
@@ -20,8 +20,7 @@ def units_row(header: Header, kinds: Mapping[int, str]) -> list[str]:
 
     `kinds` has the kind of field in each column that is read.
     """
-    rows = header.grid.head[header.index + 1 : header.index + 2]
-    cells = [as_text(cell) for row in rows for cell in row]
+    cells = [as_text(cell) for row in header.below[:1] for cell in row]
     for place, cell in enumerate(cells):
         unit = _UNITS.get(kinds.get(place, ""), f"{_MONEY}|{_MEASURE}|{_OTHER}")
         if not re.fullmatch(rf"[-–]*|{unit}", cell.strip("()[] "), re.IGNORECASE):

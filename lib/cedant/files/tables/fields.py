@@ -23,8 +23,10 @@ class Field:
 
     `headers` are its usual wordings besides its name, and `weak_headers` count only when none
     of those is there; both are separated by commas. An `amount` is a number that is totalled.
-    An `id` is text with few repeats. A `key` is only checked for repeats, so it is held as a hash.
+    An `id` is text with few repeats, and so is a `key`.
     A field that is `sole` may go under any header when the file has no other column to offer.
+    One that is `uniform` is not read, but rows that differ in it may not belong together.
+    A `required` field may be missing if one of the fields in `or_else` is there.
     """
 
     name: str
@@ -33,9 +35,12 @@ class Field:
     weak_headers: str = ""
     required: bool = False
     sole: bool = False
+    uniform: bool = False
+    or_else: tuple[str, ...] = ()
 
     @property
     def numeric(self) -> bool:
+        """Whether its cells are numbers."""
         return self.kind in ("amount", "number")
 
     @cached_property
@@ -67,6 +72,19 @@ def pairs(firsts: str, seconds: str) -> str:
     return ",".join(f"{a} {b}" for a in firsts.split(",") for b in seconds.split(","))
 
 
-# No study reads these, so rows that differ in one may not belong together.
-CURRENCY = Field("currency", "text", "ccy,currency code,Währung,devise,moneda,valuta")
-STATUS = Field("status", "text", "policy status,contract status,benefit status,in force")
+CURRENCY = Field(
+    "currency",
+    "text",
+    "ccy,curr,Währung,devise,moneda,valuta,"
+    + pairs("currency,ccy", "code,iso")
+    + ","
+    + pairs("policy,claim,loss,original,transaction", "currency,ccy"),
+    uniform=True,
+)
+STATUS = Field(
+    "status",
+    "text",
+    "in force,in force flag,in force indicator,status code,status description,statut,estado,"
+    + pairs("policy,pol,contract,benefit,cover,coverage,current,in force", "status,status code"),
+    uniform=True,
+)

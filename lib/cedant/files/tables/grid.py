@@ -1,37 +1,92 @@
 """What a text file and a sheet have in common: rows of cells."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any, Protocol
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple, Protocol
 
-import pandas as pd
+import numpy as np
+from numpy.typing import NDArray
+
+from cedant.files.cells.columns import Column, filled
+from cedant.files.cells.dates import EXCEL_DAY_ZERO
+from cedant.files.cells.text import as_text
+
+_is_blank = np.frompyfunc(lambda cell: isinstance(cell, str) and not cell.strip(), 1, 1)
+
+
+class Chunk(NamedTuple):
+    """Some rows, numbered as the user sees them, and each column's cells in those rows."""
+
+    rows: NDArray[np.int32]
+    columns: list[Column]
+
+
+@dataclass
+class Details:
+    """What a grid knows besides its cells. Rows are numbered from 1, and columns from 0."""
+
+    hidden_rows: Collection[int] = ()
+    day_zero: date = EXCEL_DAY_ZERO  # of dates that are bare serial numbers
+    merged: list[tuple[int, range]] = field(default_factory=list)  # a column, and its rows
+    short_rows: list[int] = field(default_factory=list)  # known once `chunks` has run
 
 
 class Grid(Protocol):
     """One way to see a file as rows of cells: a sheet, or text split at one delimiter."""
 
-    head: list[list[Any]]  # the first rows, from row 1, with "" for a blank cell
     delimiter: str  # empty for a sheet
-    short_rows: list[int]  # rows with fewer cells than headers, once `chunks` has run
 
-    def chunks(
-        self, header: int, *, text: Mapping[int, str], decimal: str | None
-    ) -> Iterator[pd.DataFrame]:
-        """Yield every row after `head[header]`, indexed by row number, with NaN for blanks.
+    @property
+    def head(self) -> list[list[Any]]:
+        """The first rows, from row 1, with "" for a blank cell."""
 
-        Columns are labelled by position. A cell of a text file may be turned into a number only
-        outside the `text` columns, and only if it is whole or written with the `decimal` mark.
-        `text` gives the quickest pandas type for each of those columns.
+    @property
+    def details(self) -> Details:
+        """What else is known of the rows."""
+
+    def chunks(self, header: int, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Chunk]:
+        """Yield every row after `head[header]`.
+
+        `kinds` has the kind of field in each column that is wanted. A cell of a text file becomes
+        a number only if a number is wanted, and it is whole or has the `decimal` mark.
         """
 
     def percentage_rows(self, place: int) -> list[int]:
         """Return the rows in which a column holds a fraction, but shows it as a percentage."""
 
 
-def as_text(cell: Any) -> str:
-    """Return a cell as the user sees it: 7 for 7.0, and nothing for a blank."""
-    if isinstance(cell, float):
-        return "" if cell != cell else repr(float(cell)).removesuffix(".0")
-    return str(cell).strip()
+@dataclass
+class Cells:
+    """A grid that is held whole. `rows` are of one length, with "" for a blank cell."""
+
+    rows: list[list[Any]]
+    delimiter: str
+    details: Details = field(default_factory=Details)
+    shown_as_percentage: Callable[[int], list[int]] | None = None
+
+    @property
+    def head(self) -> list[list[Any]]:
+        """All the rows."""
+        return self.rows
+
+    def chunks(self, header: int, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Chunk]:
+        """Yield the rows after the header. Cells that are merged down share their value."""
+        if not (rows := self.rows[header + 1 :]):
+            return
+        cells, first = np.array(rows, dtype=object), header + 2
+        cells[_is_blank(cells).astype(bool)] = np.nan
+        in_use = filled(cells).any(axis=1)
+        for place, merged in self.details.merged:
+            # An amount that served two rows would be counted twice.
+            if kinds.get(place) not in (None, "amount") and first <= merged[0] < first + len(rows):
+                span = slice(merged.start - first, merged.stop - first)
+                cells[span, place][in_use[span]] = cells[span.start, place]
+        yield Chunk(np.arange(first, first + len(rows), dtype=np.int32), list(cells.T))
+
+    def percentage_rows(self, place: int) -> list[int]:
+        """Return the rows as `Grid.percentage_rows` describes."""
+        return self.shown_as_percentage(place) if self.shown_as_percentage else []
 
 
 def quoted(cell: Any) -> str:

@@ -3,16 +3,57 @@
 import hashlib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from cedant.core import InputError
+from cedant.files.cells.numbers import is_number
 from cedant.files.tables import _limits
 from cedant.files.tables._delimited import splittings
 from cedant.files.tables._header import Header, find_header
 from cedant.files.tables._sheets import is_workbook, sheets
 from cedant.files.tables.fields import Field
-from cedant.files.tables.grid import quoted
-from cedant.files.tables.options import FileOptions
+from cedant.files.tables.grid import Cells, quoted
+from cedant.files.tables.options import AmbiguityError, FileOptions
 from cedant.files.tables.source import Source
+
+
+class Columns(NamedTuple):
+    """A file's headers, and for each field that was found, those that could hold it."""
+
+    headers: list[str]
+    found: dict[str, list[str]]
+    sheet: str | None
+
+
+def find_columns(
+    path: str | Path, fields: Sequence[Field], options: FileOptions | None = None
+) -> Columns:
+    """Return the headers of the file at `path`, and the `fields` among them. None need be there."""
+    header, source = open_table(Path(path), fields, options or FileOptions())
+    return Columns(list(filter(None, header.names)), header.found, source.sheet)
+
+
+def read_grids(path: str | Path, options: FileOptions) -> list[tuple[Cells, Source]]:
+    """Return all the cells of a small file, for a reader that finds its own way among them.
+
+    A workbook gives a grid for each visible sheet, or for the one in `options`. A text file gives
+    one, split at the delimiter that yields most numbers. `table_at` makes a table of any block.
+    """
+    path = Path(path)
+    checksum = _checksum(path)
+    if is_workbook(path):
+        found = sheets(path, options.sheet).items()
+        grids = [(sheet.whole(), Source(path.name, checksum, name)) for name, sheet in found]
+    else:
+        source = Source(path.name, checksum)
+        text = max(
+            splittings(path, options.encoding, source),
+            key=lambda grid: sum(is_number(cell) for row in grid.head for cell in row),
+        )
+        grids = [(text.whole(), source)]
+    if not any(grid.rows for grid, _ in grids):
+        raise InputError(f"{path.name} is empty.")
+    return grids
 
 
 def open_table(path: Path, fields: Sequence[Field], options: FileOptions) -> tuple[Header, Source]:
@@ -61,12 +102,19 @@ def _choose_sheet(
     }
     if not headers:
         return None
-    required = {field.name for field in fields if field.required}
-    suitable = [name for name, header in headers.items() if required <= header.places.keys()]
+    required = [{each.name, *each.or_else} for each in fields if each.required]
+    suitable = [
+        name
+        for name, header in headers.items()
+        if all(names & header.places.keys() for names in required)
+    ]
     if len(suitable) > 1:
-        raise InputError(
+        raise AmbiguityError(
             f"{source.file} has several sheets that could hold the table: "
-            f"{', '.join(map(quoted, suitable))}. Choose one with `sheet`."
+            f"{', '.join(map(quoted, suitable))}. Choose one with `sheet`.",
+            file=source.file,
+            key=["sheet"],
+            choices=suitable,
         )
     source.sheet = max(suitable or headers, key=lambda name: len(headers[name].places))
     if others := [quoted(name) for name in headers if name != source.sheet]:

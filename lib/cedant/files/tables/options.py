@@ -1,8 +1,54 @@
 """The scenario keys that sit beside a file name and say how to read the file."""
 
-from typing import Literal
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from cedant.core import InputError
+
+
+class AmbiguityError(InputError):
+    """A file can be read in several ways, and one key of the scenario settles which.
+
+    Attributes
+    ----------
+    file
+        The file's name, beside which the key goes.
+    key
+        The path to the key, such as ``("decimal",)`` or ``("columns", "amount")``.
+    choices
+        The values that it may take, as a scenario holds them.
+    """
+
+    def __init__(
+        self, message: str, *, file: str = "", key: Sequence[str] = (), choices: Sequence[Any] = ()
+    ) -> None:
+        super().__init__(message)
+        self.file, self.key, self.choices = file, tuple(key), list(choices)
+
+
+def _as_day(value: Any) -> date:
+    with suppress(ValueError):
+        return date.fromisoformat(str(value).removesuffix(" 00:00:00"))
+    raise ValueError(f'"{value}" is not a day written as year-month-day, such as 2024-12-31.')
+
+
+def _as_entries(given: Any) -> Any:
+    """Check all the values of `where` at once, so that a mistake gets one message."""
+    for value in given.values() if isinstance(given, dict) else ():
+        entries = value if isinstance(value, list | tuple) else [value]
+        if not entries or any(isinstance(entry, dict | list) for entry in entries):
+            raise ValueError("must give each header a value or a list, as in {Status: In force}.")
+    return given
+
+
+Day = Annotated[date, BeforeValidator(_as_day)]
+"""A scenario key that holds a date."""
+_Entry = bool | int | float | str | date | None
+_Entries = Annotated[dict[str, _Entry | list[_Entry]], BeforeValidator(_as_entries)]
 
 
 class FileOptions(BaseModel):
@@ -28,4 +74,18 @@ class FileOptions(BaseModel):
         default=None,
         description="true if the last row is a total, false if no row is. "
         "By default a total is recognised by its label or its sum.",
+    )
+    where: _Entries | None = Field(
+        default=None,
+        description="Keep only the rows with these entries, such as {Status: In force} or "
+        "{Currency: [EUR, Euro]}. Case and spacing do not matter.",
+    )
+    where_not: _Entries | None = Field(
+        default=None,
+        description="Leave out the rows with any of these entries, such as {Status: Lapsed}.",
+    )
+    hidden_rows: Literal["read", "skip"] | None = Field(
+        default=None,
+        description="Whether to read the rows of a workbook that are hidden or filtered out. "
+        "By default they are read, with a warning.",
     )

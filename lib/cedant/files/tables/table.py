@@ -1,10 +1,11 @@
 """The one table reader: any file in, checked columns out."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import date
 from functools import partial
-from itertools import chain, repeat
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,80 +13,134 @@ from numpy.typing import NDArray
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
-from cedant.files.cells.dates import day_comes_first, parse_date
+from cedant.files.cells import columns
+from cedant.files.cells.columns import Codes, Column, Labels, Mask
+from cedant.files.cells.dates import Days, parse_dates
+from cedant.files.cells.ids import is_rounded, is_unknown, parse_ids
 from cedant.files.cells.names import folded
 from cedant.files.cells.numbers import (
     currencies,
-    decimal_mark,
     is_number,
     parse_number,
     reads_two_ways,
 )
-from cedant.files.tables._body import drop_footnotes, drop_total, gather
-from cedant.files.tables._header import Header, check_header, no_column
-from cedant.files.tables._units import units_row
+from cedant.files.cells.text import UNSAVED, as_text, is_error
+from cedant.files.tables import _selection, _warnings
+from cedant.files.tables._contents import Contents
+from cedant.files.tables._delimited import too_many_cells
+from cedant.files.tables._header import Header, check_header, given_header, no_column
 from cedant.files.tables.fields import Field
-from cedant.files.tables.grid import as_text, quoted
+from cedant.files.tables.grid import Cells, quoted
 from cedant.files.tables.open import open_table
-from cedant.files.tables.options import FileOptions
-from cedant.files.tables.source import Source
+from cedant.files.tables.options import AmbiguityError, FileOptions
+from cedant.files.tables.source import Source, counted
 
-Mask = NDArray[np.bool_]
-_TEXT_TYPES = {"text": "category", "id": "object", "date": "object"}
-_ERRORS = {"#N/A", "#NV", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#ERROR"}
+__all__ = ["Labels", "MainAmount", "Mask", "Table", "read_table", "table_at"]
 
+MainAmount = Callable[[Callable[[str], Floats]], Floats]
+"""Works out each row's amount for the reconciliation, given a way to get any field's numbers."""
 
-class Labels(NamedTuple):
-    """A text column held cheaply: row i reads `names[codes[i]]`."""
-
-    codes: NDArray[np.intp]
-    names: NDArray[np.object_]
-
-    def where(self, test: Callable[[str], Any]) -> Mask:
-        """Return the rows whose text passes `test`."""
-        return np.array([bool(test(name)) for name in self.names])[self.codes]
+_LARGEST_AMOUNT = 1e30  # far above any money, and its tenth power is still a float
 
 
 def read_table(path: str | Path, fields: Sequence[Field], options: FileOptions) -> "Table":
-    """Read the columns for `fields` from a text file or a workbook."""
+    """Read the columns for `fields` from the text file or workbook at `path`, as `options` say."""
     header, source = open_table(Path(path), fields, options)
     return Table(header, fields, options, source)
 
 
+def table_at(
+    grid: Cells,
+    names: Sequence[str],
+    rows: range,
+    fields: Sequence[Field],
+    options: FileOptions,
+    source: Source,
+) -> "Table":
+    """Make a table of a block of cells, under a header that the caller has worked out.
+
+    Parameters
+    ----------
+    grid, source
+        As `read_grids` gave them.
+    names
+        The header of each column from the first, with "" for one to ignore. In a text file, a cell
+        beyond the last of them is refused.
+    rows
+        The block's positions in `grid.rows`.
+    fields, options
+        As for `read_table`.
+    """
+    for index in rows if grid.delimiter else ():
+        if any(map(as_text, grid.rows[index][len(names) :])):
+            raise too_many_cells(source.file, index + 1, grid.delimiter)
+    block = replace(grid, rows=grid.rows[: rows.stop])
+    header = given_header(block, rows.start - 1, names, fields, options.columns or {})
+    return Table(header, fields, options, source)
+
+
 class Table:
-    """The data rows of a file, by field. Each column that is asked for is recorded in `source`."""
+    """The data rows of a file, by field, less those that have been left out.
+
+    Each column that is asked for is checked, and recorded in `source`.
+
+    Parameters
+    ----------
+    header, source
+        As `open_table` gave them.
+    fields, options
+        The columns that the reader may ask for, and the scenario's keys for the file.
+    amount
+        The amount to reconcile. By default it is the first among `fields` that the file has.
+    """
 
     def __init__(
-        self, header: Header, fields: Sequence[Field], options: FileOptions, source: Source
+        self,
+        header: Header,
+        fields: Sequence[Field],
+        options: FileOptions,
+        source: Source,
+        amount: MainAmount | None = None,
     ) -> None:
         check_header(header, fields, options.columns or {}, source)
         self.source = source
-        self._header = header
-        self._parsed: dict[int, Floats] = {}
+        self._header, self._options = header, options
         self._fields = {field.name: field for field in fields}
-        found = [(f, header.places[f.name][0]) for f in fields if self.has_one(f.name)]
-        self._numeric = [place for field, place in found if field.numeric]
-        self._dated = [place for field, place in found if field.kind == "date"]
-        self._decimal = options.decimal or decimal_mark(chain(*map(header.sample, self._numeric)))
-        text = {place: _TEXT_TYPES[f.kind] for f, place in found if f.kind in _TEXT_TYPES}
-        keys = {place for field, place in found if field.kind == "key"}
-        keys -= {*text, *self._numeric}  # `columns` may give one header for two fields
-        chunks = header.grid.chunks(header.index, text=text, decimal=self._decimal)
-        self._body = body = gather(chunks, {place for _, place in found}, keys, source)
+        self._kept: slice | Codes = slice(None)
+        conditions = _selection.conditions(header, options, source)
+        self._selected = {condition.place for condition in conditions}
+        # Where `columns` gives one header for two fields, it must be kept as text.
+        found = sorted(header.places.items(), key=lambda each: not self._fields[each[0]].numeric)
+        kinds = dict.fromkeys(self._selected, "text") | {
+            place: self._fields[name].kind for name, places in found for place in places
+        }
+        self._contents = Contents(header, kinds, options, source)
+        self._body = self._contents.body
+        amounts = [f.name for f in fields if f.kind == "amount" and self.has_one(f.name)]
+        self._amount = amount or ((lambda numbers: numbers(amounts[0])) if amounts else None)
+        source.headers, source.rows = list(filter(None, header.names)), len(self)
+        source.amount = float(self._amounts().sum()) if self._amount else None
+        self._select(conditions)
 
-        titles = sum(any(map(as_text, row)) for row in header.grid.head[: header.index])
-        source.note_rows(titles, "Text above the header was skipped")
-        self._units = units_row(header, {place: field.kind for field, place in found})
-        if self._units and len(body.rows) > 1:
-            source.notes.append(f"Row {body.rows[0]} holds units. They do not scale any amount.")
-            body.drop_first()
-        drop_footnotes(body, source)
-        amounts = [place for field, place in found if field.kind == "amount"]
-        drop_total(body, options.total_row, self._adds_up, amounts, source)
-        self._check_short_rows()
-        source.rows = len(body.rows)
-        blank = int(body.rows[-1] - body.rows[0]) + 1 - source.rows
-        source.note_rows(blank, "Blank rows among the data were skipped")
+    def __len__(self) -> int:
+        return len(self._body.rows if isinstance(self._kept, slice) else self._kept)
+
+    # What the file has
+
+    @property
+    def rows(self) -> NDArray[np.int32]:
+        """The number of each row, as the user sees it."""
+        return self._body.rows[self._kept]
+
+    @property
+    def head(self) -> list[list[Any]]:
+        """The first rows of the file as they were typed, from row 1."""
+        return self._header.grid.head
+
+    @property
+    def header_row(self) -> int:
+        """The number of the header's row."""
+        return self._header.index + 1
 
     def has(self, field: str) -> bool:
         """Tell whether the file has a column for the field."""
@@ -95,28 +150,43 @@ class Table:
         """Tell whether it has exactly one. Asking for a field that has two is refused."""
         return len(self._header.places.get(field, ())) == 1
 
+    def named(self, field: str) -> bool:
+        """Tell whether the scenario's `columns` names the field's column."""
+        return bool((self._options.columns or {}).get(field))
+
     def header(self, field: str) -> str:
         """Return the header of the field's column."""
         return self._header.names[self._place(field)]
 
     def unit(self, field: str) -> str:
         """Return the field's cell in a row of units under the header, or "" if there is none."""
-        return dict(enumerate(self._units)).get(self._place(field), "")
+        return dict(enumerate(self._contents.units)).get(self._place(field), "")
 
-    def take_plus(self, field: str) -> Mask:
-        """Return the rows written like 110+, which `numbers` will then read without the sign."""
-        rows = self._where_text(field, lambda text: text.rstrip().endswith("+"))
-        cells = self.cells(field)
-        cells[rows] = [cell.rstrip()[:-1] for cell in cells[rows]]
-        self._parsed.pop(self._place(field), None)
-        return rows
+    # Columns
+
+    def cells(self, field: str) -> Column:
+        """Return the field's column unchecked: numbers, or objects with NaN for a blank."""
+        return columns.decoded(self._column(field))
+
+    def peek(self, field: str) -> Labels:
+        """Return the field's column as text, without recording it as used."""
+        return columns.labelled(self._cells_at(self._place(field)))
 
     def numbers(
         self, field: str, *, blank: float | None = None, negative: bool = False, whole: bool = False
     ) -> Floats:
-        """Return finite numbers. Blank cells are refused unless `blank` gives their value."""
+        """Return the field's column as finite numbers.
+
+        Parameters
+        ----------
+        blank
+            The value of a blank cell. By default one is refused.
+        negative, whole
+            Whether a number may be below zero, and whether it must be whole.
+        """
         cells = self.cells(field)
-        values = self._parse(self._place(field))
+        in_file = self._contents.numbers(self._place(field))
+        values = in_file[self._kept].copy()
         self._refuse_unclear_marks(field)
         is_amount = self._fields[field].kind == "amount"
         bad = ~np.isfinite(values)
@@ -127,20 +197,36 @@ class Table:
             self.source.note_rows(empty.sum(), f"A blank {field} was read as {meaning}")
         if bad.any():
             problem = "is not an amount" if is_amount else "is not a number"
-            if isinstance(first := cells[bad.argmax()], str) and self._decimal and is_number(first):
-                problem += f' when the decimal mark (`decimal`) is "{self._decimal}"'
+            first, decimal = cells[bad.argmax()], self._contents.decimal
+            if isinstance(first, str) and decimal and is_number(first):
+                problem += f' when the decimal mark (`decimal`) is "{decimal}"'
             self.refuse(field, bad, problem)
         if not negative:
             self.refuse(field, values < 0, "is negative")
         if whole:
             self.refuse(field, values != np.floor(values), "is not a whole number")
         if is_amount:
-            self.refuse(field, np.abs(values) > 1e30, "is too large to be an amount")
+            self.refuse(field, np.abs(values) > _LARGEST_AMOUNT, "is too large to be an amount")
             self.refuse(field, self.has_unit(field), "is a percentage, not an amount")
-            self.source.totals[field] = float(values.sum())
+            self.source.totals[field] = float(_or_zero(in_file).sum())
+            if unit := self.unit(field).strip("-– "):
+                self.source.notes.append(f"The unit {quoted(unit)} does not scale {field}.")
             if cells.dtype == object and len(signs := currencies(cells)) > 1:
-                self._warn_of_mixture(self.header(field), signs)
+                self.warn(
+                    field,
+                    f"there are rows with {quoted(signs[0])} and with {quoted(signs[1])}. All were "
+                    "counted alike, so check that they belong together.",
+                )
         return values
+
+    def take_plus(self, field: str) -> Mask:
+        """Return the rows written like 110+, which `numbers` will then read without the sign."""
+        rows = self._where_text(field, lambda text: text.rstrip().endswith("+"))
+        place = self._place(field)
+        marked = np.arange(len(self._body.rows))[self._kept][rows]
+        bare = [cell.rstrip()[:-1] for cell in self.cells(field)[rows]]
+        self._contents.numbers(place)[marked] = [parse_number(cell, ".") for cell in bare]
+        return rows
 
     def has_unit(self, field: str) -> Mask:
         """Return the rows written with % or ‰, which `numbers` has turned into fractions."""
@@ -148,144 +234,239 @@ class Table:
 
     def shown_as_percentage(self, field: str) -> Mask:
         """Return the rows whose cell in a workbook holds a number like 0.0015, and shows 0.15%."""
-        shown = np.isin(self._body.rows, self._header.grid.percentage_rows(self._place(field)))
+        shown = np.isin(self.rows, self._header.grid.percentage_rows(self._place(field)))
         return shown & ~self._where_text(field, lambda text: True)
 
-    def ids(self, field: str) -> Labels:
-        """Return trimmed text, in which 007 is not 7. A blank cell has the name ""."""
-        codes, distinct = pd.factorize(self.cells(field))
-        if (blank := codes < 0).any():
-            codes[blank], distinct = len(distinct), np.append(distinct.astype(object), "")
-        try:  # several times quicker on millions of ids
-            names = np.fromiter(map(str.strip, distinct), object, len(distinct))
-        except TypeError:
-            names = np.fromiter(map(as_text, distinct), object, len(distinct))
-        if (names != distinct).any():  # trimming may have made two names one
-            merged, names = pd.factorize(names)
-            codes = merged[codes]
-        errors = pd.Series(names, dtype=object).isin(_ERRORS).to_numpy()
-        self.refuse(field, errors[codes], "is a formula's error")
-        return Labels(codes, names)
+    def labels(self, field: str, *, look_alikes: bool = False) -> Labels:
+        """Return the field's names, whatever their case and spacing, each as it was first spelt.
 
-    def labels(self, field: str) -> Labels:
-        """Return names like `ids`, but ignoring case and spacing. The first spelling is kept."""
-        codes, names = self.ids(field)
-        keys = list(map(folded, names))
-        merged = pd.factorize(np.array(keys, object))[0]
-        first = np.unique(merged, return_index=True)[1]
-        respelt = ~np.isin(np.arange(len(names)), first)
-        self.source.note_rows(
-            respelt[codes].sum(), f"Differences of case or spacing in {field} were ignored"
-        )
-        return Labels(merged[codes], names[first])
+        A blank cell has the name "". With `look_alikes`, two names that may be one get a warning.
+        """
+        exact = columns.labelled(self._column(field))
+        self.refuse(field, exact.where(is_error), "is a formula's error")
+        labels = exact.merged(folded)
+        if len(labels.names) < len(exact.names):
+            count = np.count_nonzero(~exact.where(set(labels.names).__contains__))
+            self.source.note_rows(count, f"Differences of case or spacing in {field} were ignored")
+        if look_alikes:
+            _warnings.warn_of_look_alikes(self.header(field), field, labels, self.source)
+        return labels
 
-    def text(self, field: str) -> NDArray[np.object_]:
-        """Return each row's name under the rules of `labels`, with "" for a blank cell."""
-        codes, names = self.labels(field)
+    def text(self, field: str, *, look_alikes: bool = False) -> NDArray[np.object_]:
+        """Return each row's name under the rules of `labels`."""
+        codes, names = self.labels(field, look_alikes=look_alikes)
         return names[codes]
 
-    def repeats(self, field: str) -> int:
-        """Return how many rows repeat an earlier row's value. Blanks do not count."""
-        if self._fields[field].kind == "key" and (hashes := self.cells(field)).dtype == np.int64:
-            values = np.sort(hashes[hashes != 0])
-        else:
-            codes, names = self.ids(field)
-            values = np.sort(codes[(names != "")[codes]])
-        return int(np.count_nonzero(values[1:] == values[:-1]))
+    def ids(self, field: str) -> Codes:
+        """Return a code from 0 for each id, by which rows can be joined. 007 is not 7.
 
-    def dates(self, field: str, *, day_first: bool | None = None) -> NDArray[np.datetime64]:
-        """Return days. Unless `day_first` is given, the column itself must show the order."""
-        cells = self.cells(field)
+        A row whose id is blank, or the like of N/A, has a code to itself.
+        """
+        codes, odd = parse_ids(self._column(field))
+        self.refuse(field, odd.where(is_error), "is a formula's error")
+        self.refuse(
+            field,
+            odd.where(is_rounded),
+            "is an id that a spreadsheet has rounded, so it may stand for several",
+            "Export the ids again as text.",
+        )
+        unknown = odd.where(is_unknown)
+        if not unknown.any():
+            return codes
+        self.source.note_rows(
+            unknown.sum(),
+            f"A row whose {field.replace('_', ' ')} is blank or the like of N/A stands alone",
+        )
+        return pd.factorize(np.where(unknown, -1 - np.arange(unknown.size), codes))[0]
+
+    def repeats(self, field: str) -> int:
+        """Return how many rows repeat an earlier row's id. One that is not known does not count."""
+        codes, odd = parse_ids(self._column(field))
+        known = codes[~odd.where(is_unknown)]
+        return len(known) - int(np.count_nonzero(np.bincount(known)))
+
+    def dates(
+        self,
+        field: str,
+        *,
+        day_first: bool | None = None,
+        latest: date | np.datetime64 | None = None,
+        blank: bool = False,
+    ) -> Days:
+        """Return the field's column as days.
+
+        Parameters
+        ----------
+        day_first
+            How to read 01/02/2024. By default this column must show that, or else another.
+        latest
+            A two-digit year falls in the hundred years that end on this day: by default, in 2068.
+        blank
+            Whether a cell may be blank, and is then NaT.
+        """
+        parse = partial(parse_dates, day_zero=self._header.grid.details.day_zero)
+        codes, values = columns.distinct(self._column(field))
+        last = None if latest is None else np.datetime64(latest, "D").item()
+        readings = parse(values.tolist(), latest=last)
         if day_first is None:
-            day_first = day_comes_first(pd.unique(cells))
-        days = _each(cells, lambda cell: parse_date(cell, bool(day_first)), "M8[D]")
+            day_first = readings.shown
+        unclear = (readings.day_first != readings.month_first) & ~np.isnat(readings.day_first)
+        if day_first is None and unclear.any():
+            dated = (self._body.columns[place] for place in self._contents.places("date"))
+            others = (columns.distinct(cells)[1] for cells in dated)
+            shown = {parse(cells.tolist()).shown for cells in others} - {None}
+            day_first = shown.pop() if len(shown) == 1 else None
+        days = readings.day_first if day_first else readings.month_first
         order = {True: " with the day first", False: " with the month first", None: ""}[day_first]
-        self.refuse(field, np.isnat(days), f"is not a date{order}")
+        bad = np.isnat(days) & (columns.filled(values) | (not blank))
+        self.refuse(field, bad[codes], f"is not a date{order}")
         if day_first is None:
             self.refuse(
                 field,
-                days != _each(cells, lambda cell: parse_date(cell, True), "M8[D]"),
+                unclear[codes],
                 "could have the day or the month first",
                 "Set `day_first` to true or false.",
+                key=["day_first"],
+                choices=[True, False],
             )
-        else:
-            self.source.notes.append(f"Dates were read{order}.")
-        return days
+        elif (note := f"Dates were read{order}.") not in self.source.notes:
+            self.source.notes.append(note)
+        return days[codes]
 
-    def cells(self, field: str) -> NDArray[Any]:
-        """Return the column unchecked: numbers, or objects with NaN for a blank."""
-        self.source.columns[field] = self.header(field)
-        return self._body.columns[self._place(field)]
+    # Leaving out, refusing and warning
 
-    def refuse(self, field: str, bad: Mask, problem: str, remedy: str = "") -> None:
-        """If any row is `bad`, raise an error that reads: where, the value, `problem`, `remedy`."""
+    def leave_out(self, rows: Mask, reason: str) -> None:
+        """Drop some `rows`, and record them under `reason`. Later columns and masks lack them."""
+        if not rows.any():
+            return
+        if rows.all():
+            raise InputError(f"{self.source.place} has no rows left without these: {reason}.")
+        amount = self._amounts()[rows].sum() if self._amount else 0
+        self.source.leave_out(reason, rows.sum(), amount)
+        self._kept = np.arange(len(self._body.rows))[self._kept][~rows]
+
+    def refuse(
+        self,
+        field: str,
+        bad: Mask,
+        problem: str,
+        remedy: str = "",
+        *,
+        key: Sequence[str] = (),
+        choices: Sequence[Any] = (),
+    ) -> None:
+        """If any row is `bad`, raise an error that reads: where, the value, `problem`, `remedy`.
+
+        It is an `AmbiguityError` if one of the `choices` for `key` would settle the matter.
+        """
         if not bad.any():
             return
-        first, *others = self._body.rows[np.flatnonzero(bad)[:6]]
-        cell = self.cells(field)[bad.argmax()]
-        what = f"{quoted(cell)} {problem}"
-        if not as_text(cell):
-            what = "the cell is blank"
-        if more := np.count_nonzero(bad) - 1:
-            listed = ", ".join(map(str, others)) + (", …" if more > len(others) else "")
-            what += f" ({more:,} more {'row' if more == 1 else 'rows'}: {listed})"
-        where = f"{self.source.place}, row {first}, column {quoted(self.header(field))}"
-        raise InputError(f"{where}: {what}. {remedy}".rstrip())
+        message = self._message(self._place(field), bad, problem, remedy)
+        if key:
+            raise AmbiguityError(message, file=self.source.file, key=key, choices=choices)
+        raise InputError(message)
 
     def missing(self, field: str, otherwise: str = "") -> InputError:
         """Return the error for a field that the file lacks. `otherwise` offers another way."""
         return no_column(self._header, field, self.source, otherwise)
 
-    def note_unused(self, *uniform: Field) -> None:
-        """Record the columns that nobody asked for, so that the user can see none was missed.
+    def warn(self, field: str, doubt: str) -> None:
+        """Record a warning that names the field's column, and goes on with `doubt`."""
+        self.source.warnings.append(
+            f"{self.source.place}, column {quoted(self.header(field))}: {doubt}"
+        )
 
-        Warn if the first rows differ in one of them that should be `uniform`.
+    def note_unused(self, *_: Field, **remedies: str) -> None:
+        """Record the columns that nobody asked for, and warn of those that may matter.
+
+        Call it last. It warns if the rows differ in a `uniform` field, unless `where` chose them.
+
+        Parameters
+        ----------
+        remedies
+            For each field that would change the answer, a sentence that says how to use it, in
+            which HEADER stands for its header. It is shown if the file has such a column, which
+            was not used and is not all blank, zero or no.
         """
-        used = self.source.columns.values()
+        names = self._header.names
+        used = {*self.source.columns.values(), *(names[place] for place in self._selected)}
         if unused := self._header.listing(without=used):
             self.source.notes.append(f"Columns not used: {unused}.")
-        for place, name in enumerate(self._header.names):
-            if name not in used and any(field.strength(name) for field in uniform):
-                entries = {folded(as_text(cell)): cell for cell in self._header.sample(place)}
-                if len(entries) > 1:
-                    self._warn_of_mixture(name, list(entries.values()))
+        passed_over = []
+        for field, places in self._header.places.items():
+            for place in (place for place in places if names[place] not in used):
+                if field in remedies:
+                    passed_over.append((names[place], self._cells_at(place), remedies[field]))
+                elif self._fields[field].uniform:
+                    _warnings.warn_of_mixture(names[place], self._cells_at(place), self.source)
+        _warnings.warn_of_passed_over(passed_over, self.source)
 
-    def _warn_of_mixture(self, header: str, entries: Sequence[Any]) -> None:
-        self.source.warnings.append(
-            f"{self.source.place}, column {quoted(header)}: there are rows with "
-            f"{quoted(entries[0])} and with {quoted(entries[1])}. All were counted alike, so "
-            "check that they belong together."
-        )
+    # From a field to its cells
+
+    def _select(self, conditions: Sequence[_selection.Condition]) -> None:
+        hidden = self._header.grid.details.hidden_rows
+        if self._options.hidden_rows == "skip":
+            self.leave_out(np.isin(self.rows, list(hidden)), "Hidden in the workbook")
+        for place in self._selected:
+            self._refuse_unsaved(place)
+        for rows, reason in _selection.unwanted(conditions, self._body.columns, self.source):
+            self.leave_out(rows[self._kept], reason)
+        if self._options.hidden_rows is None:
+            _selection.warn_of_hidden(self.rows, hidden, self.source)
 
     def _place(self, field: str) -> int:
         if not self.has(field):
             raise self.missing(field)
         first, *rivals = self._header.places[field]
         if rivals:
-            names = [quoted(self._header.names[place]) for place in (first, *rivals)]
-            rename = "Rename one, or choose" if len(set(names)) < len(names) else "Choose"
-            raise InputError(
-                f"{self.source.place}: {field} could be in column {' or '.join(names)}. "
-                f"{rename} with `columns: {{{field}: {names[0]}}}`."
+            headers = [self._header.names[place] for place in (first, *rivals)]
+            rename = "Rename one, or choose" if len(set(headers)) < len(headers) else "Choose"
+            raise AmbiguityError(
+                f"{self.source.place}: {field} could be in column "
+                f"{' or '.join(map(quoted, headers))}. "
+                f"{rename} with `columns: {{{field}: {quoted(headers[0])}}}`.",
+                file=self.source.file,
+                key=["columns", field],
+                choices=list(dict.fromkeys(headers)),
             )
         return first
 
-    def _parse(self, place: int) -> Floats:
-        """Return a column's values, with NaN where a cell has none."""
-        cells = self._body.columns[place]
-        if cells.dtype != object:
-            return cells.astype(float)
-        if place not in self._parsed:
-            columns = (self._body.columns[each] for each in self._numeric)
-            self._decimal = self._decimal or decimal_mark(
-                chain(*(c for c in columns if c.dtype == object))
-            )
-            parse = partial(parse_number, decimal=self._decimal or ".")
-            self._parsed[place] = _written(cells, cells.copy(), parse).astype(float)
-        return self._parsed[place][: len(cells)].copy()  # a total row may have gone since
+    def _cells_at(self, place: int) -> Column:
+        return self._body.columns[place][self._kept]
+
+    def _column(self, field: str) -> Column:
+        """Return the field's cells as they are held, and record that it was used."""
+        if field not in self.source.columns:
+            self._refuse_unsaved(self._place(field))
+        self.source.columns[field] = self.header(field)
+        return self._cells_at(self._place(field))
+
+    def _refuse_unsaved(self, place: int) -> None:
+        cells = self._cells_at(place)
+        if not self._header.grid.delimiter and (unsaved := cells == UNSAVED).any():
+            remedy = "A program wrote this workbook: open it in Excel and save it."
+            raise InputError(self._message(place, unsaved, "", remedy))
+
+    def _message(self, place: int, bad: Mask, problem: str, remedy: str) -> str:
+        first, *others = self.rows[np.flatnonzero(bad)[:6]]
+        cell = as_text(self._cells_at(place)[bad.argmax()])
+        plainly = {"": "the cell is blank", UNSAVED: "the formula has no saved value"}
+        what = plainly.get(cell, f"{quoted(cell)} {problem}")
+        if more := np.count_nonzero(bad) - 1:
+            listed = ", ".join(map(str, others)) + (", …" if more > len(others) else "")
+            what += f" ({counted(more, 'more row')}: {listed})"
+        where = f"{self.source.place}, row {first}, column {quoted(self._header.names[place])}"
+        return f"{where}: {what}. {remedy}".rstrip()
+
+    def _amounts(self) -> Floats:
+        """Return the amounts to reconcile. A cell that holds none counts as zero."""
+        assert self._amount is not None
+        return self._amount(
+            lambda field: _or_zero(self._contents.numbers(self._place(field))[self._kept])
+        )
 
     def _refuse_unclear_marks(self, field: str) -> None:
-        if self._decimal is None:
+        if self._contents.decimal is None:
             # Between commas, a bare 1.234 has a decimal point.
             marks = "," if self._header.grid.delimiter == "," else ",."
             self.refuse(
@@ -293,44 +474,14 @@ class Table:
                 self._where_text(field, partial(reads_two_ways, marks=marks)),
                 "could have a decimal mark or a thousands separator",
                 'Set `decimal` to "." or ",", whichever is the decimal mark.',
+                key=["decimal"],
+                choices=[".", ","],
             )
 
     def _where_text(self, field: str, test: Callable[[str], bool]) -> Mask:
         cells = self.cells(field)
-        return _written(cells, np.zeros(len(cells), bool), test)
-
-    def _check_short_rows(self) -> None:
-        """Some programs leave off a row's last blanks. A lost cell looks the same, and shifts."""
-        header, rows = self._header, self._body.rows
-        short = rows[np.isin(rows, np.array(header.grid.short_rows, int))]
-        if 0 < len(short) < len(rows) / 2 and header.is_numeric(len(header.names) - 1):
-            raise InputError(
-                f"{self.source.place}, row {short[0]}: there are fewer cells than headers, so "
-                f"{quoted(header.names[-1])} or a column before it is missing. Fill it, or mark it "
-                f"as blank with {header.grid.delimiter!r}."
-            )
-        self.source.note_rows(len(short), "Cells missing from the end of a row were read as blank")
-
-    def _adds_up(self, place: int) -> bool | None:
-        """Tell whether the column's last value is the sum of the others, give or take rounding."""
-        if place not in self._numeric:
-            return False if place in self._dated else None
-        values = self._parse(place)
-        total = values[:-1].sum(where=np.isfinite(values[:-1]))
-        rounding = 0.5 if abs(total) > 1000 else min(0.005, abs(total) / 100)
-        return bool(total and abs(values[-1] - total) <= max(rounding, 1e-6 * abs(total)))
+        return columns.convert_text(cells, np.zeros(len(cells), bool), test)
 
 
-def _written(cells: NDArray[Any], out: NDArray[Any], convert: Callable[[str], Any]) -> NDArray[Any]:
-    """Fill `out` with `convert` of each cell that is not a number or a blank already."""
-    if cells.dtype == object:
-        written = ~np.fromiter(map(isinstance, cells, repeat(float)), bool, len(cells))
-        texts = np.fromiter(map(str, cells[written]), object)
-        out[written] = _each(texts, convert, out.dtype)
-    return out
-
-
-def _each(cells: NDArray[Any], convert: Callable[[Any], Any], dtype: Any) -> NDArray[Any]:
-    """Convert every cell, working out each distinct one only once."""
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    return np.array([convert(cell) for cell in distinct], dtype)[codes]
+def _or_zero(values: Floats) -> Floats:
+    return np.where(np.abs(values) <= _LARGEST_AMOUNT, values, 0)

@@ -1,0 +1,116 @@
+"""Whole columns of cells, worked on once for each distinct cell.
+
+A column is an array of numbers, of objects with NaN for a blank, or of UTF-8 bytes with b"" for a
+blank. Bytes spare a Python string for each of millions of ids.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import repeat
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cedant.files.cells.text import as_text
+
+Column = NDArray[Any]
+Mask = NDArray[np.bool_]
+Codes = NDArray[np.intp]
+
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, as in Fibonacci hashing
+
+
+class Labels(NamedTuple):
+    """A text column held cheaply: row i reads `names[codes[i]]`."""
+
+    codes: Codes
+    names: NDArray[np.object_]
+
+    def where(self, test: Callable[[str], Any]) -> Mask:
+        """Return the rows whose text passes `test`."""
+        return np.array([bool(test(name)) for name in self.names], bool)[self.codes]
+
+    def merged(self, key: Callable[[str], str]) -> "Labels":
+        """Return the labels with one code, and the first spelling, for names of equal `key`."""
+        codes = pd.factorize(np.fromiter(map(key, self.names), object, len(self.names)))[0]
+        return Labels(codes[self.codes], self.names[np.unique(codes, return_index=True)[1]])
+
+
+def labelled(cells: Column) -> Labels:
+    """Return the cells as trimmed text, in order of first appearance. A blank is named ""."""
+    codes, values = distinct(cells)
+    return Labels(codes, np.fromiter(map(as_text, values.tolist()), object)).merged(str)
+
+
+def distinct(cells: Column) -> tuple[Codes, Column]:
+    """Return a code for each cell and the cell of each code, in order of first appearance."""
+    if not is_bytes(cells):
+        return pd.factorize(cells, use_na_sentinel=False)
+    codes, hashes = pd.factorize(_hashes(cells))
+    values = np.empty(len(hashes), cells.dtype)
+    values[codes] = cells
+    if cells.itemsize > 8 and (values[codes] != cells).any():  # two cells shared a hash
+        codes, values = pd.factorize(cells.astype(object))
+    return codes, values.astype(cells.dtype, copy=False)
+
+
+def is_bytes(cells: Column) -> bool:
+    """Tell whether the column holds its text as bytes."""
+    return cells.dtype.kind == "S"
+
+
+def filled(cells: Column) -> Mask:
+    """Return the cells that are not blank."""
+    return _letters(cells)[:, 0] != 0 if is_bytes(cells) else pd.notna(cells)
+
+
+def fills_its_width(cells: Column) -> bool:
+    """Tell whether a cell of bytes takes all the room there is, and so may have been cut short."""
+    return is_bytes(cells) and bool(_letters(cells)[:, -1].any())
+
+
+def decoded(cells: Column) -> Column:
+    """Return the column with objects in place of bytes."""
+    if not is_bytes(cells):
+        return cells
+    codes, names = labelled(cells)
+    return np.where(names == "", np.nan, names)[codes]
+
+
+def joined(pieces: Sequence[Column]) -> Column:
+    """Return the pieces of a column end to end, as bytes only if all of them are."""
+    return np.concatenate(pieces if all(map(is_bytes, pieces)) else list(map(decoded, pieces)))
+
+
+def trimmed(cells: Column) -> Column:
+    """Return bytes with no space round any cell, in an array no wider than the longest."""
+    letters = _letters(cells)
+    if ((letters != 0) & ((letters <= ord(" ")) | (letters > ord("~")))).any():
+        codes, values = distinct(cells)
+        return np.array([as_text(cell).encode() for cell in values.tolist()], bytes)[codes]
+    return cells.astype(f"S{np.strings.str_len(cells).max(initial=1)}")
+
+
+def convert_text(cells: Column, out: Column, convert: Callable[[str], Any]) -> Column:
+    """Fill `out` with `convert` of each object that is not a number or a blank already."""
+    if cells.dtype == object:
+        written = ~np.fromiter(map(isinstance, cells, repeat(float)), bool, len(cells))
+        codes, texts = pd.factorize(np.fromiter(map(str, cells[written]), object))
+        out[written] = np.array([convert(text) for text in texts], out.dtype)[codes]
+    return out
+
+
+def _letters(cells: Column) -> NDArray[np.uint8]:
+    return np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), cells.itemsize)
+
+
+def _hashes(cells: Column) -> NDArray[np.uint64]:
+    """Return a number for each cell. Up to eight bytes, no two cells can share one."""
+    count = -(-cells.itemsize // 8)
+    hashes = np.zeros(len(cells), np.uint64)
+    for word in cells.astype(f"S{8 * count}").view(np.uint64).reshape(-1, count).T:
+        hashes ^= word
+        hashes *= _MIXER
+        hashes ^= hashes >> np.uint64(32)
+    return hashes

@@ -7,11 +7,9 @@ from numpy.typing import ArrayLike
 
 from cedant.core import Distribution, InputError
 from cedant.core.checks import Floats, number, numbers, one_each
-from cedant.core.engine.individual.factors import Factor
-from cedant.core.engine.individual.law import law
-from cedant.core.engine.individual.series import Series
-from cedant.core.engine.refinement import Goal
-from cedant.core.moments import Moments
+from cedant.core.engine.individual.model import IndividualModel, Year
+from cedant.core.engine.individual.risks import Risks
+from cedant.core.engine.solver import solve
 
 
 class OutcomePortfolio:
@@ -52,15 +50,8 @@ class OutcomePortfolio:
 
     def claims(self) -> Distribution:
         """The law of the year's claims."""
-        no_claim = np.maximum(1 - self.probabilities.sum(axis=1), 0)
-        amounts = np.column_stack([np.zeros_like(no_claim), self.amounts])
-        masses = np.column_stack([no_claim, self.probabilities])
-        means = (amounts * masses).sum(axis=1, keepdims=True)
-        central = (float((masses * (amounts - means) ** power).sum()) for power in (2, 3))
-        factors = [_factor(*risk) for risk in zip(amounts, masses, strict=True)]
-        least, most = np.sum([factor.amounts[[0, -1]] for factor in factors], axis=0)
-        moments = Moments(float(means.sum()), *central)
-        return law(Series.empty(), factors, moments, (least, most), Goal())
+        risks = Risks(self.amounts, self.probabilities, np.ones(len(self.amounts)))
+        return solve(IndividualModel([Year(1.0, None, risks)]))
 
     def simulate(self, *, years: int = 10_000, seed: int = 0) -> Floats:
         """Each year's claims, from one uniform number for each risk."""
@@ -70,8 +61,3 @@ class OutcomePortfolio:
             outcome = np.searchsorted(np.cumsum(chances), rng.random(totals.size), side="right")
             totals += np.append(amounts, 0)[outcome]
         return totals
-
-
-def _factor(amounts: Floats, masses: Floats) -> Factor:
-    costs, outcome = np.unique(amounts[masses > 0], return_inverse=True)
-    return Factor(costs, np.bincount(outcome, masses[masses > 0]).astype(float))

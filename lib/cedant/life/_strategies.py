@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from cedant.core import Distribution, InputError
 from cedant.core.checks import Floats, number, numbers, one_each
-from cedant.core.engine.individual.cumulants import bernoulli_cumulants
+from cedant.core.engine.individual.risks import bernoulli_cumulants
 from cedant.life.portfolio import LifePortfolio
 
 _SCAN_POINTS = 9

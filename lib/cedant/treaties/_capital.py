@@ -84,8 +84,7 @@ class RiskModel:
         most = number("attachment", attachment, 0) / scale
         recovery = law.stop_loss(most)
         mean = max(law.mean() - recovery, 0.0)
-        variance = law._curve.square_beneath(most) - (most - mean) ** 2
-        std = math.sqrt(max(variance, 0)) if recovery else law.std()
+        std = math.sqrt(law.capped_variance(most))
         var = min(law.ppf(self._confidence), most)
         cost = number("loading", loading, 0) * scale * recovery
         return self._risk(

@@ -16,7 +16,7 @@ from scipy import special
 from cedant.core import AccuracyWarning
 from cedant.core.checks import Floats
 from cedant.core.curve import ROUNDING
-from cedant.core.engine._lattice import Lattice, common_divisor, split, window
+from cedant.core.engine.lattice import Lattice, common_divisor, split, window
 from cedant.core.engine.individual._bins import Bins
 
 # With few deaths no frequency dies away, so a fine lattice would make every size slow.
@@ -34,7 +34,7 @@ class Growth:
         deaths = count * q
         rows = np.flatnonzero((deaths > 0) & (amounts > 0))
         rows = rows[np.argsort(amounts[rows])]
-        bins = Bins.gather(amounts[rows], deaths[rows], caps=np.empty(0))
+        bins = Bins.gather(amounts[rows], deaths[rows])
         self.amounts = bins.amounts
         self.rates = bins.total(deaths[rows]) / count.sum()
         self.rate = float(self.rates.sum())

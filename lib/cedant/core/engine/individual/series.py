@@ -1,102 +1,147 @@
 r"""The transform of many lives at once, as a power series in their odds.
 
 With odds :math:`w = q/(1-q)`, the logarithm of :math:`1 - q + qz^R` is
-:math:`\sum_k (-1)^{k+1} w^k (z^{kR} - 1) / k`. Lives with the same amount share each term.
+:math:`\sum_k (-1)^{k+1} w^k (z^{kR} - 1) / k`, as in De Pril's recursion. Lives with the same
+amount :math:`R` share each term. Each :math:`w^k` is in turn a power series in the life's own
+rate, whatever the year does to it. So one pass through the lives, to sum the powers of their
+rates, serves every retention and every kind of year.
 """
 
 import math
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from cedant.core.checks import Floats
-from cedant.core.engine._lattice import Lattice, exponential, split, window
 from cedant.core.engine.individual._bins import MANY_CLAIMS, Bins
+from cedant.core.engine.lattice import Complexes, Lattice, split
+from cedant.core.moments import Moments
 
 SERIES_LIMIT = 1 / 3
-"""The series diverges from q = 1/2, and from here it is already slow."""
+"""The series diverges from a rate of 1/2. At 1/3 the odds are 1/2, so it needs 50 terms."""
 
+# What is dropped from the logarithm of the transform is no more than its rounding error.
 _NEGLIGIBLE = 1e-15
 
 
-@dataclass(frozen=True)
-class Series:
-    """``terms[k - 1]`` holds the signed coefficient of term k for each of the `amounts`."""
+class PowerSums(NamedTuple):
+    """All that the series needs of the lives with rates beneath `limit`. Let x be q / `limit`.
 
+    Attributes
+    ----------
+    amounts, by_amount
+        ``by_amount[j]`` is the sum of x ** j over the lives at each of the `amounts`.
+    totals
+        ``totals[j, m]`` is the sum of x ** j * amount ** m over all of them, for j and m up to 3.
+        A last row counts, in place of x ** j, the lives whose rate is above zero.
+    is_exact
+        Whether every life still has its own amount.
+    """
+
+    limit: float
     amounts: Floats
-    terms: Floats
-    exact_up_to: float = math.inf
+    by_amount: Floats
+    totals: Floats
+    is_exact: bool
 
-    @classmethod
-    def empty(cls) -> Self:
-        return cls(np.empty(0), np.empty((1, 0)))
 
-    @classmethod
-    def gather(cls, bins: Bins, q: Floats, count: Floats) -> Self:
-        if not q.any():
-            return cls.empty()
-        odds = q / (1 - q)
-        weights = count * odds
-        terms = [bins.total(weights)]
-        # What is dropped must be small beside 1, and beside the chance of any claim at all.
-        negligible = _NEGLIGIBLE * min(terms[0].sum(), 100) / odds.max()
-        while abs(terms[-1].sum()) > negligible:
-            k = len(terms) + 1
-            weights *= odds
-            terms.append(bins.total(weights) * (-1) ** (k + 1) / k)
-        used = terms[0] > 0
-        return cls(bins.amounts[used], np.array(terms)[:, used], bins.exact_up_to)
+def sum_powers(bins: Bins, x: Floats, count: Floats) -> Floats:
+    """`PowerSums.by_amount`, with as many powers as any year that the series can take will need."""
+    # A year takes a rate at the limit to 1/3 at most, which is 2/3 of the way to diverging.
+    ratio, weights = 2 * SERIES_LIMIT, count * x
+    sums = [bins.total(count), bins.total(weights)]
+    while sums[-1].sum() * ratio ** len(sums) > _negligible(sums[1].sum()):
+        weights *= x
+        sums.append(bins.total(weights))
+    return np.array(sums)
 
-    def capped(self, cap: float) -> Self:
-        """The series when no claim costs more than `cap`."""
-        if cap == 0:
-            return self.empty()
-        cut = np.searchsorted(self.amounts, cap)
-        if cut == self.amounts.size:
-            return self
-        return replace(
-            self,
-            amounts=np.append(self.amounts[:cut], cap),
-            terms=np.column_stack([self.terms[:, :cut], self.terms[:, cut:].sum(axis=1)]),
-        )
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The lives in `sums`, in a year in which each rate q becomes ``factor * q + extra``."""
+
+    sums: PowerSums
+    factor: float
+    extra: float
+
+    @cached_property
+    def rates(self) -> Floats:
+        """The expected number of claims at each of the amounts."""
+        return self._rate @ self.sums.by_amount[:2]
+
+    def claims(self) -> tuple[Floats, Floats]:
+        """Each amount that can be claimed, and its expected number of claims."""
+        possible = self.rates > 0
+        return self.sums.amounts[possible], self.rates[possible]
+
+    @cached_property
+    def moments(self) -> Moments:
+        r"""The sums of :math:`Rq`, :math:`R^2(q - q^2)` and :math:`R^3(q - 3q^2 + 2q^3)`."""
+        square = np.convolve(self._rate, self._rate)
+        powers = self._rate, square, np.convolve(square, self._rate)
+        q, q2, q3 = (power @ self.sums.totals[: power.size] for power in powers)
+        return Moments(float(q[1]), float(q[2] - q2[2]), float(q[3] - 3 * q2[3] + 2 * q3[3]))
 
     @property
-    def is_exact(self) -> bool:
-        """Whether every life still has its own amount."""
-        return self.amounts.max(initial=0) <= self.exact_up_to
-
-    @property
-    def has_many_claims(self) -> bool:
-        return self.terms[0].sum() > MANY_CLAIMS
+    def most(self) -> float:
+        """The total if every life that can claim does."""
+        return float(self.sums.totals[0 if self.extra else -1, 1])
 
     @property
     def chance_of_no_claim(self) -> float:
-        return math.exp(-self.terms.sum())
+        """The transform at z = 0."""
+        return math.exp(-self._coefficients.sum(axis=0) @ self.sums.by_amount.sum(axis=1))
 
-    def window(self) -> tuple[float, float]:
-        """The range outside which the total is too unlikely to matter."""
-        orders = np.arange(1, len(self.terms) + 1)
-        return window(float(orders @ self.terms @ self.amounts), self.amounts, self.terms[0])
-
-    def masses(self, lattice: Lattice, step: float) -> Floats:
-        """The law of the total on `lattice`, each claim shared between its two neighbours."""
-        lower, up = split(self.amounts / step)
-        positions, weights = [np.zeros(1, np.int64)], [np.atleast_1d(-self.terms.sum())]
+    def exponent(self, lattice: Lattice, step: float) -> Complexes:
+        """The logarithm of the transform, each claim shared between its two neighbours."""
+        terms = self._coefficients @ self.sums.by_amount
+        lower, up = split(self.sums.amounts / step)
         # Sharing each of a term's k claims keeps a small portfolio's masses positive. Many claims
         # do that anyway, so their later terms are shared whole, at far less cost.
-        one_by_one = 0 if not up.any() else 2 if self.has_many_claims else len(self.terms)
-        ups = np.ones((1, up.size))
-        for k, term in enumerate(self.terms, start=1):
+        claims = self.rates.sum()
+        one_by_one = 0 if not up.any() else 2 if claims > MANY_CLAIMS else len(terms)
+        positions, weights = [np.zeros(1, np.int64)], [np.atleast_1d(-terms.sum())]
+        needed, ups = np.arange(up.size), np.ones((1, up.size))
+        for k, term in enumerate(terms, start=1):
+            # The later terms matter only at the few amounts that have lives with high rates.
+            matters = np.abs(term[needed]) > _negligible(claims) / term.size
+            if not matters.all():
+                needed, lower, up, ups = needed[matters], lower[matters], up[matters], ups[:, matters]
             if k <= one_by_one:
                 start, ups = k * lower, _one_more_claim(ups, up)
             else:
-                whole, share = np.divmod(k * up, 1)
-                start, ups = k * lower + whole.astype(np.int64), np.array([1 - share, share])
+                whole, share = split(k * up)
+                start, ups = k * lower + whole, np.array([1 - share, share])
             positions.append((start + np.arange(len(ups))[:, None]).ravel())
-            weights.append((ups * term).ravel())
-        exponent = lattice.transform(np.concatenate(positions), np.concatenate(weights))
-        return lattice.invert(exponential(exponent))
+            weights.append((ups * term[needed]).ravel())
+        return lattice.transform(np.concatenate(positions), np.concatenate(weights))
+
+    @cached_property
+    def _rate(self) -> Floats:
+        """The year's rate, as a polynomial in x."""
+        return np.array([self.extra, self.factor * self.sums.limit])
+
+    @cached_property
+    def _coefficients(self) -> Floats:
+        """Row k - 1 is term k's coefficient, as a polynomial in x."""
+        totals = self.sums.by_amount.sum(axis=1)
+        if not self.rates.any():
+            return np.zeros((1, totals.size))
+        # The odds are 1 / (1 - rate) - 1, which is a geometric series in x.
+        odds = (self._rate[1] / (1 - self.extra)) ** np.arange(totals.size) / (1 - self.extra)
+        odds[0] *= self.extra
+        power, rows = odds, []
+        while power @ totals > _negligible(odds @ totals):
+            rows.append(power * (-1) ** len(rows) / (len(rows) + 1))
+            power = np.convolve(power, odds)[: totals.size]
+        return np.array(rows)
+
+
+def _negligible(claims: float) -> float:
+    """A sum that is small beside the chance of any claim, and beside the exponent's rounding."""
+    return _NEGLIGIBLE * min(claims, MANY_CLAIMS)
 
 
 def _one_more_claim(ups: Floats, up: Floats) -> Floats:

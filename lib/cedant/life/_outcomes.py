@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 
 from cedant.core import Distribution, InputError
 from cedant.core.checks import Floats, number, numbers, one_each
-from cedant.core.engine.individual.model import IndividualModel, Year
+from cedant.core.engine.individual.model import Year, law
 from cedant.core.engine.individual.risks import Risks
-from cedant.core.engine.solver import solve
 
 
 class OutcomePortfolio:
@@ -51,7 +50,7 @@ class OutcomePortfolio:
     def claims(self) -> Distribution:
         """The law of the year's claims."""
         risks = Risks(self.amounts, self.probabilities, np.ones(len(self.amounts)))
-        return solve(IndividualModel([Year(1.0, None, risks)]))
+        return law([Year(1.0, None, risks)])
 
     def simulate(self, *, years: int = 10_000, seed: int = 0) -> Floats:
         """Each year's claims, from one uniform number for each risk."""

@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 from cedant.core import TOLERANCE, Distribution, InputError
 from cedant.core.checks import Floats, number, numbers, one_each
 from cedant.core.engine.individual.lives import RankedLives
-from cedant.core.engine.individual.model import IndividualModel
+from cedant.core.engine.individual.model import law
 from cedant.core.engine.individual.risks import bernoulli_cumulants
-from cedant.core.engine.solver import solve
 from cedant.life.shocks import Shock, states
 
 MOST_MORTALITY_CV = 0.5
@@ -220,7 +219,7 @@ def _law(
     tolerance = number("tolerance", tolerance, 1e-6, 1e-2)
     from_level = number("from_level", from_level, 0, 1)
     years = lives.years(cap, [(each.probability, each.extra_q) for each in states(shocks)], cv)
-    return solve(IndividualModel(years, tolerance, from_level), tolerance, (from_level, 1))
+    return law(years, tolerance, from_level)
 
 
 def _checked_rows(

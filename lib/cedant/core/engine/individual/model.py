@@ -7,11 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from cedant.core import TOLERANCE
+from cedant.core import TOLERANCE, Distribution
+from cedant.core.accuracy import CHECKED_TAIL
 from cedant.core.checks import Floats
 from cedant.core.curve import ROUNDING, Curve
 from cedant.core.engine.individual._bins import MANY_CLAIMS, Bins
-from cedant.core.engine.individual.risks import Risks, Strip, add_up, every_total, on_lattice
+from cedant.core.engine.individual.risks import Outcomes, Risks, Strip, add_up, on_lattice
 from cedant.core.engine.individual.series import Series
 from cedant.core.engine.lattice import (
     EXACT_POINTS,
@@ -23,17 +24,18 @@ from cedant.core.engine.lattice import (
     window,
 )
 from cedant.core.engine.model import Model
+from cedant.core.engine.solver import solve
 from cedant.core.moments import Moments
 
 # A frequency at which the transform is beneath exp(-37), or 1e-16, adds nothing to any mass.
 _DIED_AWAY = 37.0
-# Limits on time: listing this many outcomes takes milliseconds, and this many points seconds.
-_MAX_OUTCOMES, _MAX_POINTS_IN_ALL = 2**16, 2**26
+# A limit on time: the lattices of all the kinds of year together take a few seconds at this size.
+_MAX_POINTS_IN_ALL = 2**26
 # An ordinary year and three kinds of pandemic may each take the longest exact lattice.
 _EXACT_YEARS = 4
 # Chosen by timing, in units of one risk's transform at one frequency: convolution costs this
 # much for each risk and for each lattice point. Up to `_FEW_RISKS` it is always the cheaper.
-_WORK_OF_A_RISK, _WORK_OF_A_POINT, _FEW_RISKS = 3_000, 20, 30
+_WORK_OF_A_RISK, _WORK_OF_A_POINT, _FEW_RISKS = 3_000, 20, 64
 # Chosen by trial against brute force: an amount with this share of the claims makes lumps.
 _FREQUENT = 0.02
 
@@ -91,7 +93,7 @@ class Year:
         """The law of the total on multiples of `step`, up to point `last` at least."""
         if len(self.risks) > _FEW_RISKS and (strip := self._by_frequency(step, last)):
             return strip
-        strips = [on_lattice(risk, step, last) for risk in self.risks.outcomes]
+        strips = [on_lattice(group, step, last) for group in self.risks.groups]
         if self.series:
             lattice = Lattice.covering(*self._points(self._window_of_series, step), last)
             exponent = self.series.exponent(lattice, step)
@@ -109,9 +111,9 @@ class Year:
         """
         amounts, rates = self._frequent_claims
         claims = 2 * min(rates[split(amounts / step)[1] > 0].sum(), 2 * MANY_CLAIMS)
-        if self._number_of_claims > MANY_CLAIMS:
+        if self.risks.surprises + (self.series.rates.sum() if self.series else 0) > MANY_CLAIMS:
             return 2 + 1.5 * math.sqrt(claims)
-        return 3 + 1.5 * math.sqrt(claims + min(len(self.risks), _FEW_RISKS))
+        return 3 + 1.5 * math.sqrt(claims + min(len(self.risks.groups), _FEW_RISKS))
 
     def _by_frequency(self, step: float, last: int) -> Strip | None:
         """`masses` from the frequencies that matter, or None if convolution is less work."""
@@ -136,7 +138,11 @@ class Year:
 
     @cached_property
     def _frequent_claims(self) -> tuple[Floats, Floats]:
-        amounts, rates = self.claims()
+        """The frequent amounts among the claims that are shared one by one, and their rates."""
+        if len(self.risks) > _FEW_RISKS:
+            amounts, rates = self.claims()
+        else:
+            amounts, rates = self.series.claims() if self.series else np.empty((2, 0))
         frequent = rates >= _FREQUENT * rates.sum()
         return amounts[frequent], rates[frequent]
 
@@ -145,20 +151,26 @@ class Year:
         return sum(float(part.claims()[1].sum()) for part in (self.series, self.risks) if part)
 
 
-class IndividualModel(Model):
-    """The total of a year's claims, when exactly one of `years` applies.
+def law(years: Sequence[Year], tolerance: float = TOLERANCE, from_level: float = 0) -> Distribution:
+    """The law of the total, when exactly one of `years` applies.
 
     Parameters
     ----------
     years
         The kinds of year, whose chances sum to 1.
     tolerance, from_level
-        What the solver will be asked for. They decide only where it starts.
+        The relative error allowed in the quantiles from this probability up.
     """
+    # A round level may be just the chance of no pandemic. The quantile leaps there, and so cannot
+    # settle, but it can a little lower.
+    levels = max(from_level - CHECKED_TAIL / math.e, 0), 1
+    return solve(_Mixture(years, tolerance, from_level), tolerance, levels)
 
-    def __init__(
-        self, years: Sequence[Year], tolerance: float = TOLERANCE, from_level: float = 0.0
-    ) -> None:
+
+class _Mixture(Model):
+    """The model that `law` solves. `tolerance` and `from_level` decide only where it starts."""
+
+    def __init__(self, years: Sequence[Year], tolerance: float, from_level: float) -> None:
         self._years = sorted(years, key=lambda year: year.moments.mean)
         self._chances = [year.chance for year in self._years]
         self._tolerance, self._from_level = tolerance, from_level
@@ -200,13 +212,14 @@ class IndividualModel(Model):
     def outcomes(self) -> Curve | None:
         """Every combination of outcomes, if there are few."""
         for year in self._years:
-            if year.series or len(year.risks) > _MAX_OUTCOMES:
+            if year.series or len(year.risks) > _FEW_RISKS or len(year.risks.groups) > 1:
                 return None
-            if math.prod(risk.masses.size for risk in year.risks.outcomes) > _MAX_OUTCOMES:
-                return None
-        totals = [every_total(year.risks.outcomes) for year in self._years]
-        masses = [chance * each.masses for chance, each in zip(self._chances, totals, strict=True)]
-        return Curve.from_outcomes(np.hstack([each.amounts for each in totals]), np.hstack(masses))
+        listed = [
+            (group.amounts, year.chance * group.masses)
+            for year in self._years
+            for group in year.risks.groups or [Outcomes(np.zeros(1), np.ones(1))]
+        ]
+        return Curve.from_outcomes(*np.hstack(listed))
 
     def first_step(self, span: float = math.inf) -> float:
         """A step that, for a large portfolio, one halving should confirm."""

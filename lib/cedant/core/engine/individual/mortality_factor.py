@@ -105,5 +105,7 @@ def _gauss(nodes: Floats, weights: Floats, size: int) -> tuple[Floats, Floats]:
 def _excess(nodes: Floats, chances: Floats, cuts: Floats) -> Floats:
     """The expected amount by which the factor exceeds each of the `cuts`, under this rule."""
     first = np.searchsorted(nodes, cuts)
-    mean, chance = (np.append(np.cumsum(w[::-1])[::-1], 0)[first] for w in (chances * nodes, chances))
+    mean, chance = (
+        np.append(np.cumsum(w[::-1])[::-1], 0)[first] for w in (chances * nodes, chances)
+    )
     return mean - cuts * chance

@@ -2,7 +2,7 @@
 
 There are two ways to multiply them, and `model` takes whichever is less work. `Risks.transform`
 works at chosen frequencies, which suits many risks, since they leave few frequencies that matter.
-`add_up` convolves their laws, which suits few risks or rare claims.
+`add_up` convolves the laws of `Risks.groups`, which suits few risks or rare claims.
 """
 
 import math
@@ -29,12 +29,15 @@ from cedant.core.moments import Moments
 _NEGLIGIBLE = 1e-16
 # Chosen by timing: this many complex numbers stay in the processor's cache.
 _BATCH = 2**15
+# A group has at most this many outcomes, which sort in milliseconds. With many risks the groups
+# are smaller, so that all of them together have about the second number or fewer.
+_LARGEST_GROUP, _LISTED = 2**16, 2**21
 # Chosen by timing: up to this length a plain convolution beats three transforms.
 _SHORT_STRIP = 128
 
 
 class Outcomes(NamedTuple):
-    """What one independent risk may cost, in increasing order, and the chance of each amount."""
+    """What some risks may cost together, with the least amount first, and the chance of each."""
 
     amounts: Floats
     masses: Floats
@@ -136,12 +139,31 @@ class Risks:
         return product
 
     @cached_property
-    def outcomes(self) -> list[Outcomes]:
-        """The law of each row. Lives that are alike in amount and rate share one binomial law."""
+    def groups(self) -> list[Outcomes]:
+        """The risks in a few groups, each with all its outcomes listed.
+
+        A group's total is shared between lattice points once, however many claims it holds.
+        """
         if self.amounts.shape[1] > 1:
-            return list(map(_one_risk, self.amounts, self.chances, self.no_claim))
-        kinds, kind = np.unique(self.amounts[:, 0] + 1j * self.chances[:, 0], return_inverse=True)
-        return list(map(_binomial, kinds.real, kinds.imag, np.bincount(kind, self.count)))
+            laws = list(map(_one_risk, self.amounts, self.chances, self.no_claim))
+        else:
+            kinds, kind = np.unique(self.amounts + 1j * self.chances, return_inverse=True)
+            lives = np.bincount(kind.ravel(), self.count)
+            laws = list(map(_binomial, kinds.real, kinds.imag, lives))
+        groups = laws[:1]
+        most = min(_LARGEST_GROUP, _LISTED // (len(laws) + 1))
+        for law in laws[1:]:
+            if groups[-1].masses.size * law.masses.size > most:
+                groups.append(law)
+            else:
+                amounts = np.add.outer(groups[-1].amounts, law.amounts).ravel()
+                groups[-1] = Outcomes(amounts, np.outer(groups[-1].masses, law.masses).ravel())
+        return groups
+
+    @property
+    def surprises(self) -> float:
+        """The expected number of risks that do the less likely thing: claim, or not."""
+        return float(self.count @ np.minimum(self.no_claim, 1 - self.no_claim))
 
     def _shared(self, step: float) -> tuple[Integers, Floats]:
         """The lattice points either side of each amount, and chances that keep its mean."""
@@ -177,26 +199,16 @@ def bernoulli_cumulants(q: Floats, order: int) -> Iterator[Floats]:
         yield variance * (1 - 6 * variance)
 
 
-def every_total(risks: Sequence[Outcomes]) -> Outcomes:
-    """The total of every combination of outcomes, and its chance. They come in no order."""
-    amounts, masses = np.zeros(1), np.ones(1)
-    for risk in risks:
-        amounts = np.add.outer(amounts, risk.amounts).ravel()
-        masses = np.outer(masses, risk.masses).ravel()
-    return Outcomes(amounts, masses)
-
-
-def on_lattice(risk: Outcomes, step: float, last: float) -> Strip:
-    """The risk's law up to point `last`, each amount shared between its two neighbours."""
-    lower, up = split(risk.amounts / step)
+def on_lattice(group: Outcomes, step: float, last: float) -> Strip:
+    """The group's law up to point `last`, each total shared between its two neighbours."""
+    lower, up = split(group.amounts / step)
     first = int(lower[0])
     wanted = lower <= max(last, first)
-    index, masses, up = lower[wanted] - first, risk.masses[wanted], up[wanted]
-    size = int(index[-1]) + 2
-    if size > MAX_POINTS:
+    index, masses, up = lower[wanted] - first, group.masses[wanted], up[wanted]
+    if index.max() >= MAX_POINTS:
         raise LatticeTooLargeError
     shared = np.bincount(np.append(index, index + 1), np.append(masses * (1 - up), masses * up))
-    return Strip(first, np.asarray(shared[: size if up[-1] else size - 1], float))
+    return Strip(first, np.asarray(shared, float))
 
 
 def add_up(strips: Sequence[Strip], last: float) -> Strip:

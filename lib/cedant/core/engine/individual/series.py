@@ -16,7 +16,7 @@ import numpy as np
 
 from cedant.core.checks import Floats
 from cedant.core.engine.individual._bins import MANY_CLAIMS, Bins
-from cedant.core.engine.lattice import Complexes, Lattice, split
+from cedant.core.engine.lattice import Complexes, Integers, Lattice, split
 from cedant.core.moments import Moments
 
 SERIES_LIMIT = 1 / 3
@@ -95,28 +95,14 @@ class Series:
         return math.exp(-self._coefficients.sum(axis=0) @ self.sums.by_amount.sum(axis=1))
 
     def exponent(self, lattice: Lattice, step: float) -> Complexes:
-        """The logarithm of the transform, each claim shared between its two neighbours."""
+        """The logarithm of the transform, with each amount shared between its two neighbours."""
         terms = self._coefficients @ self.sums.by_amount
         lower, up = split(self.sums.amounts / step)
-        # Sharing each of a term's k claims keeps a small portfolio's masses positive. Many claims
-        # do that anyway, so their later terms are shared whole, at far less cost.
-        claims = self.rates.sum()
-        one_by_one = 0 if not up.any() else 2 if claims > MANY_CLAIMS else len(terms)
-        positions, weights = [np.zeros(1, np.int64)], [np.atleast_1d(-terms.sum())]
-        needed, ups = np.arange(up.size), np.ones((1, up.size))
-        for k, term in enumerate(terms, start=1):
-            # The later terms matter only at the few amounts that have lives with high rates.
-            matters = np.abs(term[needed]) > _negligible(claims) / term.size
-            if not matters.all():
-                needed, lower, up, ups = needed[matters], lower[matters], up[matters], ups[:, matters]
-            if k <= one_by_one:
-                start, ups = k * lower, _one_more_claim(ups, up)
-            else:
-                whole, share = split(k * up)
-                start, ups = k * lower + whole, np.array([1 - share, share])
-            positions.append((start + np.arange(len(ups))[:, None]).ravel())
-            weights.append((ups * term[needed]).ravel())
-        return lattice.transform(np.concatenate(positions), np.concatenate(weights))
+        if self.rates.sum() > MANY_CLAIMS or not up.any():
+            positions, weights = _share_lives(terms, lower, up)
+        else:
+            positions, weights = _share_claims(terms, lower, up)
+        return lattice.transform(np.append(positions, 0), np.append(weights, -weights.sum()))
 
     @cached_property
     def _rate(self) -> Floats:
@@ -144,9 +130,32 @@ def _negligible(claims: float) -> float:
     return _NEGLIGIBLE * min(claims, MANY_CLAIMS)
 
 
-def _one_more_claim(ups: Floats, up: Floats) -> Floats:
-    """From the chances that 0, 1, ... of k claims round up, the same for k + 1 claims."""
-    following = np.zeros((len(ups) + 1, up.size))
-    following[1:] = ups * up
-    following[:-1] += ups - following[1:]
-    return following
+def _share_lives(terms: Floats, lower: Integers, up: Floats) -> tuple[Integers, Floats]:
+    """Powers of z and their weights, when a share `up` of each life is put on the point above.
+
+    A fraction of a life has a law with small negative masses, which many claims smooth away.
+    """
+    starts = np.flatnonzero(np.diff(lower, prepend=-1))
+    whole, moved = (np.add.reduceat(each, starts, axis=1) for each in (terms, terms * up))
+    points = np.append(lower[starts], lower[starts] + 1)
+    return np.outer(np.arange(1, len(terms) + 1), points), np.hstack([whole - moved, moved])
+
+
+def _share_claims(terms: Floats, lower: Integers, up: Floats) -> tuple[Integers, Floats]:
+    """The same when each claim goes to the point above with chance `up`, which is a true law.
+
+    Term k stands for k claims, so the number of them that go up is binomial.
+    """
+    negligible = _negligible(terms[0].sum()) / up.size
+    needed, ups = np.arange(up.size), np.ones((1, up.size))
+    positions, weights = [], []
+    for k, term in enumerate(terms, start=1):
+        # The later terms matter only at the few amounts that have lives with high rates.
+        matters = np.abs(term[needed]) > negligible
+        needed, ups = needed[matters], ups[:, matters]
+        rising = ups * up[needed]
+        ups = np.vstack([ups - rising, np.zeros(needed.size)])
+        ups[1:] += rising
+        positions.append((k * lower[needed] + np.arange(k + 1)[:, None]).ravel())
+        weights.append((ups * term[needed]).ravel())
+    return np.concatenate(positions), np.concatenate(weights)

@@ -16,8 +16,8 @@ from scipy import special
 from cedant.core import AccuracyWarning
 from cedant.core.checks import Floats
 from cedant.core.curve import ROUNDING
-from cedant.core.engine.lattice import Lattice, common_divisor, split, window
 from cedant.core.engine.individual._bins import Bins
+from cedant.core.engine.lattice import Lattice, common_divisor, split, window
 
 # With few deaths no frequency dies away, so a fine lattice would make every size slow.
 _MANY_DEATHS = 128

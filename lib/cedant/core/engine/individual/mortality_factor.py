@@ -60,7 +60,7 @@ class Rates:
             is_cut[np.argsort(-errors)[: is_cut.sum() // 2 + 1]] = True
 
     def _reaching_one(self, ends: Floats, extra: float) -> tuple[Floats, Floats]:
-        """The factors between `ends` at which rates reach 1, and the deaths that each then stops."""
+        """The factors between `ends` at which rates reach 1, and the deaths from those rates."""
         rows = (self._q * ends[1] > 1 - extra) & (self._q * ends[0] < 1 - extra) & (self._q < 1)
         rates, rate = np.unique(self._q[rows], return_inverse=True)
         return (1 - extra) / rates, rates * np.bincount(rate, self._count[rows])

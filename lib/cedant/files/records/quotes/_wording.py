@@ -1,0 +1,187 @@
+"""A broker's shorthand: "5m xs 5m", "1 free, 1 at 50%", "1m aggregate deductible"."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from cedant.files.cells.numbers import CURRENCY, parse_number
+
+DIGITS = r"[.,]?\d+(?:[.,'’]\d+| \d{3}(?!\d))*(?:[eE][-+]?\d+)?"
+UNLIMITED = r"unlimited|unltd|unl|no limit|∞"
+NOTHING = r"nil|none|no"
+_MULTIPLES = {
+    r"k|thousands?": 1e3,
+    r"m|mn|mm|mio|mln|mill?|millions?": 1e6,
+    r"bn|billions?": 1e9,
+}
+_MULTIPLE = "|".join(_MULTIPLES)
+_AMOUNT = rf"{CURRENCY}? ?{DIGITS} ?(?:(?:{_MULTIPLE})\b\.?)?(?: ?{CURRENCY}(?![a-z]))?"
+_PERCENTAGE = rf"{DIGITS} ?%"
+_LAYER = re.compile(
+    rf"(?:^|(?<=[\s:(]))({_AMOUNT}|{UNLIMITED}) ?(?:xs?|x/s|(?:in )?excess)\.?(?: of)? ?"
+    rf"({_AMOUNT}|nil)(?![\w%])",
+    re.IGNORECASE,
+)
+# Terms that may follow the layer in its own cell: the words, and the form of the figure.
+_CLAUSES = {
+    "aggregate_deductible": (r"aad|(?:annual )?agg(?:regate|\.)? ded(?:uctible)?", _AMOUNT),
+    "aggregate_limit": (r"aal|(?:annual )?agg(?:regate|\.)? limit", _AMOUNT),
+    "rate_on_line": (r"rol|rate on line", _PERCENTAGE),
+    "premium": (r"premium", _AMOUNT),
+    "share": (r"share|placed", _PERCENTAGE),
+}
+_COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_ORDINALS = ("first", "second", "third", "fourth", "fifth")
+# Words that add nothing to the number and the rates. Those about time are named by `_small_print`.
+_PADDING = re.compile(
+    r"pro[ -]?rata(?: (?:as|to|both|amount|and|&|time|temporis|capita|only)\b)*|100 ?% as to time"
+    r"|\breinst\w*\.?|\b(?:full|each|paid|additional|premium|a\.?p)\b\.?|[()]"
+)
+_MOST_REINSTATEMENTS = 100
+
+
+class Unclear(ValueError):
+    """A cell cannot be read. The arguments are what is wrong with it and, perhaps, a remedy."""
+
+    def __init__(self, *words: str, **settled_by: Any) -> None:
+        super().__init__(*words)
+        self.settled_by = settled_by  # the `key` that would settle it, and its `choices`
+
+
+def number(text: str, decimal: str | None) -> float:
+    """Return the value of digits under the sheet's `decimal` mark, which is None if unknown."""
+    readings = {parse_number(text, mark) for mark in decimal or ".,"}
+    readings = {value for value in readings if not math.isnan(value)}
+    if not readings:
+        raise Unclear("is not a number")
+    # Nobody writes five hundred as 500,000.
+    if len(readings) > 1 and not text.endswith("000"):
+        raise Unclear(
+            "could have a decimal mark or a thousands separator",
+            'Set `decimal` to "." or ",", whichever is the decimal mark.',
+            key=["decimal"],
+            choices=[".", ","],
+        )
+    return max(readings)
+
+
+def percentage(digits: str) -> float:
+    """Return the fraction for the `digits` before a % sign, in which any mark is the decimal."""
+    return number(f"{digits}%", "," if "," in digits else ".")
+
+
+def stated_unit(text: str) -> float | None:
+    """Return the unit in a title or a note such as "All amounts in EUR 000" or "(DKK m)"."""
+    unit = rf"(?:{CURRENCY} ?)?(?:{_MULTIPLE}|['’]?000['’]?s?)(?: (?:of )?{CURRENCY})?"
+    before = rf"\bin |\(|(?<![\d.] )(?<![\w.])(?={CURRENCY})"
+    found = re.search(rf"(?:{before})({unit})(?:$|[.,;)]| of | unless )", text, re.IGNORECASE)
+    return multiple_in(found[1]) if found else None
+
+
+def multiple_in(text: str) -> float | None:
+    """Return what a header, a title or an amount says to multiply by: 1000 for "(EUR 000)"."""
+    if re.search(r"(?<![\d.,] )(?<![\d.,])['’]?000['’]?s?(?![\d.,]\d)\b", text):
+        return 1e3
+    for words, size in _MULTIPLES.items():
+        before = rf"(?:(?<![a-z&/])|{CURRENCY})"
+        if re.search(rf"{before}(?:{words})(?:{CURRENCY})?(?![a-z]| ?&)", text, re.IGNORECASE):
+            return size
+    return None
+
+
+def amount(text: str, unit: float, decimal: str | None) -> float:
+    """Return an amount. It is in `unit`s unless it has a k or an m of its own."""
+    if re.fullmatch(UNLIMITED, text, re.IGNORECASE):
+        return math.inf
+    if re.fullmatch(NOTHING, text, re.IGNORECASE):
+        return 0.0
+    digits = re.search(DIGITS, text, re.IGNORECASE)
+    if not (digits and re.fullmatch(_AMOUNT, text, re.IGNORECASE)):
+        raise Unclear("is not an amount", "Write it as in 250000, 250k or 1.5m.")
+    return number(digits[0], decimal) * (own_unit(text) or unit)
+
+
+def own_unit(text: str) -> float | None:
+    """Return what the k or m after an amount's digits stands for, if it has one."""
+    return multiple_in(re.sub(r".*\d", "", text))
+
+
+def starts_with_layer(text: str) -> bool:
+    """Tell whether the text begins like "5m xs 5m" or "Layer 2: 5m xs 5m"."""
+    layer = _LAYER.search(text)
+    return bool(
+        layer and re.fullmatch(r"(?:(?:\w+ )?layer(?: \w+)?\W*)?", text[: layer.start()].lower())
+    )
+
+
+def split_layer(text: str) -> tuple[dict[str, str], str]:
+    """Return the text of each term in the like of "5m xs 5m, 8% rate on line", and the rest."""
+    # "Layer 2 500k" is not 2,500k.
+    text = re.sub(r"^((?:layer|option) \d\d?) (?=\d)", r"\1: ", text, flags=re.IGNORECASE)
+    if not (layer := _LAYER.search(text)):
+        return {}, text
+    terms = {"limit": layer[1].strip(), "attachment": layer[2].strip()}
+    before, after = text[: layer.start()], text[layer.end() :]
+    if share := re.search(rf"({_PERCENTAGE}) (?:of|part of) $", before, re.IGNORECASE):
+        terms["share"], before = share[1], before[: share.start()]
+    for name, (words, figure) in _CLAUSES.items():
+        forms = rf"({figure}) ?(?:{words})|(?:{words})(?: of|:)? ?({figure})"
+        clause = rf"(?:^|[,;(]| with| and| at) ?(?:{forms}) ?(?=$|[,;)]| and\b)"
+        if found := re.search(clause, after, re.IGNORECASE):
+            terms[name] = (found[1] or found[2]).strip()
+            after = after[: found.start()] + after[found.end() :]
+    if re.search(r"reinst|@|\bfree\b", after, re.IGNORECASE):
+        terms["reinstatements"], after = after.strip(" ,;()").removeprefix("with "), ""
+    return terms, f"{before} {after}".strip(" ,;:()-–")
+
+
+def reinstatements(text: str) -> list[float | None] | None:
+    """Return a rate for each reinstatement, None where it is not stated; or None if unlimited."""
+    words = " ".join(_PADDING.sub(" ", text.casefold()).split()).strip(" ,;")
+    if re.fullmatch(rf"(?:free,? (?:and |& )?)?(?:{UNLIMITED})(?:,? (?:and |& )?free)?", words):
+        return None
+    if re.fullmatch(NOTHING, words):
+        return []
+    rates: list[float | None] = []
+    for part in re.split(r" ?(?:,(?!\d+ ?%)|(?<=%),|[;+/&]|\band\b|\bthen\b) ?", words):
+        if part:
+            rates += _rates(part, len(rates))
+    if not words:
+        raise Unclear("does not say how many reinstatements there are")
+    return rates
+
+
+def stated_rates(text: str) -> list[float]:
+    """Return the rates in a column of their own, such as "100% / 50%", "free" or "nil"."""
+    rates = reinstatements(text)
+    if rates is None or None in rates:
+        raise Unclear("is not the rate of a reinstatement")
+    return [rate or 0.0 for rate in rates or [0.0]]
+
+
+def _rates(part: str, before: int) -> Iterator[float | None]:
+    """The rates of the like of "2 @ 100%", which follows `before` other reinstatements."""
+    count = rf"(?P<count>\d+(?![\d.,]* ?%)|{'|'.join(_COUNTS)})"
+    place = rf"(?P<place>\d+(?:st|nd|rd|th)|{'|'.join(_ORDINALS)})"
+    rate = rf"(?P<free>free|nil)|(?P<rate>{DIGITS}(?= ?%)|(?<=[@tx×] )\d\d+|(?<=[@x×])\d\d+) ?%?"
+    found = re.fullmatch(rf"(?:{place}|{count})? ?(?:@|at|x|×)? ?(?:{rate})?", part)
+    if re.search(UNLIMITED, part):
+        raise Unclear("are unlimited but not free", "Give a number that no year would use up.")
+    if not found:
+        raise Unclear(
+            "is not understood", 'Write it as in "2 @ 100%", "1 free, 1 at 50%" or "nil".'
+        )
+    if found["place"] and _whole(found["place"], _ORDINALS) != before + 1:
+        raise Unclear("does not give each reinstatement in turn")
+    times = _whole(found["count"] or "1", _COUNTS)
+    if times > _MOST_REINSTATEMENTS:
+        raise Unclear(f"is more than {_MOST_REINSTATEMENTS} reinstatements")
+    if found["rate"]:
+        yield from [percentage(found["rate"])] * times
+    else:
+        yield from [0.0 if found["free"] else None] * times
+
+
+def _whole(text: str, words: tuple[str, ...]) -> int:
+    return words.index(text) + 1 if text in words else int(re.sub(r"\D", "", text))

@@ -1,0 +1,234 @@
+import math
+
+import pytest
+import xlsxwriter
+
+from cedant.files.records.quotes import read_quotes
+from cedant.files.tables.options import FileOptions
+
+LAYER = {"type": "excess_of_loss", "limit": 5e6, "attachment": 2.5e6}
+
+
+def read(path, claims_unit=1, **options):
+    return read_quotes(path, FileOptions(**options), claims_unit=claims_unit)
+
+
+def terms(path, **options):
+    return [quote.terms for quote in read(path, **options)[0]]
+
+
+def warnings(path):
+    return " ".join(read(path)[1].warnings)
+
+
+def one_row(save, **cells):
+    cells = {"Layer": "5m xs 2.5m", "Premium": "400k", "Reinstatements": "nil"} | cells
+    cells = {header.replace("_", " "): cell for header, cell in cells.items() if cell is not None}
+    return save("\t".join(cells) + "\n" + "\t".join(cells.values()) + "\n")
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "5m xs 2.5m",
+        "5M XS 2.5M",
+        "5m x 2,5m",
+        "€5m x/s €2.5m",
+        "EUR 5,000,000 excess of EUR 2,500,000",
+        "5.000.000 xs 2.500.000",
+        "5 000 000 xs 2 500 000",
+        "5000k in excess of 2.5 million",
+        "Layer 2: 5m xs 2.5m",
+        "Layer 2 5m xs 2.5m",
+        "2nd layer (5 mio xs 2.5 mio)",
+    ],
+)
+def test_a_layer_in_one_cell(save, typed):
+    assert terms(one_row(save, Layer=typed)) == [LAYER | {"premium": 4e5, "reinstatements": []}]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Layer,Limit,Attachment,Premium\n1,5000000,2500000,400000\n",
+        "Limit,Deductible,Premium (100%)\n5m,2.5m,0.4m\n",
+        "Cover (EUR m);Priority (EUR m);M&D Premium (EUR 000)\n5;2,5;400\n",
+        "Limit £m,Excess £m,Premium £'000\n5,2.5,400\n",
+        "Layer,Cover,Premium\nFirst,5m xs 2.5m,400k\n",
+        "Layer (m),Premium (k)\n5 xs 2.5,400\n",
+        "Limit,Retention,Premium\nEUR m,EUR m,000s\n5,2.5,400\n",
+        "Quotes for 2027\nAll amounts in DKK 000\n\nLimit,Attachment,Premium\n5000,2500,400\n",
+        "Limit,Attachment,Premium\n5,2.5,400k\n\nFigures are in millions of euros.\n",
+        "Broker: M Smith\nProgramme of EUR 95m (b)\nLimit,Attachment,Premium\n5000000,2500000,400000\n",
+    ],
+)
+def test_a_layer_in_columns_with_units_wherever_they_are_stated(save, text):
+    assert terms(save(text)) == [LAYER | {"premium": 4e5}]
+
+
+def test_a_layer_number_is_no_part_of_its_limit(save):
+    assert terms(one_row(save, Layer="Layer 2 500k xs 500k"))[0]["limit"] == 5e5
+
+
+def test_a_whole_quote_in_one_cell(save):
+    cell = "80% of 5m xs 2.5m, 2 reinstatements at 100%, 1m aggregate deductible, 8% rate on line"
+    stated = {
+        "share": 0.8,
+        "reinstatements": [1, 1],
+        "aggregate_deductible": 1e6,
+        "rate_on_line": 0.08,
+    }
+    assert terms(save(f'Market,Layer\nNorth,"{cell}"\n')) == [LAYER | stated | {"name": "North"}]
+
+
+@pytest.mark.parametrize(
+    ("typed", "rates"),
+    [
+        ("2 @ 100%", [1, 1]),
+        ("2@100", [1, 1]),
+        ("2 x 125%", [1.25, 1.25]),
+        ("1 free, 1 at 50%", [0, 0.5]),
+        ("1 free + 2 @ 12,5%", [0, 0.125, 0.125]),
+        ("1@100%,1@50%", [1, 0.5]),
+        ("First free, second at 100% A.P.", [0, 1]),
+        ("Two full reinstatements at 100% additional premium", [1, 1]),
+        ("1 @ 100% pro rata as to amount, 100% as to time", [1]),
+        ("1 @ 100% pro rata to amount, 1 @ 50% pro rata to amount", [1, 0.5]),
+        ("100% / 50%", [1, 0.5]),
+        ("3 free", [0, 0, 0]),
+        ("Nil", []),
+        ("0", []),
+        ("no reinstatements", []),
+        ("Unlimited", None),
+        ("unlimited, free", None),
+    ],
+)
+def test_reinstatements_in_words(save, typed, rates):
+    path = one_row(save, Reinstatements=typed)
+    assert terms(path)[0]["reinstatements"] == rates
+    assert not warnings(path)
+
+
+@pytest.mark.parametrize(
+    ("count", "rate", "rates"),
+    [("2", "100%", [1, 1]), ("2", "50", [0.5, 0.5]), ("1", "1", [1]), ("2", "free", [0, 0]),
+     ("2", "100%, 50%", [1, 0.5]), ("0", "", []),
+     ("1 free, 1 paid", "50%", [0, 0.5]), ("unlimited", "free", None)],
+)  # fmt: skip
+def test_reinstatements_in_two_columns(save, count, rate, rates):
+    path = one_row(save, Reinstatements=count, Reinstatement_rate=rate)
+    assert terms(path)[0]["reinstatements"] == rates
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("ROL", ("8%", "0.5%")), ("Rate on line", ("0.08", "0.005")), ("ROL %", ("8", "0.5"))],
+)
+def test_rates_as_fractions_or_percentages(save, header, cells):
+    path = save(f"Layer,{header}\n5m xs 5m,{cells[0]}\n10m xs 10m,{cells[1]}\n")
+    assert [each["rate_on_line"] for each in terms(path)] == [0.08, 0.005]
+
+
+def test_a_rate_on_line_that_is_the_premium_rounded_is_no_second_price(save):
+    assert "rate_on_line" not in terms(one_row(save, Premium="113k", ROL="2.3%"))[0]
+    assert terms(one_row(save, Premium="113k", ROL="2.5%"))[0]["rate_on_line"] == 0.025
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ({"Premium": "TBA"}, 'column "Premium": "TBA" is not an amount'),
+        ({"Premium": "8%"}, '"8%" is not an amount'),
+        ({"Premium": "1,250"}, "could have a decimal mark or a thousands separator"),
+        ({"Layer": "2.5 xs 2.5m"}, "in other units than the rest of its row"),
+        ({"AAD": "1"}, 'column "AAD": "1" seems to be in other units'),
+        ({"Limit": "4m"}, '"4m" contradicts the limit'),
+        ({"Reinstatements": "2"}, "does not say what a reinstatement costs"),
+        ({"Reinstatements": "2 @ 1"}, "is not understood"),
+        ({"Reinstatements": "2nd at 50%"}, "does not give each reinstatement in turn"),
+        ({"Reinstatements": "unlimited @ 100%"}, "unlimited but not free"),
+        ({"Reinstatements": "unlimited", "AAL": "10m"}, "contradicts the aggregate limit"),
+        ({"Reinstatements": "1 free", "Reinstatement_rate": "100%"}, "contradicts the reinst"),
+        ({"Reinstatements": "nil", "Reinstatement_rate": "100%, 50%"}, "contradicts the reinst"),
+        ({"Reinstatements": "", "Reinstatement_rate": "100%"}, "number of reinstatements"),
+        ({"Premium": None, "ROL (%)": "0.8"}, "could be 0.8% or 80%"),
+        ({"Type": "Surplus"}, "is not per-claim excess of loss"),
+    ],
+)
+def test_an_unclear_cell_is_refused_by_its_row(save, refusal, cells, message):
+    found = refusal(read, one_row(save, **{"Layer": "5m xs 2500k"} | cells))
+    assert "data.csv, row 2" in found
+    assert message in found
+
+
+def test_other_kinds_of_cover(save):
+    path = save(
+        "Type,Layer,Premium,Share,Commission\nXL,unlimited xs 5m,1m,,\n"
+        "Quota share,,90m,20%,25%\n,Stop loss 30m xs 90m,1.5m,,\n"
+    )
+    assert terms(path, claims_unit=1e6) == [
+        {"type": "excess_of_loss", "limit": math.inf, "attachment": 5, "premium": 1},
+        {"type": "quota_share", "premium": 90, "share": 0.2, "commission": 0.25},
+        {"type": "stop_loss", "limit": 30, "attachment": 90, "premium": 1.5},
+    ]
+
+
+def test_headings_and_totals_are_no_layers_but_a_sum_by_chance_is(save):
+    rows = [f"{n}m,{n}m,{n}k,nil" for n in (1, 1, 2, 4, 8, 16, 32)]
+    lines = ["Limit,Attachment,Premium,Reinstatements", "Main tower,,,", *rows, "Total,,64k,"]
+    quotes, source = read(save("\n".join(lines)))
+    assert [quote.place for quote in quotes] == [f"data.csv, row {n}" for n in range(3, 10)]
+    assert 'Not used: row 2, "Main tower".' in source.notes
+
+
+def test_a_programme_named_once_stands_for_the_rows_beneath(save):
+    rows = "Programme,Layer,ROL\nOld,1 xs 1,9%\n{},2 xs 2,5%\nNew,3 xs 1,7%\n,4 xs 4,2%\n"
+    once, each = (read(save(rows.format(second)))[0] for second in ("", "Old"))
+    assert [quote.programme for quote in once] == ["Old", "Old", "New", "New"]
+    assert [quote.programme for quote in each] == ["Old", "Old", "New", ""]
+
+
+def test_blank_reinstatements_are_unlimited_with_a_warning(save):
+    path = one_row(save, Reinstatements="")
+    assert "reinstatements" not in terms(path)[0]
+    assert "unlimited free ones" in warnings(path)
+
+
+@pytest.mark.parametrize(
+    ("cells", "named"),
+    [
+        ({"Notes": "Full index clause"}, "Indexation is not modelled"),
+        ({"Indexation": "Yes"}, 'row 2, "Indexation: Yes"'),
+        ({"Layer": "5m xs 2.5m (indexed)"}, "Indexation is not modelled"),
+        ({"Hours_clause": "72"}, "An hours or event clause is not modelled"),
+        ({"Reinstatements": "1 @ 100% pro rata to amount and time"}, "pro rata to time is not"),
+        ({"Reinstatements": "1 @ 100% (pro rata temporis)"}, "pro rata to time is not"),
+        ({"Remarks": "AAD of 1m applies"}, 'was not used: row 2, "Remarks: AAD of 1m applies"'),
+        ({"Jahresselbstbehalt": "1m"}, 'was not used: row 2, "Jahresselbstbehalt: 1m"'),
+        ({"Layer": "5m xs 2.5m xs 1m"}, 'was not used: row 2, "xs 1m"'),
+        ({"Layer": "€5m xs €2.5m", "Premium": "$400k"}, "amounts in $ and in €"),
+    ],
+)
+def test_a_term_that_is_not_used_is_named(save, cells, named):
+    assert named in warnings(one_row(save, **cells))
+
+
+def test_a_term_that_is_absent_is_not_named(save):
+    assert not warnings(one_row(save, Indexation="None", Notes="Firm until Friday"))
+
+
+def test_a_workbook_is_searched_for_terms_in_every_corner(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "quotes.xlsx") as book:
+        sheet = book.add_worksheet("Quotes")
+        sheet.merge_range("A1:D1", "Fire, subject to a 72 hours clause")
+        sheet.write_row("A3", ["Limit (m)", "Priority (m)", "ROL %", "Reinstatements"])
+        sheet.write_row("A4", [1.125, 2.5, None, "1 free"])
+        sheet.write("C4", 0.008, book.add_format({"num_format": "0.0%"}))
+        sheet.write_comment("A4", "Stabilisation clause at 10%")
+        sheet.write("A6", "Brokerage 10%")
+        book.add_worksheet("Wording").write("B7", "Reinstatements pro rata as to time")
+    (quote,), source = read(path)
+    assert quote.place == 'quotes.xlsx, sheet "Quotes", row 4'
+    assert quote.terms == LAYER | {"limit": 1.125e6, "rate_on_line": 0.008, "reinstatements": [0]}
+    places = ["a comment", "row 1,", 'sheet "Wording", row 7', "row 6,"]
+    assert all(place in text for place, text in zip(places, source.warnings, strict=True))

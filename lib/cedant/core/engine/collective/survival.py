@@ -18,8 +18,10 @@ _FIT = np.linalg.inv(np.vander(_NODES))
 _MAX_PANELS = 200_000
 # The panels follow a tail until it is this unlikely, or this many times the median.
 _FAINTEST, _FURTHEST = 1e-40, 1e30
-# A survival function computed as 1 - cdf can be trusted only this far.
-_FAINTEST_FROM_CDF = 1e-9
+# A survival function that gives out before this chance is taken to be computed as 1 - cdf.
+_FAINT = 1e-20
+# A smaller jump is within ten times the error allowed in the fit, and is not counted as one.
+_LEAST_ATOM = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,15 +108,15 @@ class Survival:
         jumps = self(before) + slopes * (inner - before) - self(inner)
         # A jump in the density counts as the mass that it adds within 1% of its amount.
         bends = np.abs(slopes - self(inner, 1)) * inner / 100
-        sharp = (jumps > 1e-7) | (bends > 1e-4)
+        sharp = (jumps > _LEAST_ATOM) | (bends > 1e-4)
         return inner[sharp], (jumps + bends)[sharp]
 
     @cached_property
     def largest_atom(self) -> float:
-        """The greatest chance that a claim has of being exactly one amount above zero."""
-        edges = self.edges[1:]
-        steps = self.coefficients[-1] - np.append(self.coefficients[-1, 1:], self.remainder)
-        return float(steps[edges <= self.steps_end].max(initial=0))
+        """The greatest chance that a claim has of being exactly one of its listed amounts."""
+        drops = -np.diff(self.coefficients[-1], append=self.remainder)
+        largest = float(drops[self.edges[1:] <= self.steps_end].max(initial=0))
+        return largest if largest > _LEAST_ATOM else 0.0
 
     @cached_property
     def steps_end(self) -> float:
@@ -172,17 +174,25 @@ def _first_edges(
     edges = np.unique(low + np.concatenate([[0.0], near, far]))
     if high <= edges[-1]:
         return np.append(edges[edges < high * (1 - 1e-9)], high), 0.0, math.inf
+    return _tail(edges, survival(edges))
 
-    chances = survival(edges)
-    faint = chances[(chances > 0) & (chances < _FAINTEST_FROM_CDF)]
-    from_cdf = faint.size > 2 and np.all(faint % 2.0**-53 == 0)
-    lost = ~(chances > (_FAINTEST_FROM_CDF if from_cdf else _FAINTEST))
-    last = int(np.argmax(lost)) if lost.any() else edges.size - 1
-    if np.isnan(chances[last]):
-        last -= 1
-    if not 0 < chances[last] < chances[last - 1]:
-        return edges[: last + 1], 0.0, math.inf
-    index = math.log(chances[last - 1] / chances[last]) / math.log(edges[last] / edges[last - 1])
+
+def _tail(edges: Floats, chances: Floats) -> tuple[Floats, float, float]:
+    """The edges at which the `chances` can be trusted, the last such chance, and the index there.
+
+    Some of SciPy's survival functions subtract from one, and so sink to rounding noise or to
+    zero while the true tail goes on. Those are followed only while they keep seven digits.
+    """
+    falling = (chances > 0) & ((chances > 1e-9) | (chances < np.append(1, chances[:-1])))
+    end = int(np.argmin(falling)) if not falling.all() else edges.size
+    least = chances[end - 1]
+    is_noise = end < edges.size and _FAINT < least < 1e-10
+    last = min(np.count_nonzero(chances[:end] > (1e7 * least if is_noise else _FAINTEST)), end - 1)
+    if not is_noise and end < edges.size and least > _FAINT:
+        return edges[: end + 1], 0.0, math.inf
+    # A fall of a hundredfold keeps the noise in the slope to about 1e-7.
+    first = min(np.count_nonzero(chances[:end] > 100 * chances[last]), last - 1)
+    index = math.log(chances[first] / chances[last]) / math.log(edges[last] / edges[first])
     return edges[: last + 1], float(chances[last]), index
 
 

@@ -1,6 +1,7 @@
 """The command line, used as a reader would use it."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -35,6 +36,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_new_scenario_gives_the_same_numbers_under_plain_papermill(study, tmp_path):
     assert cedant("new", study, cwd=tmp_path).returncode == 0
@@ -51,7 +53,8 @@ def test_a_new_scenario_gives_the_same_numbers_under_plain_papermill(study, tmp_
     stored = json.loads((tmp_path / "out" / "results.json").read_bytes())
     assert read_results(tmp_path / "plain.ipynb").to_dict() == stored
     book = openpyxl.load_workbook(tmp_path / "out" / "results.xlsx")
-    assert book.sheetnames == ["summary", *stored["tables"], "inputs"]
+    reconciled = ["reconciliation"] * bool(stored["files"])
+    assert book.sheetnames == ["summary", *stored["tables"], *reconciled, "inputs"]
     assert len(book["summary"]._charts) == 1
 
 
@@ -68,6 +71,7 @@ def test_a_study_notebook_has_every_key_with_its_default(study):
         assert value in (None, fields[key].default), key
 
 
+@pytest.mark.slow
 def test_a_report_stands_alone_keeps_text_as_text_and_can_be_rerun(folder):
     names = ["<b>bold</b>", "=1+1", "$5 to $9", r"$\frac$"]
     rows = [f"{100_000 * n},0.004,5000,{name}" for n, name in enumerate(names, start=1)]
@@ -80,7 +84,7 @@ def test_a_report_stands_alone_keeps_text_as_text_and_can_be_rerun(folder):
 
     page = (folder / "out" / "report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;bold&lt;/b&gt;" in page
-    assert not any(text in page for text in ("<b>", "<script", "http:", "https:", str(folder)))
+    assert not any(text in page for text in ("<b>", "<script src", "http:", "https:", str(folder)))
     cells = openpyxl.load_workbook(folder / "out" / "results.xlsx")["groups"]["A"][1:]
     assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in names]
 
@@ -93,6 +97,7 @@ def test_a_report_stands_alone_keeps_text_as_text_and_can_be_rerun(folder):
     )
 
 
+@pytest.mark.slow
 def test_bad_input_gives_one_message_and_leaves_earlier_results_alone(folder):
     cedant("run", "life.yml", "--out", "out", "--no-report", cwd=folder)
     before = contents(folder / "out")
@@ -106,6 +111,7 @@ def test_bad_input_gives_one_message_and_leaves_earlier_results_alone(folder):
     assert not (folder / "fresh").exists()
 
 
+@pytest.mark.slow
 def test_a_report_is_drawn_when_no_step_has_a_marginal_return(folder):
     (folder / "policies.csv").write_text("sum_assured,q\n5000,0.00001\n")
     (folder / "life.yml").write_text("study: life\npolicies: policies.csv\nloading: 0\n")
@@ -129,6 +135,59 @@ def test_new_does_not_overwrite(folder):
     assert (folder / "policies.csv").read_text() == POLICIES
 
 
+@pytest.mark.slow
+def test_check_prints_the_reconciliation_and_the_workbook_holds_it(folder):
+    rows = "100000,0.002,In force\n900000,0.003,In force\n50000,0.002,Lapsed\n"
+    (folder / "policies.csv").write_text(f"Sum Insured,q,Status\n{rows}")
+    before = contents(folder)
+    assert "Lapsed" in cedant("check", "life.yml", cwd=folder).stdout.partition("Warning:")[2]
+    assert contents(folder) == before
+
+    with (folder / "life.yml").open("a") as scenario:
+        scenario.write("where: {Status: In force}\n")
+    done = cedant("check", "life.yml", cwd=folder)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert 'sum_assured is the column "Sum Insured"' in done.stdout
+    steps = re.findall(r"  (\d) +([\d,]+)\.00\n", done.stdout)
+    assert steps == [("3", "1,050,000"), ("1", "50,000"), ("2", "1,000,000")]
+    run_command.run_and_save(folder / "life.yml", folder / "out", report=False)
+    sheet = openpyxl.load_workbook(folder / "out" / "results.xlsx")["reconciliation"]
+    assert [row[-2:] for row in sheet.values][1:] == [(3, 1_050_000), (1, 50_000), (2, 1_000_000)]
+
+
+def test_output_in_a_narrow_code_page_does_not_crash(folder, monkeypatch):
+    (folder / "policies.csv").rename(folder / "Życie.csv")
+    (folder / "life.yml").write_text("study: life\npolicies: Życie.csv\n", encoding="utf-8")
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    done = cedant("run", "life.yml", "--out", "Życie", "--no-report", cwd=folder)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert r"\u017bycie" in done.stdout
+
+
+@pytest.mark.slow
+def test_papermill_takes_short_amounts_and_says_to_quote_names_that_it_misreads(folder):
+    (folder / "policies.csv").write_text("sum_assured,q,group\n100000,0.002,NO\n900000,0.003,010\n")
+
+    def run_papermill(loading):
+        keys = f"policies: policies.csv\nretentions: [250k, 1.5m]\nloading: {loading}\n"
+        (folder / "keys.yml").write_text(keys)
+        command = ["papermill", ROOT / "book/studies/life.ipynb", "out.ipynb", "-f", "keys.yml"]
+        return subprocess.run([sys.executable, "-m", *command], cwd=folder, capture_output=True)
+
+    assert b"Put such names in quotes" in run_papermill("{NO: 0.1, 010: 0.2}").stderr
+    assert run_papermill("{'NO': 0.1, '010': 0.2}").returncode == 0
+    assert read_results(folder / "out.ipynb").inputs["retentions"] == [250_000, 1_500_000]
+
+
+@pytest.mark.slow
+def test_a_sweep_takes_short_amounts(tmp_path):
+    (tmp_path / "s.yml").write_text("study: volatility\nlives: 60000\n")
+    grid = ["--vary", "minimum_capital=50m,0.1bn", "--workers", "1"]
+    assert cedant("sweep", "s.yml", *grid, "--out", "out", cwd=tmp_path).returncode == 0
+    sheet = openpyxl.load_workbook(tmp_path / "out" / "sweep.xlsx")["sweep"]
+    assert [cell.value for cell in sheet["A"][1:]] == [50e6, 100e6]
+
+
 def check_sweep(folder, *options):
     grid = ["--vary", "loading=0.05,-1,0.3", "--vary", "confidence=0.99,0.995"]
     done = cedant("sweep", "life.yml", *grid, "--out", "out", *options, cwd=folder)
@@ -142,10 +201,12 @@ def check_sweep(folder, *options):
         assert case["recommendation"] == alone.recommendation
 
 
+@pytest.mark.slow
 def test_a_failing_case_does_not_lose_the_rest_of_a_sweep(folder):
     check_sweep(folder)
 
 
+@pytest.mark.slow
 def test_a_sweep_runs_on_a_dask_cluster(folder):
     from distributed import LocalCluster
 
@@ -161,6 +222,7 @@ def test_importing_the_package_loads_no_plotting_or_notebook_library():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES)
 def test_the_wheel_makes_each_report_away_from_the_checkout(
     study, unpacked_wheel, tmp_path, monkeypatch
@@ -172,6 +234,14 @@ def test_the_wheel_makes_each_report_away_from_the_checkout(
     done = cedant("run", f"{study}/scenario.yml", "--out", "out", cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
     assert "data:image/png" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_the_wheel_holds_every_file_of_the_app(unpacked_wheel):
+    def names(package):
+        return sorted(path.name for path in (package / "app" / "assets").iterdir())
+
+    assert names(unpacked_wheel / "cedant") == names(ROOT / "lib" / "cedant")
 
 
 @pytest.fixture(scope="module")

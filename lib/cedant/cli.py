@@ -3,12 +3,14 @@
 import io
 import signal
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from cedant import InputError, __version__
+from cedant.studies import STUDIES
 
 __all__ = ["main"]
 
@@ -38,6 +40,59 @@ def _cedant(
     """How much of each risk to keep, worked out from your own files."""
 
 
+@_app.command("app")
+def _serve(
+    port: Annotated[int, typer.Option(min=0, max=65535, help="By default, any that is free.")] = 0,
+    browser: Annotated[bool, typer.Option(help="Open the page in your browser.")] = True,
+) -> None:
+    """Open a page on this machine that takes your spreadsheets and makes the report."""
+    if not all(map(find_spec, ("voila", "ipywidgets"))):
+        raise InputError('The app needs Cedant\'s app extra: install it with pip install ".[app]".')
+    from cedant.app.server import serve
+
+    serve(port, open_browser=browser)
+
+
+@_app.command("new")
+def _new(
+    study: Annotated[str, typer.Argument(help=f"One of {', '.join(STUDIES)}.")],
+    file: Annotated[
+        Path | None,
+        typer.Option("--from", help="Your own policy list or claims listing.", metavar="FILE"),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The folder; by default the study's name.", metavar="DIR")
+    ] = None,
+) -> None:
+    """Write a commented scenario to start from: for your own file, or with sample data."""
+    from cedant.studies.commands.new import copy_example, write_for_file
+
+    folder = out or Path(study)
+    scenario, still_open = (
+        write_for_file(study, file, folder) if file else (copy_example(study, folder), [])
+    )
+    typer.echo(f"Wrote {scenario}.")
+    for message in still_open:
+        typer.echo(f"To settle: {message}")
+    if file:
+        typer.echo(f"Go through it, then try: cedant check {_for_shell(scenario)}")
+    else:
+        typer.echo(f"Try: cedant run {_for_shell(scenario)} --out {_for_shell(folder / 'results')}")
+
+
+def _for_shell(path: Path) -> str:
+    return f'"{path}"' if " " in str(path) else str(path)
+
+
+@_app.command("check")
+def _check(scenario: _Scenario) -> None:
+    """Read a scenario's files, and say what would be used. Nothing is computed or written."""
+    from cedant.files import read_scenario
+    from cedant.studies.commands.check import describe, read_files
+
+    typer.echo(describe(read_files(read_scenario(scenario), scenario.parent, scenario.name)))
+
+
 @_app.command("run")
 def _run(
     scenario: _Scenario,
@@ -56,22 +111,6 @@ def _run(
     for warning in result.warnings:
         typer.echo(f"Warning: {warning}")
     typer.echo(f"Open {out / ('report.html' if report else 'results.xlsx')}")
-
-
-@_app.command("new")
-def _new(
-    study: Annotated[str, typer.Argument(help="life, casualty, treaties, pool or volatility.")],
-    out: Annotated[
-        Path | None, typer.Option(help="The folder; by default the study's name.", metavar="DIR")
-    ] = None,
-) -> None:
-    """Write a commented scenario, with sample data, to start from."""
-    from cedant.studies.commands.new import copy_example
-
-    scenario = copy_example(study, out or Path(study))
-    quote = '"' if " " in str(scenario) else ""
-    source, results = (f"{quote}{path}{quote}" for path in (scenario, scenario.parent / "results"))
-    typer.echo(f"Wrote {scenario}. Try: cedant run {source} --out {results}")
 
 
 @_app.command("sweep")

@@ -1,6 +1,7 @@
 """From a study notebook's parameters to its report."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,6 +21,11 @@ READY_RESULTS = "CEDANT_READY_RESULTS"
 
 FOLDER = "_scenario_folder"
 """A saved report sets this variable, so that it finds its files when it is run again."""
+
+_QUOTE_NAMES = (
+    'If you did not write "{}", papermill did: it reads NO as False, 010 as 8 and 1.10 as 1.1. '
+    "Put such names in quotes."
+)
 
 
 def open_report(name: str, namespace: Mapping[str, Any]) -> "Report":
@@ -46,4 +52,18 @@ def open_report(name: str, namespace: Mapping[str, Any]) -> "Report":
         }
         keys = read_scenario(folder / "scenario.yml") | changed
         notice = "No data were named, so this report is on the book's example."
-    return Report(compute(check(keys, "The parameters"), folder), study.layout, notice)
+    try:
+        return Report(compute(check(keys, "The parameters"), folder), study.layout, notice)
+    except InputError as error:
+        if misread := _misread_name(keys, str(error)):
+            raise InputError(f"{error} {_QUOTE_NAMES.format(misread)}") from None
+        raise
+
+
+def _misread_name(keys: Mapping[str, Any], message: str) -> str | None:
+    """A name in the `message` that papermill may have made out of another, such as False of NO."""
+    for value in keys.values():
+        for name in value if isinstance(value, Mapping) else ():
+            if re.fullmatch(r"True|False|None|[\d.]+", str(name)) and f'"{name}"' in message:
+                return str(name)
+    return None

@@ -36,10 +36,10 @@ def run(scenario: str | Path | Mapping[str, Any], *, folder: str | Path | None =
 def check(keys: Mapping[str, Any], origin: str) -> Scenario:
     """The keys as their study understands them. `origin` names them in messages."""
     try:
-        return study_named(keys.get("study")).scenario.checked(keys)
+        study = study_named(keys.get("study"))
     except InputError as error:
-        joint = ", " if str(error).startswith("key ") else ": "
-        raise InputError(f"{origin}{joint}{error}") from None
+        raise InputError(f"{origin}: {error}") from None
+    return study.scenario.checked(keys, origin)
 
 
 def read(scenario: Scenario, folder: Path) -> Reading[Any]:

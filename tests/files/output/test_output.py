@@ -70,7 +70,7 @@ def test_a_file_that_is_open_in_excel_is_reported_before_the_work(out, monkeypat
         return replace(source, target)
 
     monkeypatch.setattr(Path, "replace", as_on_windows)
-    with pytest.raises(InputError, match="b cannot be replaced. If it is open in Excel"):
+    with pytest.raises(InputError, match=r"b cannot be replaced\. If it is open in Excel"):
         write(out, NAMES, lambda: pytest.fail("the work began"))
     assert contents(out) == dict.fromkeys([*NAMES, "mine"], "old")
 

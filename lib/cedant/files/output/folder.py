@@ -1,6 +1,7 @@
 """An output folder whose files appear together or not at all."""
 
 import contextlib
+import os
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -36,6 +37,14 @@ def staged(folder: Path, names: Sequence[str], inputs: Iterable[Path]) -> Iterat
         for path in created:
             with contextlib.suppress(OSError):  # it is not empty, so the run succeeded
                 path.rmdir()
+
+
+def relative(path: Path, folder: Path) -> str:
+    """The way to `path` from `folder`, as a file written there should give it on any system."""
+    try:
+        return Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve())).as_posix()
+    except ValueError:  # on Windows, another drive
+        return path.resolve().as_posix()
 
 
 def _refuse_clashes(folder: Path, names: Sequence[str], inputs: Sequence[Path]) -> None:

@@ -27,6 +27,8 @@ _COMMON_COLUMNS = {
     "year": Column("Year", "year"),
     "lives": Column("Lives", "count"),
     "claims": Column("Claims", "count"),
+    "rows": Column("Rows", "count"),
+    "total_amount": Column("Amount", "money"),
     "mean": Column("Expected claims"),
     "std": Column("Standard deviation"),
     "skew": Column("Skewness", "number"),

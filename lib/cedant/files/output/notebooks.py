@@ -51,10 +51,15 @@ def _interruptible(client: NotebookClient, **kernel: Any) -> Any:
         if stopped.is_set():
             raise InterruptedError
 
+    def run() -> Any:
+        # Windows' own kind of loop cannot watch the kernel's sockets.
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            return runner.run(client.async_execute(**kernel))
+
     client.on_cell_start = unless_stopped
     with ThreadPoolExecutor(1) as thread:
         try:
-            return thread.submit(asyncio.run, client.async_execute(**kernel)).result()
+            return thread.submit(run).result()
         finally:
             stopped.set()
 

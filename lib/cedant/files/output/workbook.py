@@ -12,6 +12,7 @@ from cedant.core import InputError
 from cedant.core.formats import Kind, decimals_for
 from cedant.files.output.layout import Chart, Layout
 from cedant.files.output.results import Result, flatten, plain
+from cedant.files.tables.source import reconciliation
 
 _SHEET_ROWS = 1_048_575
 _CHART_ROWS = 200
@@ -19,7 +20,7 @@ _CHART_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7")
 
 
 def write_results_workbook(path: Path, result: Result, layout: Layout) -> None:
-    """A summary, a sheet for each table, and the inputs."""
+    """A summary, a sheet for each table, the reconciliation of the files, and the inputs."""
     answer = dict(result.recommendation)
     summary = [
         ("Recommendation", answer.pop("headline")),
@@ -31,7 +32,20 @@ def write_results_workbook(path: Path, result: Result, layout: Layout) -> None:
         *flatten({"version": result.version, "seed": result.seed} | result.inputs),
         *flatten({"files": result.files}),
     ]
-    write_workbook(path, summary, result.tables, inputs, layout)
+    write_workbook(path, summary, result.tables | _reconciled(result.files), inputs, layout)
+
+
+def _reconciled(files: Sequence[Mapping[str, Any]]) -> dict[str, pd.DataFrame]:
+    """One table for all the `files`: the rows and amounts read, left out and used."""
+    tables = [
+        table.assign(file=source["file"], sheet=source["sheet"])[["file", "sheet", *table]]
+        for source in files
+        if (table := reconciliation(source)) is not None
+    ]
+    if not tables:
+        return {}
+    steps = pd.concat(tables).dropna(axis="columns", how="all")
+    return {"reconciliation": steps.rename(columns={"step": "outcome", "amount": "total_amount"})}
 
 
 def write_workbook(
@@ -41,6 +55,7 @@ def write_workbook(
     inputs: Sequence[tuple[str, Any]],
     layout: Layout,
 ) -> None:
+    """Write the named values of a `summary` with its chart, the `tables`, and the `inputs`."""
     contents = io.BytesIO()
     with xlsxwriter.Workbook(contents) as book:
         front = _write_pairs(book, "summary", summary, layout)

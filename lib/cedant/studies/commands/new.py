@@ -1,22 +1,85 @@
-"""What ``cedant new`` does: hand over a study's example to start from."""
+"""What ``cedant new`` does: write a scenario to start from, for the example or the user's file."""
 
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from cedant.core import InputError
 from cedant.files.bundle import DATA
-from cedant.files.output.folder import staged
+from cedant.files.output.folder import relative, staged
+from cedant.files.tables.options import AmbiguityError
+from cedant.studies.commands.check import read_files
+from cedant.studies.commands.choices import columns_of, settled
+from cedant.studies.commands.scenario_text import Hint, scenario_text
 from cedant.studies.registry import study_named
+
+SCENARIO = "scenario.yml"
+
+
+def example_files(study: str) -> list[Path]:
+    """The scenario of a `study`'s example, and its data."""
+    study_named(study)
+    return sorted(path for path in (DATA / "examples" / study).iterdir() if path.is_file())
 
 
 def copy_example(study: str, folder: Path) -> Path:
     """Copy the example into `folder`, and return the path of its scenario."""
-    study_named(study)
-    example = DATA / "examples" / study
-    names = sorted(path.name for path in example.iterdir() if path.is_file())
+    paths = example_files(study)
+    names = _untaken([path.name for path in paths], folder)
+    with staged(folder, names, inputs=()) as stage:
+        for path in paths:
+            shutil.copyfile(path, stage / path.name)
+    return folder / SCENARIO
+
+
+def write_for_file(study: str, file: Path, folder: Path) -> tuple[Path, list[str]]:
+    """Write into `folder` a scenario that names `file`. Return its path, and what is left open."""
+    *lists, file_key = study_named(study).main_keys[0].split(".")
+    if not file.is_file():
+        raise InputError(f"{file}: there is no such file.")
+    with staged(folder, _untaken([SCENARIO], folder), inputs=()) as stage:
+        keys: dict[str, Any] = {file_key: relative(file, folder)}
+        for name in reversed(lists):
+            keys = {name: [keys]}
+        keys = {"study": study, **keys}
+        hints, still_open, warnings = _try_reading(keys, folder, file.name)
+        notes = [f"To settle: {each}" for each in still_open] + [f"Warning: {w}" for w in warnings]
+        (stage / SCENARIO).write_text(scenario_text(keys, notes, hints), encoding="utf-8")
+    return folder / SCENARIO, still_open
+
+
+def _untaken(names: Sequence[str], folder: Path) -> Sequence[str]:
     if taken := [name for name in names if (folder / name).exists()]:
         raise InputError(f"{folder / taken[0]} is there already. Choose another folder with --out.")
-    with staged(folder, names, inputs=()) as stage:
-        for name in names:
-            shutil.copyfile(example / name, stage / name)
-    return folder / "scenario.yml"
+    return names
+
+
+def _try_reading(
+    keys: dict[str, Any], folder: Path, file: str
+) -> tuple[list[Hint], list[str], list[str]]:
+    """What to suggest beside the file, what stops it from being read, and the warnings.
+
+    Each question is given a trial answer, which is not kept, so as to come to the next one.
+    """
+    questions: dict[tuple[str, ...], AmbiguityError] = {}
+    columns, obstacles, warnings = {}, [], []
+    while True:
+        try:
+            if at_first_sight := columns_of(keys, folder):
+                columns = at_first_sight.found
+            reading = read_files(keys, folder, SCENARIO)
+            columns, warnings = reading.sources[0].columns, reading.warnings
+        except AmbiguityError as question:
+            if question.key not in questions:
+                questions[question.key] = question
+                if question.choices:
+                    keys = settled(keys, file, question.key, question.choices[0])
+                    continue
+        except InputError as error:
+            obstacles = [str(error)]
+        break
+    hints = [Hint(key, question.choices, is_open=True) for key, question in questions.items()]
+    found = {("columns", field): header for field, header in columns.items()}
+    hints += [Hint(key, [header]) for key, header in found.items() if key not in questions]
+    return hints, [*map(str, questions.values()), *obstacles], warnings

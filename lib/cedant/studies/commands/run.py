@@ -7,11 +7,12 @@ from typing import Any
 
 from cedant.files import Result, read_scenario
 from cedant.files.bundle import STUDY_NOTEBOOKS
-from cedant.files.output.folder import staged
+from cedant.files.output.folder import relative, staged
 from cedant.files.output.results import flatten, write_json
 from cedant.files.output.workbook import write_results_workbook
 from cedant.studies._notebook import FOLDER, READY_RESULTS
 from cedant.studies._run import check, compute
+from cedant.studies.progress import announce
 from cedant.studies.registry import study_named
 
 OUTPUTS = ("results.json", "results.xlsx", "report.ipynb", "report.html")
@@ -22,14 +23,17 @@ class ReportError(RuntimeError):
 
 
 def run_and_save(path: Path, out: Path, *, report: bool) -> Result:
+    """Run the scenario at `path`, and write the results into `out`, with a `report` or none."""
     keys = read_scenario(path)
     scenario = check(keys, path.name)
     with staged(out, OUTPUTS, input_files(path, keys)) as stage:
         result = compute(scenario, path.parent)
+        announce("Writing the results")
         write_json(stage / "results.json", result.to_dict())
         write_results_workbook(stage / "results.xlsx", result, study_named(result.study).layout)
         if report:
-            _report(stage, result, keys | {FOLDER: _relative(path.parent, out)})
+            announce("Drawing the report")
+            _report(stage, result, keys | {FOLDER: relative(path.parent, out)})
     return result
 
 
@@ -53,10 +57,3 @@ def input_files(path: Path, keys: Mapping[str, Any]) -> list[Path]:
     """The scenario, and every file that any of its values could be naming."""
     named = (path.parent / value for _, value in flatten(keys) if isinstance(value, str))
     return [path, *filter(os.path.isfile, named)]
-
-
-def _relative(folder: Path, start: Path) -> str:
-    try:
-        return os.path.relpath(folder.resolve(), start.resolve())
-    except ValueError:  # on Windows, another drive
-        return str(folder.resolve())

@@ -58,6 +58,11 @@ def _row(case: Mapping[str, Any], outcome: Outcome) -> dict[str, Any]:
     row = {f"vary:{key}": _cell(value) for key, value in case.items()}
     if outcome.result is None:
         return row | {"warnings": None, "error": outcome.error}
+    # An amount that was written 250k belongs on a numeric axis.
+    understood = dict(flatten(outcome.result.inputs))
+    for key, value in case.items():
+        if isinstance(value, str) and isinstance(understood.get(key), float) and "%" not in value:
+            row[f"vary:{key}"] = understood[key]
     answer = {key: value for key, value in outcome.result.recommendation.items() if key != "reason"}
     return row | dict(flatten(answer)) | {"warnings": len(outcome.result.warnings), "error": None}
 

@@ -1,0 +1,88 @@
+"""A scenario written for the user's own file, and the reading of it without a computation."""
+
+from dataclasses import replace
+from importlib import import_module
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cedant import InputError
+from cedant.files import read_scenario
+from cedant.files.bundle import DATA
+from cedant.files.scenario import parse_yaml
+from cedant.studies import STUDIES
+from cedant.studies.commands.check import describe, read_files
+from cedant.studies.commands.choices import settled
+from cedant.studies.commands.new import write_for_file
+from cedant.studies.commands.scenario_text import scenario_text
+from cedant.studies.registry import study_named
+
+POLICIES = "Sum Insured,q,Premium\n100000,0.002,300\n900000,0.003,4000\n"
+CLAIMS = "Member,Year,Incurred\nA,2020,100\nB,2020,250\nA,2021,700\nB,2021,90\n"
+
+
+def example(study):
+    return read_scenario(DATA / "examples" / study / "scenario.yml")
+
+
+def test_every_example_belongs_to_a_study_and_every_study_has_one():
+    assert sorted(path.name for path in (DATA / "examples").iterdir()) == sorted(STUDIES)
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_check_reads_an_example_without_computing(study, monkeypatch):
+    without = replace(study_named(study), compute=None)
+    monkeypatch.setattr(import_module(f"cedant.studies._{study}"), "STUDY", without)
+    text = describe(read_files(example(study), DATA / "examples" / study, "The example"))
+    assert text.endswith("can be read. Nothing was computed.")
+    assert ("Used" in text) == (study != "volatility")
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_a_commented_scenario_holds_the_keys_that_it_was_given(study):
+    assert parse_yaml(scenario_text(example(study)), study) == example(study)
+
+
+@given(st.text(min_size=1) | st.sampled_from(["NO", "010", "1e6", "1.10", "a: b", "#1", "~"]))
+def test_any_name_survives_being_written(name):
+    keys = {"study": "life", "policies": name, "loading": {name: 0.1}}
+    assert parse_yaml(scenario_text(keys, notes=[name]), "life") == keys
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_a_new_scenario_names_the_file_and_its_columns(study, tmp_path):
+    of_claims = study_named(study).main_keys[0].endswith("claims")
+    (tmp_path / "mine.csv").write_text(CLAIMS if of_claims else POLICIES)
+    path, still_open = write_for_file(study, tmp_path / "mine.csv", tmp_path / "new")
+    text = path.read_text(encoding="utf-8")
+    assert ("# amount: Incurred" if of_claims else "# sum_assured: Sum Insured") in text
+    if study == "renewal":
+        assert '"quotes"' in still_open[0]
+    else:
+        assert not still_open
+        assert read_files(read_scenario(path), path.parent, "").sources[0].file == "mine.csv"
+    with pytest.raises(InputError, match="is there already"):
+        write_for_file(study, tmp_path / "mine.csv", tmp_path / "new")
+
+
+def test_every_open_choice_is_offered_and_none_is_made(tmp_path):
+    (tmp_path / "mine.csv").write_text("Date,Gross,Net\n01/02/2020,100,80\n03/04/2021,250,200\n")
+    path, still_open = write_for_file("casualty", tmp_path / "mine.csv", tmp_path)
+    assert len(still_open) == 2
+    with pytest.raises(InputError):
+        read_files(read_scenario(path), tmp_path, "")
+    text = path.read_text(encoding="utf-8")
+    for answer in ("amount: Net", "day_first: true"):
+        text = text.replace(f"# {answer}", answer)
+    path.write_text(text, encoding="utf-8")
+    assert read_files(read_scenario(path), tmp_path, "").sources[0].amount == 280
+
+
+def test_an_answer_goes_beside_the_file_that_raised_the_question():
+    keys = {"study": "life", "policies": "p.csv", "mortality": {"male": "a/m.csv", "female": 17}}
+    assert settled(keys, "p.csv", ("columns", "q"), "Rate") == keys | {"columns": {"q": "Rate"}}
+    male = {"file": "a/m.csv", "decimal": ","}
+    once = settled(keys, "m.csv", ("decimal",), ",")
+    assert once == keys | {"mortality": {"male": male, "female": 17}}
+    assert settled(once, "m.csv", ("sheet",), 2)["mortality"]["male"] == male | {"sheet": 2}

@@ -1,0 +1,226 @@
+"""A study's form, built from its keys: a field for each, in groups that follow the scenario."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+
+from cedant.app._typed import from_text, spelled, to_text
+from cedant.app._widgets import button, folded, styled, upload
+from cedant.core import InputError
+from cedant.display.html import element
+from cedant.studies.keys import Location, ScenarioError
+from cedant.studies.outline import Key, main_and_others, main_within
+
+
+@dataclass(frozen=True)
+class Hooks:
+    """What a form needs of its page.
+
+    Attributes
+    ----------
+    changed
+        Called when the user has changed anything.
+    accept
+        Takes the name of an upload and of the file that it replaces, and gives the name to use.
+    upload_address
+        Where the browser sends a file.
+    """
+
+    changed: Callable[[], None]
+    accept: Callable[[str, str], str]
+    upload_address: str
+
+
+class Part:
+    """A piece of a form, which stands for one value of the scenario."""
+
+    widget: Any
+
+    def __init__(self) -> None:
+        self._message = styled(widgets.HTML(), "message")
+
+    def get(self, location: Location = ()) -> Any:
+        """The value at this `location`, or None if nothing has been entered."""
+        raise NotImplementedError
+
+    def set(self, value: Any) -> None:
+        """Show a `value`, or with None nothing."""
+        raise NotImplementedError
+
+    def children(self) -> Mapping[Any, "Part"]:
+        """The parts within this one, by key or by position."""
+        return {}
+
+    def walk(self, location: Location = ()) -> Iterator[tuple[Location, "Part"]]:
+        """This part and all within it, each with its location."""
+        yield location, self
+        for step, child in self.children().items():
+            yield from child.walk((*location, step))
+
+    def complain(self, location: Location, problem: str) -> None:
+        """Show a `problem` beside the part that is nearest to its `location`."""
+        if location and location[0] in self.children():
+            self.children()[location[0]].complain(location[1:], problem)
+            return
+        steps = (f"item {step + 1}" if isinstance(step, int) else step for step in location)
+        text = ": ".join([*steps, problem])
+        self._message.value = element(
+            "p", text[0].upper() + text[1:] if problem.startswith("must") else text, "problem"
+        )
+
+    def clear_complaints(self) -> None:
+        """Remove every message."""
+        for _, part in self.walk():
+            part._message.value = ""
+
+
+class Field(Part):
+    """One key, as a list to choose from or a box to type in."""
+
+    def __init__(self, key: Key, hooks: Hooks) -> None:
+        super().__init__()
+        self._key, self._hooks = key, hooks
+        self._input = _input_for(key)
+        self._input.observe(self._on_change, "value")
+        parts = [self._input, self._message, _help(key)]
+        if key.is_file:
+            parts.insert(
+                1, upload("Drop a file here, or choose one", hooks.upload_address, self._take)
+            )
+        self.widget = styled(widgets.VBox(parts), "field", f"key-{key.name}")
+
+    def get(self, location: Location = ()) -> Any:
+        if self._key.choices:
+            return self._input.value
+        try:
+            return from_text(self._key, self._input.value)
+        except InputError as error:
+            raise ScenarioError({location: str(error)}, "The form") from None
+
+    def set(self, value: Any) -> None:
+        self._input.value = value if self._key.choices else to_text(self._key, value)
+
+    def _on_change(self, _: Any) -> None:
+        if isinstance(self._input, widgets.Textarea):
+            self._input.rows = self._input.value.count("\n") + 1
+        self._hooks.changed()
+
+    def _take(self, name: str) -> None:
+        self.set(self._hooks.accept(name, self._input.value))
+        self._hooks.changed()  # a corrected file may have the same name
+
+
+class Group(Part):
+    """A mapping. If it has `main` keys, the others are folded away."""
+
+    def __init__(
+        self, keys: Sequence[Key], main: Sequence[str], hooks: Hooks, of: str = ""
+    ) -> None:
+        super().__init__()
+        self._parts = {key.name: _part_for(key, main_within(key, main), hooks) for key in keys}
+        first, others = main_and_others(keys, main) if main else (list(keys), [])
+        sections = {
+            f"More assumptions{of}": [key for key in others if not key.is_file_option],
+            "How to read the file": [key for key in others if key.is_file_option],
+        }
+        self._folds: dict[str | int, Any] = {}
+        shown = [self._parts[key.name].widget for key in first]
+        for title, hidden in sections.items():
+            if hidden:
+                shown.append(folded(title, [self._parts[key.name].widget for key in hidden]))
+                self._folds |= {key.name: shown[-1] for key in hidden}
+        self.widget = widgets.VBox([self._message, *shown])
+
+    def get(self, location: Location = ()) -> Any:
+        values = {name: part.get((*location, name)) for name, part in self._parts.items()}
+        return {name: value for name, value in values.items() if value is not None} or None
+
+    def set(self, value: Any) -> None:
+        for name, part in self._parts.items():
+            part.set((value or {}).get(name))
+
+    def children(self) -> Mapping[Any, Part]:
+        return self._parts
+
+    def complain(self, location: Location, problem: str) -> None:
+        if location and location[0] in self._folds:
+            self._folds[location[0]].selected_index = 0
+        super().complain(location, problem)
+
+
+class Repeated(Part):
+    """A list of mappings, such as the lines of business, which the user adds to and takes from."""
+
+    def __init__(self, key: Key, main: Sequence[str], hooks: Hooks) -> None:
+        super().__init__()
+        self._key, self._main, self._hooks = key, main, hooks
+        self._noun = key.label.lower().removesuffix("s")
+        self._items: dict[Group, Any] = {}
+        self._list = widgets.VBox()
+        add = button(f"Add a {self._noun}", lambda: self._resize(len(self._items) + 1))
+        self.widget = _titled(key, [self._message, self._list, add])
+        self.set(None)
+
+    def get(self, location: Location = ()) -> Any:
+        values = [item.get((*location, position)) for position, item in enumerate(self._items)]
+        # An empty item keeps its place, so that each message finds its own.
+        return [value or {} for value in values] if any(values) else None
+
+    def set(self, value: Any) -> None:
+        values = value or [None] * self._key.required
+        self._resize(len(values))
+        for item, each in zip(self._items, values, strict=True):
+            item.set(each)
+
+    def children(self) -> Mapping[Any, Part]:
+        return dict(enumerate(self._items))
+
+    def _resize(self, length: int) -> None:
+        self._items = dict(list(self._items.items())[:length])
+        while len(self._items) < length:
+            item = Group(self._key.within, self._main, self._hooks, f" for this {self._noun}")
+            remove = button(f"Remove this {self._noun}", partial(self._remove, item))
+            self._items[item] = styled(widgets.VBox([item.widget, remove]), "item")
+        self._list.children = list(self._items.values())
+
+    def _remove(self, item: Group) -> None:
+        del self._items[item]
+        self._resize(len(self._items))
+        self._hooks.changed()
+
+
+def _part_for(key: Key, main: Sequence[str], hooks: Hooks) -> Part:
+    if key.is_list_of_mappings:
+        return Repeated(key, main, hooks)
+    if key.is_mapping:
+        group = Group(key.within, main, hooks)
+        group.widget = _titled(key, [group.widget])
+        return group
+    return Field(key, hooks)
+
+
+def _input_for(key: Key) -> Any:
+    if key.choices:
+        default = "By default" + ("" if key.default is None else f": {spelled(key.default)}")
+        options = [(default, None), *((spelled(choice), choice) for choice in key.choices)]
+        return widgets.Dropdown(description=key.label, options=options)
+    example = "" if key.example is None else f"such as {to_text(key, key.example)}"
+    box = widgets.Textarea if key.takes_mapping else widgets.Text
+    return box(
+        description=key.label,
+        placeholder=to_text(key, key.default) or example.replace("\n", ", ") or "\u200b",
+        continuous_update=False,
+        **({"rows": 1} if key.takes_mapping else {}),
+    )
+
+
+def _help(key: Key) -> Any:
+    return styled(widgets.HTML(element("p", key.description)), "help")
+
+
+def _titled(key: Key, children: Sequence[Any]) -> Any:
+    title = widgets.HTML(element("h3", key.label))
+    return styled(widgets.VBox([title, _help(key), *children]), "section", f"key-{key.name}")

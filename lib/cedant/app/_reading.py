@@ -1,0 +1,155 @@
+"""The panel beside the form: what was found in the files, and what is still to be settled."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+
+from cedant.app._typed import spelled
+from cedant.app._widgets import button, styled
+from cedant.core import InputError
+from cedant.display._report import _source as describe_source
+from cedant.display.html import bullets, element
+from cedant.files.scenario import parse_yaml
+from cedant.files.tables.options import AmbiguityError
+from cedant.files.tables.source import Source
+from cedant.studies.commands.check import read_files
+from cedant.studies.commands.choices import columns_of, settled
+from cedant.studies.registry import study_named
+
+Keys = Mapping[str, Any]
+_TITLE = "<h3>What was read</h3>"
+# A warning names the key that would change the reading, as in `hidden_rows: skip`.
+_REMEDY = re.compile(r"`([a-z_]+: [^`]+)`")
+
+
+class Reader:
+    """Reads the files after each change to the form, in the background, as ``cedant check`` does.
+
+    Parameters
+    ----------
+    folder
+        Where the files are.
+    on_answer
+        Called with the scenario's new keys, when the user has settled something here.
+    on_refusal
+        Called with the message, when the files cannot be used.
+    """
+
+    def __init__(
+        self, folder: Path, on_answer: Callable[[Keys], None], on_refusal: Callable[[str], None]
+    ) -> None:
+        self._folder, self._on_answer, self._on_refusal = folder, on_answer, on_refusal
+        self._background = ThreadPoolExecutor(1)
+        self._wanted: Keys | None = None
+        self.widget = styled(widgets.VBox(), "reading", "cedant")
+        self.wait()
+
+    def wait(self) -> None:
+        """Show nothing until the form is fit to be read."""
+        self._wanted = None
+        self._show(_text("Your columns and totals appear here once the form is complete."))
+
+    def read(self, keys: Keys) -> None:
+        """Read the files that these `keys` name, unless others come first."""
+        self._wanted = keys
+        self._show(_text("Reading…"))
+        self._background.submit(self._read, keys)
+
+    def _read(self, keys: Keys) -> None:
+        if keys is not self._wanted:
+            return
+        refusal = ""
+        try:
+            reading = read_files(keys, self._folder, "The form")
+            parts = [
+                *self._warnings(keys, reading.warnings, reading.sources),
+                *map(_source, reading.sources),
+            ]
+            parts = parts or [_text("This scenario needs no file.")]
+        except Exception as error:  # in the background, any other would go unseen
+            if isinstance(error, AmbiguityError) and error.choices:
+                parts = [self._question(keys, error)]
+            else:
+                refusal = (
+                    str(error) if isinstance(error, InputError) else f"Cedant failed: {error!r}"
+                )
+                parts = [_text("Nothing yet. See the message in red beside the form.")]
+        with suppress(InputError):  # the main file cannot be opened, which has been said
+            parts += self._column_chooser(keys)
+        if keys is self._wanted:
+            self._show(*parts)
+            if refusal:
+                self._on_refusal(refusal)
+
+    def _show(self, *parts: Any) -> None:
+        self.widget.children = [widgets.HTML(_TITLE), *parts]
+
+    def _question(self, keys: Keys, question: AmbiguityError) -> Any:
+        labels = ["Choose…", *map(spelled, question.choices)]
+        answer = widgets.Dropdown(description="Your answer", options=labels)
+
+        def on_choice(change: Any) -> None:
+            value = question.choices[change.new - 1]
+            self._on_answer(settled(keys, question.file, question.key, value))
+
+        answer.observe(on_choice, "index")
+        return styled(widgets.VBox([widgets.HTML(bullets([str(question)])), answer]), "question")
+
+    def _warnings(self, keys: Keys, warnings: list[str], sources: list[Source]) -> Iterator[Any]:
+        for warning in warnings:
+            files = [source.file for source in sources if warning in source.warnings]
+            buttons = [
+                button(f"Set {remedy}", partial(self._on_answer, changed))
+                for remedy in dict.fromkeys(_REMEDY.findall(warning))
+                if (changed := _remedied(keys, remedy, files))
+            ]
+            yield styled(widgets.VBox([widgets.HTML(bullets([warning])), *buttons]), "question")
+
+    def _column_chooser(self, keys: Keys) -> list[Any]:
+        found = columns_of(keys, self._folder)
+        if found is None:
+            return []
+        header = widgets.Dropdown(description="Read", options=found.headers)
+        field = widgets.Dropdown(description="as", options=found.fields)
+
+        def use() -> None:
+            self._on_answer(settled(keys, found.file, ("columns", field.value), header.value))
+
+        row = styled(widgets.HBox([header, field, button("Use this column", use)]), "use-column")
+        return [_text(f"Is a column of {found.file} missed or mistaken?"), row]
+
+
+def _remedied(keys: Keys, remedy: str, files: list[str]) -> Keys | None:
+    """The keys with a `remedy` beside one of the `files` or else at the top, if it fits either."""
+    with suppress(InputError):
+        ((key, value),) = parse_yaml(remedy, "").items()
+        path, value = (
+            ((key, *value), *value.values())
+            if isinstance(value, dict) and len(value) == 1
+            else ((key,), value)
+        )
+        if re.search(r"\b(HEADER|VALUE)\b|\.\.\.|…", remedy):
+            return None
+        for changed in [
+            *(settled(keys, file, path, value) for file in files),
+            {**keys, key: value},
+        ]:
+            with suppress(InputError):
+                study_named(keys["study"]).scenario.checked(changed, "")
+                return changed
+    return None
+
+
+def _source(source: Source) -> Any:
+    return widgets.HTML(describe_source(asdict(source))._repr_html_())
+
+
+def _text(words: str) -> Any:
+    return widgets.HTML(element("p", words))

@@ -1,21 +1,20 @@
-"""Casualty insurance under excess-of-loss reinsurance, after Boor's dissertation."""
+"""Casualty insurance under excess-of-loss reinsurance, after Boor's dissertation.
+
+1. `model`: lines of business, the shocks they share, and the law of their claims.
+2. `fitting`: a line's severity and frequency, from its past claims.
+3. `retention`: what a retention costs, and the search for the cheapest.
+4. `closed_forms`: Boor's normal approximation to that answer.
+
+Numbers in brackets, such as (3.18), are his equations.
+"""
 
 from typing import TYPE_CHECKING
 
-from cedant.casualty.closed_forms.joint_taylor import joint_taylor_moments
-from cedant.casualty.closed_forms.one_line import (
+from cedant.casualty.closed_forms.retentions import (
     ClosedFormRetention,
-    approximate_quantile,
-    closed_form_retention,
-    error_ratio,
-    marginal_profit,
-    quantile_ratio,
-    reinsurance_limit,
-)
-from cedant.casualty.closed_forms.several_lines import (
     ClosedFormRetentions,
+    closed_form_retention,
     closed_form_retentions,
-    error_matrix,
     proportional_retentions,
 )
 from cedant.casualty.closed_forms.taylor import TaylorMoments, taylor_moments
@@ -39,7 +38,18 @@ from cedant.casualty.retention.search import Minimum
 from cedant.core.moved import moved_to
 
 if TYPE_CHECKING:
-    from cedant.replication.casualty import Estimates, Experiment, simulate
+    from cedant.replication.casualty import (
+        Estimates,
+        Experiment,
+        approximate_quantile,
+        error_matrix,
+        error_ratio,
+        joint_taylor_moments,
+        marginal_profit,
+        quantile_ratio,
+        reinsurance_limit,
+        simulate,
+    )
 
 __all__ = [
     "Allocation",

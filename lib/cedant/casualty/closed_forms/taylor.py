@@ -1,12 +1,14 @@
-"""The mean and variance of one line's net claims, as Boor writes them in closed form."""
+"""The mean and variance of net claims, as Boor writes them in closed form."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cedant.casualty.model.line import Line
+from cedant.casualty.model.portfolio import CasualtyPortfolio
 from cedant.casualty.model.severity import Severity
 from cedant.core import InputError
 from cedant.core.checks import Floats, number, numbers, scalar_or_array
@@ -34,6 +36,8 @@ def taylor_moments(line: Line, retention: ArrayLike, *, derivative: int = 0) -> 
     ----------
     line
         With both a `count_cv` and a `severity_cv`, the same series is taken of (6.9).
+    retention
+        One amount, or an array of them.
     derivative
         1 or 2 for the first or second derivatives in the retention.
 
@@ -69,7 +73,68 @@ def taylor_moments(line: Line, retention: ArrayLike, *, derivative: int = 0) -> 
     return TaylorMoments(scalar_or_array(mean), scalar_or_array(variance))
 
 
+class JointSeries:
+    """The terms of the series for several lines (8.107, 8.112).
+
+    Attributes
+    ----------
+    lines
+        Each line as it is on its own, with the common shocks taken into its `severity_cv`.
+    links
+        The covariance between the scales of two different lines, and zero on the diagonal.
+    """
+
+    def __init__(self, portfolio: CasualtyPortfolio) -> None:
+        shocks = [shock.cv * np.array(shock.powers) for shock in portfolio.common_shocks]
+        shared = np.reshape(shocks, (len(shocks), len(portfolio.lines)))
+        covariance = shared.T @ shared
+        self.links = covariance - np.diag(covariance.diagonal())
+        self.lines = [
+            replace(line, name=name, severity_cv=(line.severity_cv**2 + extra) ** 0.5)
+            for line, name, extra in zip(
+                portfolio.lines, portfolio.names, covariance.diagonal(), strict=True
+            )
+        ]
+
+    def own_moments(self, retentions: Floats, order: int = 0) -> Floats:
+        """A row of the lines' means and a row of their variances, or of their derivatives."""
+        pairs = zip(self.lines, retentions, strict=True)
+        return np.transpose(
+            [taylor_moments(line, limit, derivative=order) for line, limit in pairs]
+        )
+
+    def exposures(self, retentions: Floats, order: int = 0) -> Floats:
+        """The `exposure` of each line that shares a shock with another."""
+        triples = zip(self.lines, retentions, self.links.any(axis=1), strict=True)
+        found = np.array([exposure(line, at, order) if on else 0.0 for line, at, on in triples])
+        if np.isinf(found).any():
+            raise InputError("Gross claims have an infinite mean: give a finite retention.")
+        return found
+
+    def check_densities(self) -> None:
+        """Refuse a line whose slopes would lose every term that holds the density."""
+        for line in self.lines:
+            if line.severity_cv and line.claim_count and line.severity.has_atoms:
+                raise InputError(
+                    f'The Taylor series needs a density, but "{line.name}" has observed claims and '
+                    "an uncertain severity. Fit a distribution to them, or use optimal_retentions."
+                )
+
+
+def exposure(line: Line, retention: ArrayLike, order: int = 0) -> Floats:
+    """The expected claims that lie beneath the retention, and so grow with a shock (8.79)."""
+    severity, limits = line.severity, np.asarray(retention, dtype=float)
+    if not line.claim_count:
+        return np.zeros_like(limits)
+    if order == 0:
+        return line.claim_count * severity.restricted_moment(limits)
+    if order == 1:
+        return line.claim_count * severity.restricted_moment_derivative(limits)
+    return line.claim_count * (severity.pdf(limits) + limits * severity.pdf_derivative(limits))
+
+
 def check_line(line: Line) -> None:
+    """Refuse anything but one `Line`."""
     if not isinstance(line, Line):
         raise InputError(f"line must be one cedant.Line(...), not {type(line).__name__}.")
 
@@ -90,7 +155,7 @@ def _densities(severity: Severity, limits: Floats, order: int) -> list[Floats]:
     if order:
         terms.append(severity.pdf_derivative(limits))
     if order == 2:
-        step = 1e-3 * limits
+        step = 1e-3 * limits  # a second difference is then good to about 1e-6
         rise = severity.pdf(limits + step) - 2 * terms[0] + severity.pdf(limits - step)
         terms.append(rise / step**2)
     return terms

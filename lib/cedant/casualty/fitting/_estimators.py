@@ -2,7 +2,8 @@
 
 Every estimator takes claims between a threshold and a limit, and returns `scipy.stats`' shape and
 scale. A truncated likelihood has a long flat ridge, on which a search in two dimensions stalls,
-so each one searches over a single parameter with the other at its best.
+so each one searches over a single parameter with the other at its best. The bounds of those
+searches are generous multiples of the sample's own moments, and only keep them finite.
 """
 
 import math
@@ -18,7 +19,7 @@ Estimate = tuple[float, float]
 # A family that imitates the Pareto runs off to a limit in which almost no claim is reported.
 # It is stopped while that share can still be held in floating point.
 _RAREST = 1e-100
-_FURTHEST_SCORE = 8.0
+_FURTHEST_SCORE = 8.0  # the same stop for the lognormal, as a normal score
 
 
 def pareto(claims: Floats, threshold: float, limit: float) -> Estimate:
@@ -28,6 +29,7 @@ def pareto(claims: Floats, threshold: float, limit: float) -> Estimate:
 
 
 def lognormal(claims: Floats, threshold: float, limit: float) -> Estimate:
+    """The best mu is searched for at each sigma."""
     logs = np.log(claims[claims < limit])
     centre, spread, capped = float(logs.mean()), float(logs.std()), claims.size - logs.size
     low, high = math.log(threshold) if threshold else -math.inf, math.log(limit)
@@ -48,6 +50,7 @@ def lognormal(claims: Floats, threshold: float, limit: float) -> Estimate:
 
 
 def gamma(claims: Floats, threshold: float, limit: float) -> Estimate:
+    """The best scale is searched for at each shape."""
     beneath = claims[claims < limit]
     mean, capped = float(beneath.mean()), claims.size - beneath.size
     mean_log = float(np.log(beneath / mean).mean())
@@ -69,6 +72,7 @@ def gamma(claims: Floats, threshold: float, limit: float) -> Estimate:
 
 
 def weibull(claims: Floats, threshold: float, limit: float) -> Estimate:
+    """The best scale at each shape has a closed form."""
     unit = float(claims.max())
     logs, seen = np.log(claims / unit), claims < limit
     count, mean_log = int(seen.sum()), float(logs[seen].mean())

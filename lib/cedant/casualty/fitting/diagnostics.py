@@ -10,13 +10,13 @@ from scipy import special
 from cedant.casualty.model.severity import Severity
 from cedant.core.checks import Floats, numbers
 
-_POINTS = 40
-_FEWEST_ABOVE = 3
+_POINTS = 40  # enough for a smooth plot
+_FEWEST_ABOVE = 3  # the mean excess of fewer claims says nothing
 
 
 @dataclass(frozen=True, eq=False)
 class Diagnostics:
-    """Arrays with an entry for each of up to 40 ranks, which crowd towards the largest claim.
+    """Arrays with an entry for each of up to 40 ranks, which lie closer towards the largest claim.
 
     Attributes
     ----------
@@ -37,7 +37,15 @@ class Diagnostics:
 
 
 def diagnose_severity(claims: ArrayLike, severity: Any) -> Diagnostics:
-    """Set `claims` beside a `severity`, for a QQ plot and a mean-excess plot."""
+    """Set `claims` beside a `severity`, for a QQ plot and a mean-excess plot.
+
+    Parameters
+    ----------
+    claims
+        The amount of each claim.
+    severity
+        A `Severity`, or whatever that takes.
+    """
     ordered = np.sort(numbers("claims", claims, 0).ravel())
     seen, count = Severity(ordered), ordered.size
     law = severity if isinstance(severity, Severity) else Severity(severity)

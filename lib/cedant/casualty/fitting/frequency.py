@@ -44,6 +44,8 @@ def fit_frequency(counts: ArrayLike, *, exposure: ArrayLike = 1.0) -> FrequencyF
 
     Parameters
     ----------
+    counts
+        The number of claims in each year.
     exposure
         The volume of business in each year, in any unit.
 

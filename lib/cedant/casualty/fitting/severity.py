@@ -26,8 +26,8 @@ FAMILIES = {
 }
 """Each family's name in `scipy.stats`, and its estimator."""
 
-_FEWEST_AMOUNTS = 3
-_FEWEST_IN_TAIL = 10
+_FEWEST_AMOUNTS = 3  # one more than a family has parameters
+_FEWEST_IN_TAIL = 10  # a judgement: five for each of the tail's parameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +123,8 @@ def fit_severity(
 
     Parameters
     ----------
+    claims
+        The amount of each claim.
     family
         ``"pareto"``, ``"lognormal"``, ``"gamma"``, ``"weibull"``, or ``"spliced"`` for the observed
         claims with a generalised Pareto tail, whose shape is kept at zero or more.
@@ -167,7 +169,20 @@ def compare_severities(
     limit: float = math.inf,
     tail_threshold: float | None = None,
 ) -> SeverityComparison:
-    """Fit every family as in `fit_severity`, and rank them by Akaike's criterion."""
+    """Fit every family as in `fit_severity`, and rank them by Akaike's criterion.
+
+    Parameters
+    ----------
+    claims, threshold, limit, tail_threshold
+        As in `fit_severity`.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> claims = stats.lognorm(1, scale=500).ppf(np.arange(0.5, 30) / 30)
+    >>> compare_severities(claims, threshold=0).ranking[0]
+    'lognormal'
+    """
     amounts, threshold, limit = _checked(claims, threshold, limit)
     start = _tail_start(amounts, threshold, tail_threshold)
     with_splice = tail_threshold is not None or _can_splice(amounts, start, limit)
@@ -205,6 +220,7 @@ def _checked(
 def _tail_start(ordered: Floats, threshold: float, given: float | None) -> float:
     if given is not None:
         return max(number("tail_threshold", given, 0), threshold)
+    # A rule of thumb: the tail holds more claims as the listing grows, but a smaller share.
     in_tail = min(ordered.size // 4, round(2.5 * math.sqrt(ordered.size)))
     return float(ordered[-1 - in_tail])
 

@@ -19,17 +19,21 @@ class Window:
     limit: float = math.inf
 
     def support(self) -> tuple[float, float]:
+        """The least and the greatest claim."""
         low, high = self.law.support()
         return max(low, self.threshold), min(high, self.limit)
 
     def sf(self, x: Any) -> Floats:
+        """The chance that a claim exceeds `x`."""
         return np.where(x < self.limit, np.minimum(self.law.sf(x) / self._reported, 1), 0)
 
     def pdf(self, x: Floats) -> Floats:
+        """The density, which leaves out the atom at the limit."""
         inside = (x >= self.threshold) & (x < self.limit)
         return np.where(inside, self.law.pdf(x) / self._reported, 0)
 
     def ppf(self, p: Floats) -> Floats:
+        """The claim that is not exceeded with chance `p`."""
         return np.clip(self.law.isf((1 - p) * self._reported), *self.support())
 
     def log_likelihood(self, claims: Floats) -> float:

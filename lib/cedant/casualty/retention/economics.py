@@ -107,5 +107,12 @@ class Economics:
         return 1 + self.risk_free_rate * self.asset_tax_rate - self.underwriting_tax_rate
 
 
+def checked_economics(economics: Any) -> Economics:
+    """Refuse anything but an `Economics`."""
+    if not isinstance(economics, Economics):
+        raise InputError("economics must be a cedant.casualty.Economics(...).")
+    return economics
+
+
 def _funding(mean: ArrayLike, quantile: ArrayLike) -> Floats:
     return numbers("quantile", quantile) - numbers("mean", mean, 0)

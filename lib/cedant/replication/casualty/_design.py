@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cedant.casualty.model.line import Line
-from cedant.casualty.model.portfolio import CasualtyPortfolio, Retention, as_portfolio
+from cedant.casualty.model.portfolio import CasualtyPortfolio, Retention, as_portfolio, caps_of
 from cedant.core import InputError
 from cedant.core.checks import Floats, number, numbers
 from cedant.replication.casualty._estimates import Estimates
@@ -29,7 +29,7 @@ class Design:
         self.companies = [as_portfolio(company) for company, _ in cases]
         if len({len(company.lines) for company in self.companies}) > 1:
             raise InputError("Every case must have the same number of lines.")
-        caps = [each._caps(case[1]) for each, case in zip(self.companies, cases, strict=True)]
+        caps = [caps_of(each, case[1]) for each, case in zip(self.companies, cases, strict=True)]
         self.caps = np.array([numbers("retention", each, 0, strict=True) for each in caps])
         self.levels = np.ravel(numbers("levels", levels, 0, 1, strict=True))
         if not self.levels.size:

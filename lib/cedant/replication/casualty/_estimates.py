@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cedant.casualty.closed_forms.several_lines import matrix_from_curvatures
 from cedant.casualty.retention.costs import ECONOMICS
 from cedant.casualty.retention.economics import Economics
 from cedant.core import InputError, normal_ppf
 from cedant.core.checks import Floats
+from cedant.replication.casualty._several_lines import matrix_from_curvatures
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cedant.casualty.closed_forms.joint_taylor import joint_taylor_moments
-from cedant.casualty.closed_forms.one_line import Method, quantile_from_moments
 from cedant.casualty.closed_forms.taylor import TaylorMoments
 from cedant.core import TOLERANCE, normal_ppf
 from cedant.core.checks import Floats, number
 from cedant.replication.casualty._design import Case, Design
 from cedant.replication.casualty._estimates import Estimates
+from cedant.replication.casualty._one_line import Method, quantile_from_moments
 from cedant.replication.casualty._resampling import resampled_runs
+from cedant.replication.casualty._several_lines import joint_taylor_moments
 
 
 class Experiment:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cedant.casualty.model.line import Line
+from cedant.casualty.model.portfolio import parts_of
 from cedant.core.checks import Floats
 from cedant.core.engine.collective.part import Part
 from cedant.replication.casualty._design import Design
@@ -40,16 +41,16 @@ class _SetSampler:
         self.shocks = max(len(company.common_shocks) for company in design.companies)
         uses: dict[tuple[Line, int, bytes], tuple[Part, list[int]]] = {}
         for case, company in enumerate(design.companies):
-            for index, part in enumerate(company._parts(None)):
-                key = part.line, index, part.shared.tobytes()
+            for index, part in enumerate(parts_of(company)):
+                key = company.lines[index], index, part.shared.tobytes()
                 uses.setdefault(key, (part, []))[1].append(case)
         # A draw has a row for each line and cap. Each case and point takes one row for each line.
         self.lines: list[YearSampler] = []
         self.rows, first = np.zeros(design.points.shape, dtype=int), 0
-        for (_, index, _), (part, cases) in uses.items():
+        for (line, index, _), (part, cases) in uses.items():
             caps = design.points[cases, :, index]
             distinct = np.unique(caps)
-            self.lines.append(YearSampler(part, distinct))
+            self.lines.append(YearSampler(line, part, distinct))
             self.rows[cases, :, index] = first + np.searchsorted(distinct, caps)
             first += distinct.size
 

@@ -5,10 +5,16 @@ from collections.abc import Iterable
 import numpy as np
 
 from cedant.casualty.model.line import Line
-from cedant.casualty.model.portfolio import CasualtyPortfolio, Retention, as_portfolio
+from cedant.casualty.model.portfolio import (
+    CasualtyPortfolio,
+    Retention,
+    as_portfolio,
+    cap_rows,
+    parts_of,
+)
 from cedant.core.checks import Floats, number
 
-_DRAWS_AT_ONCE = 2**17
+_DRAWS_AT_ONCE = 2**17  # a megabyte of claims, which stays in the processor's cache
 
 
 def simulate(
@@ -21,19 +27,28 @@ def simulate(
 ) -> Floats:
     """Simulate net claims, with a row for each year and a column for each retention.
 
-    Every retention sees the same claims. An entry of `retentions` is one amount for all lines,
-    one for each, or `None` for gross claims. With `by_line`, a third axis keeps the lines apart.
+    Parameters
+    ----------
+    company
+        A `CasualtyPortfolio`, or one `Line`.
+    retentions
+        Each entry is one amount for all lines, one for each, or `None` for gross claims. Every
+        entry sees the same claims.
+    years, seed
+        How many years to draw, and the seed of the random numbers.
+    by_line
+        Keep the lines apart, on a third axis.
     """
     portfolio = as_portfolio(company)
-    caps = portfolio._alternatives(retentions)
+    caps = cap_rows(portfolio, retentions)
     size = int(number("years", years, 1, whole=True))
     rng = np.random.default_rng(int(number("seed", seed, 0, whole=True)))
     shocks = rng.standard_normal((size, len(portfolio.common_shocks)))
     totals = np.empty((size, *caps.shape))
-    for index, part in enumerate(portfolio._parts(None)):
+    for index, part in enumerate(parts_of(portfolio)):
         scales = np.exp(part.centre + part.own * rng.standard_normal(size) + shocks @ part.shared)
         distinct, column = np.unique(caps[:, index], return_inverse=True)
-        totals[:, :, index] = _years(rng, part.line, scales, distinct)[:, column]
+        totals[:, :, index] = _years(rng, portfolio.lines[index], scales, distinct)[:, column]
     return totals if by_line else totals.sum(axis=2)
 
 
@@ -49,7 +64,7 @@ def _years(rng: np.random.Generator, line: Line, scales: Floats, caps: Floats) -
         last = min(first + _DRAWS_AT_ONCE, ends[-1])
         some = slice(np.searchsorted(ends, first, side="right"), np.searchsorted(ends, last) + 1)
         bounds = np.append(0, np.minimum(ends[some], last) - first)
-        claims = line.severity._ppf(rng.random(last - first))
+        claims = line.severity.ppf(rng.random(last - first))
         claims *= np.repeat(scales[years[some]], np.diff(bounds))
         for column, cap in enumerate(caps):
             totals[years[some], column] += np.add.reduceat(np.minimum(claims, cap), bounds[:-1])

@@ -61,6 +61,7 @@ def test_the_slope_of_a_quantile_is_the_expected_count_of_capped_claims_there():
     ],
     ids=["small claims in bulk", "uncertain count and observed claims"],
 )
+@pytest.mark.slow
 def test_runs_scatter_around_the_exact_values(company):
     cases = [(company, [25_000, 20_000]), (company, [60_000, 10_000])]
     experiment = Experiment(cases, [0.9])
@@ -81,6 +82,7 @@ def test_runs_scatter_as_widely_as_a_simulation_of_every_claim():
 
 
 @pytest.mark.parametrize("cvs", [(0, 0), (0.3, 0.2), (2, 0)])
+@pytest.mark.slow
 def test_one_line_runs_vary_as_fresh_simulations_of_every_claim_do(cvs):
     line = Line(30, X, *cvs)
     years = simulate(line, [22_500, 25_000, 27_500], years=400 * 500).reshape(200, 2, 500, 3)

@@ -32,9 +32,9 @@ from cedant.casualty.model.severity import Severity, SplicedSeverity
 from cedant.casualty.retention.allocation import Allocation, allocate_capital
 from cedant.casualty.retention.costs import CostCurve, Evaluation, cost_curve, evaluate
 from cedant.casualty.retention.economics import Economics
-from cedant.casualty.retention.joint import JointMinimum, JointOptimum, optimal_retentions
-from cedant.casualty.retention.optimum import Optimum, optimal_retention
-from cedant.casualty.retention.search import Minimum
+from cedant.casualty.retention.joint import JointOptimum, optimal_retentions
+from cedant.casualty.retention.optimum import Minimum, Optimum, optimal_retention
+from cedant.casualty.retention.search import JointMinimum
 from cedant.core.moved import moved_to
 
 if TYPE_CHECKING:

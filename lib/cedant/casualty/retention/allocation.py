@@ -6,15 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cedant.casualty.model.line import Line
-from cedant.casualty.model.portfolio import CasualtyPortfolio, Retention, warn_if_short
+from cedant.casualty.model.portfolio import CasualtyPortfolio, Retention, parts_of, warn_if_short
 from cedant.casualty.retention.costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty.retention.economics import Economics
 from cedant.core import TOLERANCE, InputError
 from cedant.core.checks import Floats
-from cedant.core.engine.collective import cumulants as _cumulants
-from cedant.core.engine.collective import law as _law
-from cedant.core.engine.collective.model import Model
-from cedant.core.engine.collective.part import Part
+from cedant.core.engine.collective import cumulants, law
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,26 +52,30 @@ def allocate_capital(
     economics: Economics = ECONOMICS,
     tolerance: float = TOLERANCE,
 ) -> Allocation:
-    """Share out the surplus by how fast it grows as each line's net claims are scaled up."""
+    """Share out the surplus by how fast it grows as each line's net claims are scaled up.
+
+    Parameters
+    ----------
+    company, retention, confidence, economics, tolerance
+        As in `evaluate`.
+    """
     costs = Costs(company, confidence, economics, tolerance)
-    parts = costs.portfolio._parts(retention)
-    means = np.array([_cumulants.retained_mean(part) for part in parts])
-    if _cumulants.moments(parts).variance == math.inf:
+    parts = parts_of(costs.portfolio, retention)
+    means = np.array([cumulants.retained_mean(part) for part in parts])
+    if cumulants.moments(parts).variance == math.inf:
         raise InputError("Net claims have an infinite variance: give every heavy line a retention.")
-    total, *alone = (
-        _law.quantile(some, costs.confidence, mean, costs.tolerance)
-        for some, mean in [
-            (parts, means.sum()),
-            *(([p], m) for p, m in zip(parts, means, strict=True)),
-        ]
-    )
+    total = law.quantile(parts, costs.confidence, means.sum(), costs.tolerance)
+    alone = [
+        law.quantile([part], costs.confidence, mean, costs.tolerance)
+        for part, mean in zip(parts, means, strict=True)
+    ]
     warn_if_short(max(each.error for each in (total, *alone)), costs.tolerance)
-    covariances = _cumulants.covariances(parts)
+    covariances = cumulants.covariances(parts)
     std = covariances.sum(axis=1) / math.sqrt(covariances.sum() or 1)
-    var = _at_quantile(parts, total, costs)
+    var = law.shares_at_quantile(parts, total, costs.confidence, costs.tolerance)
 
     shares = means / means.sum() if means.any() else np.full(means.size, 1 / means.size)
-    idle = economics.profit(0, 0, 0) * shares
+    idle = economics.cost_of_idle_assets * shares
     # A line that hedges the others has a negative share of the spread, which `profit` refuses.
     profit = economics.cost_of_funding * (var - means) + economics.cost_of_volatility * std + idle
     standalone = replace(economics, non_admitted_assets=0).surplus(
@@ -83,19 +84,3 @@ def allocate_capital(
     return Allocation(
         costs.portfolio.names, means, var, std, var - means - profit, profit, standalone - idle
     )
-
-
-def _at_quantile(parts: list[Part], quantile: _law.Quantile, costs: Costs) -> Floats:
-    """Each part's expected claims, given that the total equals the `quantile`."""
-    shares = np.zeros(len(parts))
-    if not quantile.amount:
-        return shares
-    live = [index for index, part in enumerate(parts) if not part.is_empty]
-    model = Model([parts[index] for index in live], costs.tolerance, costs.confidence)
-    spectrum = model.spectrum(quantile.step, quantile.amount + 4 * quantile.step)
-    position = quantile.amount / quantile.step - spectrum.lattice.first
-    for index in live:
-        conditionals = [spectrum.weighted if other == index else spectrum.total for other in live]
-        masses = spectrum.lattice.invert(model.transform(spectrum, conditionals))
-        shares[index] = max(np.interp(position, np.arange(masses.size), masses), 0)
-    return quantile.amount * shares / shares.sum()

@@ -13,18 +13,21 @@ from cedant.casualty.model.portfolio import (
     CasualtyPortfolio,
     Retention,
     as_portfolio,
+    cap_rows,
+    caps_of,
     checked_tolerance,
+    parts_of,
     warn_if_short,
 )
-from cedant.casualty.retention.economics import Economics
+from cedant.casualty.retention.economics import Economics, checked_economics
 from cedant.core import TOLERANCE, Accuracy, InputError
 from cedant.core.checks import Floats, number
-from cedant.core.engine.collective import cumulants as _cumulants
-from cedant.core.engine.collective import law as _law
-from cedant.core.engine.collective.part import Part
+from cedant.core.engine.collective import cumulants, law
 
 CONFIDENCE = 0.995
 ECONOMICS = Economics()
+# A retention counts as above a quantile by this ratio, which no tolerance of a search reaches.
+_CLEARLY = 1.01
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,11 @@ class Evaluation:
     total_cost: float
     accuracy: Accuracy
 
+    @property
+    def capital(self) -> float:
+        """The distance from the mean to `var`, which surplus and profit together fund."""
+        return self.var - self.mean
+
 
 @dataclass(frozen=True, eq=False)
 class CostCurve:
@@ -84,18 +92,20 @@ class CostCurve:
     total_cost: Floats
 
 
-class Point(NamedTuple):
-    """What the cost of a retention is made of."""
+class Outline(NamedTuple):
+    """What the moments alone say of some retentions: all that their cost needs but the quantile."""
 
     mean: float
     std: float
-    var: float
+    skew: float
     reinsurance_cost: float
-    error: float
 
 
 class Costs:
-    """The cost of any retention for one company, at one confidence level."""
+    """The cost of any retentions for one company, on one set of terms. It remembers each.
+
+    The arguments are those of `evaluate`. Every method takes an array of `retentions`.
+    """
 
     def __init__(
         self,
@@ -107,60 +117,68 @@ class Costs:
         self.portfolio = as_portfolio(company)
         self.confidence = number("confidence", confidence, *LEVELS)
         self.tolerance = checked_tolerance(tolerance)
-        if not isinstance(economics, Economics):
-            raise InputError("economics must be a cedant.casualty.Economics(...).")
-        self.economics = economics
+        self.economics = checked_economics(economics)
+        self.loadings = np.array([line.loading for line in self.portfolio.lines])
+        self.gross = np.full(self.loadings.size, math.inf)
         for name, line in zip(self.portfolio.names, self.portfolio.lines, strict=True):
             if line.claim_count and line.severity.mean() == math.inf:
                 raise InputError(
                     f'The claims of "{name}" have an infinite mean, so no retention has a finite '
                     "cost. Give the severity a policy limit, or a lighter tail."
                 )
-        self._points: dict[tuple[float, ...], Point] = {}
-        self._quantiles: dict[tuple[float, ...], _law.Quantile] = {}
-        self._ceiling = math.inf
+        self.evaluations = 0
+        self._outlines: dict[tuple[float, ...], Outline] = {}
+        self._quantiles: dict[tuple[float, ...], law.Quantile] = {}
+        self._evaluated: dict[tuple[float, ...], Evaluation] = {}
+        self._unbound: list[tuple[Floats, law.Quantile]] = []
 
-    @property
-    def evaluations(self) -> int:
-        """How many different retentions have been costed."""
-        return len(self._points)
+    def with_tolerance(self, tolerance: float) -> "Costs":
+        """The same company and terms, costed more or less finely."""
+        return Costs(self.portfolio, self.confidence, self.economics, tolerance)
 
-    def point(self, caps: Floats) -> Point:
-        key = tuple(caps.tolist())
-        if key not in self._points:
-            parts = self.portfolio._parts(caps)
-            moments = _cumulants.moments(parts)
-            # A claim above every possible quantile exceeds the quantile whatever its cap.
-            lowered = tuple(np.where(caps > self._ceiling, math.inf, caps).tolist())
-            if lowered not in self._quantiles:
-                found = _law.quantile(parts, self.confidence, moments.mean, self.tolerance)
-                self._quantiles[lowered] = found
-                if min(key) == math.inf:
-                    self._ceiling = 1.01 * found.amount
-            var, error, _ = self._quantiles[lowered]
-            self._points[key] = Point(moments.mean, moments.std, var, _loading(parts), error)
-        return self._points[key]
+    def total(self, retentions: Floats) -> float:
+        """The profit (3.18) plus the reinsurers' loadings."""
+        outline = self.outline(retentions)
+        if outline.std == math.inf and self.economics.cost_of_volatility:
+            return math.inf
+        return self.given(outline, self.var(retentions))
 
-    def total(self, caps: Floats) -> float:
-        mean, std, var, reinsurance_cost, _ = self.point(caps)
-        return self.economics.profit(mean, var, std) + reinsurance_cost
+    def given(self, outline: Outline, var: float) -> float:
+        """The total cost of retentions with this `outline`, if their quantile were `var`."""
+        return self.economics.charge(var - outline.mean, outline.std) + outline.reinsurance_cost
 
-    def at_least(self, caps: Floats, var: float = 0.0) -> float:
-        """A floor under `total` that needs no lattice, given any floor under the quantile."""
-        parts = self.portfolio._parts(caps)
-        moments = _cumulants.moments(parts)
-        cantelli = moments.mean - moments.std * math.sqrt(1 / self.confidence - 1)
-        profit = self.economics.profit(moments.mean, max(var, cantelli), moments.std)
-        return profit + _loading(parts)
+    def outline(self, retentions: Floats) -> Outline:
+        """The moments of net claims and the reinsurers' loadings, which need no lattice."""
+        key = tuple(retentions.tolist())
+        if key not in self._outlines:
+            parts = parts_of(self.portfolio, retentions)
+            moments = cumulants.moments(parts)
+            loading = float(self.loadings @ [cumulants.ceded_mean(part) for part in parts])
+            self._outlines[key] = Outline(moments.mean, moments.std, moments.skew, loading)
+        return self._outlines[key]
 
-    def evaluation(self, retention: Retention) -> Evaluation:
-        parts = self.portfolio._parts(retention)
-        net = _law.law(parts, self.tolerance, self.confidence)
-        var = net.ppf(self.confidence)
-        risk = net.mean(), var, net.std()
-        ceded, loading = sum(map(_cumulants.ceded_mean, parts)), _loading(parts)
-        return Evaluation(
-            retentions=tuple(part.cap for part in parts),
+    def var(self, retentions: Floats) -> float:
+        """The value at risk: the quantile of net claims at the confidence level."""
+        return self.quantile(retentions).amount
+
+    def quantile(self, retentions: Floats) -> law.Quantile:
+        """The value at risk, with its error."""
+        key = tuple(retentions.tolist())
+        if key not in self._quantiles:
+            self._quantiles[key] = self._shared(retentions) or self._computed(retentions)
+            self.evaluations += 1
+        return self._quantiles[key]
+
+    def evaluation(self, retentions: Floats) -> Evaluation:
+        """All that is known of the `retentions`, from the law's whole upper tail."""
+        key = tuple(retentions.tolist())
+        if key in self._evaluated:
+            return self._evaluated[key]
+        net = law.law(parts_of(self.portfolio, retentions), self.tolerance, self.confidence)
+        var, ceded = net.ppf(self.confidence), self.portfolio.expected_ceded(retentions)
+        risk, loading = (net.mean(), var, net.std()), float(self.loadings @ ceded)
+        self._evaluated[key] = Evaluation(
+            retentions=key,
             mean=net.mean(),
             std=net.std(),
             skew=net.skew(),
@@ -169,12 +187,32 @@ class Costs:
             deficit=net.stop_loss(var),
             surplus=self.economics.surplus(*risk),
             profit=self.economics.profit(*risk),
-            premium=self.economics.premium(*risk, ceded=ceded, reinsurance_cost=loading),
-            ceded=ceded,
+            premium=self.economics.premium(*risk, ceded=ceded.sum(), reinsurance_cost=loading),
+            ceded=float(ceded.sum()),
             reinsurance_cost=loading,
             total_cost=self.economics.profit(*risk) + loading,
             accuracy=net.accuracy,
         )
+        return self._evaluated[key]
+
+    def _computed(self, retentions: Floats) -> law.Quantile:
+        parts, mean = parts_of(self.portfolio, retentions), self.outline(retentions).mean
+        found = law.quantile(parts, self.confidence, mean, self.tolerance)
+        if (retentions > _CLEARLY * found.amount).any():
+            self._unbound.append((retentions.copy(), found))
+        return found
+
+    def _shared(self, retentions: Floats) -> law.Quantile | None:
+        """A known quantile that is also this one.
+
+        A claim above the quantile carries its year past it, so it is the same for every retention
+        above it.
+        """
+        for others, found in self._unbound:
+            beyond = np.minimum(others, retentions) > _CLEARLY * found.amount
+            if (beyond | (others == retentions)).all():
+                return found
+        return None
 
 
 def evaluate(
@@ -185,8 +223,28 @@ def evaluate(
     economics: Economics = ECONOMICS,
     tolerance: float = TOLERANCE,
 ) -> Evaluation:
-    """The risk, surplus, profit, premium and cost of one retention."""
-    return Costs(company, confidence, economics, tolerance).evaluation(retention)
+    """The risk, surplus, profit, premium and cost of one retention.
+
+    Parameters
+    ----------
+    company
+        A `CasualtyPortfolio`, or one `Line`.
+    retention
+        One amount for all lines, one for each, or a mapping from names. None is no reinsurance.
+    confidence, economics
+        The level of the quantile that is funded, and what funding it costs.
+    tolerance
+        The relative error allowed in the quantile.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> found = evaluate(Line(60, stats.pareto(2.2, scale=5000)), 25_000)
+    >>> round(found.var, -2), round(found.reinsurance_cost)
+    (720300.0, 5436)
+    """
+    costs = Costs(company, confidence, economics, tolerance)
+    return costs.evaluation(caps_of(costs.portfolio, retention))
 
 
 def cost_curve(
@@ -199,16 +257,25 @@ def cost_curve(
 ) -> CostCurve:
     """The cost of each of many retentions, from one quantile of each rather than its whole law.
 
-    An entry of `retentions` is one amount for all lines or one for each. The `tolerance` is
-    relative to the quantile's distance from the mean, and so to the profit.
+    Parameters
+    ----------
+    company
+        A `CasualtyPortfolio`, or one `Line`.
+    retentions
+        Each entry is one amount for all lines, or one for each.
+    confidence, economics
+        The level of the quantile that is funded, and what funding it costs.
+    tolerance
+        The error allowed in the quantile, relative to its distance from the mean.
     """
     costs = Costs(company, confidence, economics, tolerance)
-    caps = costs.portfolio._alternatives(retentions)
-    mean, std, var, loading, errors = np.array([costs.point(row) for row in caps]).T
-    warn_if_short(errors.max(), costs.tolerance)
+    rows = cap_rows(costs.portfolio, retentions)
+    mean, std, _, loading = np.array([costs.outline(row) for row in rows]).T
+    var = np.array([costs.var(row) for row in rows])
+    warn_if_short(max(costs.quantile(row).error for row in rows), costs.tolerance)
     profit = economics.profit(mean, var, std)
     return CostCurve(
-        retention=caps[:, 0] if caps.shape[1] == 1 else caps,
+        retention=rows[:, 0] if rows.shape[1] == 1 else rows,
         mean=mean,
         std=std,
         var=var,
@@ -217,7 +284,3 @@ def cost_curve(
         reinsurance_cost=loading,
         total_cost=profit + loading,
     )
-
-
-def _loading(parts: Iterable[Part]) -> float:
-    return math.fsum(part.line.loading * _cumulants.ceded_mean(part) for part in parts)

@@ -9,7 +9,13 @@ from numpy.typing import ArrayLike
 from cedant.core import InputError
 from cedant.core.checks import Floats, number, numbers, scalar_or_array
 
-_SHARES = ("asset_tax_rate", "underwriting_tax_rate", "variable_expense_ratio")
+_FRACTIONS = (
+    "risk_free_rate",
+    "asset_tax_rate",
+    "underwriting_tax_rate",
+    "variable_expense_ratio",
+    "cost_of_capital",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +41,14 @@ class Economics:
         :math:`FE`, an amount.
     variable_expense_ratio
         :math:`VER`, a share of the premium.
+    cost_of_capital
+        A plain yearly rate, charged on the distance from the mean to the quantile and on
+        `non_admitted_assets`. It takes the place of the first four constants.
+
+    Examples
+    --------
+    >>> Economics(cost_of_capital=0.1).profit(mean=500, quantile=800, std=100)
+    30.0
     """
 
     risk_free_rate: float = 0.03
@@ -44,11 +58,14 @@ class Economics:
     non_admitted_assets: float = 0.0
     fixed_expense: float = 0.0
     variable_expense_ratio: float = 0.0
+    cost_of_capital: float | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
+            if field.name == "cost_of_capital" and self.cost_of_capital is None:
+                continue
             value = number(field.name, getattr(self, field.name), 0)
-            if field.name in (*_SHARES, "risk_free_rate") and value >= 1:
+            if field.name in _FRACTIONS and value >= 1:
                 raise InputError(
                     f"{field.name} must be a fraction below 1, such as 0.15, not {value:g}."
                 )
@@ -57,29 +74,55 @@ class Economics:
     @property
     def cost_of_funding(self) -> float:
         """The profit needed for each unit by which the quantile exceeds the mean."""
+        if self.cost_of_capital is not None:
+            return self.cost_of_capital
         return self.risk_free_rate * self.asset_tax_rate / self._divisor
 
     @property
     def cost_of_volatility(self) -> float:
         """The profit needed for each unit of standard deviation."""
+        if self.cost_of_capital is not None:
+            return 0.0
         return self.volatility_loading * (1 - self.underwriting_tax_rate) / self._divisor
+
+    @property
+    def cost_of_idle_assets(self) -> float:
+        """The profit needed for the non-admitted assets, whatever the risk."""
+        if self.cost_of_capital is not None:
+            return self.cost_of_capital * self.non_admitted_assets
+        return self.risk_free_rate * self.non_admitted_assets / self._divisor
+
+    def charge(self, capital: Any, std: Any) -> Any:
+        """`profit` without its checks, where `capital` is the quantile less the mean."""
+        # An infinite spread costs nothing when nothing is charged for it.
+        volatility = self.cost_of_volatility and self.cost_of_volatility * std
+        return self.cost_of_funding * capital + volatility + self.cost_of_idle_assets
 
     def profit(self, mean: ArrayLike, quantile: ArrayLike, std: ArrayLike) -> Any:
         r"""The benchmark profit (3.18).
 
         .. math::
             P = \frac{(F^{-1} - \mu) r_F X_A + \nu (1 - X_U) \sigma + r_F U}{1 + r_F X_A - X_U}
+
+        Parameters
+        ----------
+        mean, quantile, std
+            Those of the year's net claims.
         """
-        spread = numbers("std", std, 0, finite=False)
-        # An infinite spread costs nothing when nothing is charged for it.
-        volatility = self.cost_of_volatility * np.where(self.volatility_loading, spread, 0)
-        idle = self.risk_free_rate * self.non_admitted_assets / self._divisor
-        return scalar_or_array(self.cost_of_funding * _funding(mean, quantile) + volatility + idle)
+        funding, spread = np.broadcast_arrays(
+            _funding(mean, quantile), numbers("std", std, 0, finite=False)
+        )
+        return scalar_or_array(self.charge(funding, spread))
 
     def surplus(self, mean: ArrayLike, quantile: ArrayLike, std: ArrayLike) -> Any:
         """The surplus (3.17): the funding that the profit does not provide.
 
         It is negative where the mean and the profit already exceed the quantile.
+
+        Parameters
+        ----------
+        mean, quantile, std
+            Those of the year's net claims.
         """
         return scalar_or_array(_funding(mean, quantile) - self.profit(mean, quantile, std))
 
@@ -94,8 +137,12 @@ class Economics:
     ) -> Any:
         """The premium for net claims alone (3.7), or with reinsurance above them (3.8).
 
-        `ceded` is the expected claims that the reinsurer pays, and `reinsurance_cost` is its
-        loading on them.
+        Parameters
+        ----------
+        mean, quantile, std
+            Those of the year's net claims.
+        ceded, reinsurance_cost
+            The expected claims that the reinsurer pays, and its loading on them.
         """
         claims = numbers("mean", mean, 0) + numbers("ceded", ceded, 0)
         costs = self.profit(mean, quantile, std) + numbers("reinsurance_cost", reinsurance_cost, 0)

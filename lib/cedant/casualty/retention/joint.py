@@ -2,30 +2,37 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cedant.casualty.model.line import Line
-from cedant.casualty.model.portfolio import CasualtyPortfolio, Retention, warn_if_short
+from cedant.casualty.model.portfolio import (
+    CasualtyPortfolio,
+    Retention,
+    caps_of,
+    parts_of,
+    warn_if_short,
+)
 from cedant.casualty.retention.costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty.retention.economics import Economics
-from cedant.casualty.retention.search import Cost, candidates, geometric, minima, polish
+from cedant.casualty.retention.optimum import OTHER_MINIMA
+from cedant.casualty.retention.search import (
+    ROUGH,
+    JointMinimum,
+    Path,
+    above,
+    claim_sizes,
+    with_retention,
+)
 from cedant.core import TOLERANCE
 from cedant.core.checks import Floats
+from cedant.core.engine.collective import cumulants
 
 _MAX_SWEEPS = 12
-_SCAN_TOLERANCE = 5e-4
+_MILD_FACTOR = 0.25
 # Minima whose retentions all lie within this ratio are taken to be the same one.
 _SAME = 1.25
-
-
-class JointMinimum(NamedTuple):
-    """Retentions that no small change improves."""
-
-    retentions: tuple[float, ...]
-    total_cost: float
 
 
 @dataclass(frozen=True)
@@ -73,43 +80,36 @@ def optimal_retentions(
 
     Parameters
     ----------
+    company
+        A `CasualtyPortfolio`, or one `Line`.
+    confidence, economics
+        The level of the quantile that is funded, and what funding it costs.
     starts
         Further retentions to start from.
+    tolerance
+        The relative error allowed in the cost. Reinsurance that saves less is not bought.
     progress
         Show a progress bar on standard error.
     """
     from tqdm import tqdm
 
     fine = Costs(company, confidence, economics, tolerance)
-    rough = Costs(company, confidence, economics, max(tolerance, _SCAN_TOLERANCE))
-    portfolio = fine.portfolio
-    grids = [candidates(part, per_doubling=2) for part in portfolio._parts(None)]
-    gross = portfolio._caps(None)
-    gross_cost = fine.total(gross)
-    given = [portfolio._caps(start) for start in starts]
-    with tqdm(total=2, desc="Optimising retentions", unit="stage", disable=not progress) as bar:
-        origins = _distinct([*_proportional(rough, grids), gross, *given])
-        bar.total = 1 + 2 * len(origins)
-        bar.update()
-        valleys = []
-        for origin in origins:
-            valleys.append(_explore(rough, grids, origin, fine.tolerance))
-            bar.update()
-        finite = [valley for valley in valleys if rough.total(valley) < math.inf]
-        valleys = _distinct(sorted(finite, key=rough.total))
-        bar.update(len(origins) - len(valleys))
-        ends = []
-        for valley in valleys:
-            ends.append(_descend(fine, valley))
-            bar.update()
+    rough = _Sketch(fine)
+    given = [caps_of(fine.portfolio, start) for start in starts]
+    origins = _distinct([*_origins(rough), *given])
+    valleys: list[Floats] = []
+    for origin in tqdm(origins, "Optimising retentions", unit="start", disable=not progress):
+        valleys.append(_explore(rough, origin, fine.tolerance, valleys))
+    finite = [valley for valley in valleys if rough.total(valley) < math.inf]
+    ends = [_descend(fine, valley) for valley in _distinct(sorted(finite, key=rough.total))]
     ends.sort(key=lambda end: fine.total(end[0]))
-    best, *others = _distinct([caps for caps, _ in ends])
-    error = fine.point(best).error
+    best, *others = _distinct([retentions for retentions, _ in ends])
+    error = fine.quantile(best).error
     warn_if_short(error, fine.tolerance)
     return JointOptimum(
         retentions=tuple(best.tolist()),
         total_cost=fine.total(best),
-        gross_cost=gross_cost,
+        gross_cost=fine.total(fine.gross),
         other_minima=tuple(JointMinimum(tuple(each.tolist()), fine.total(each)) for each in others),
         converged=ends[0][1] and error <= fine.tolerance,
         starts=len(origins),
@@ -117,81 +117,82 @@ def optimal_retentions(
     )
 
 
-def _proportional(costs: Costs, grids: list[Floats]) -> list[Floats]:
-    """The local minima among retentions in proportion to the loadings."""
-    ratios = np.array([max(line.loading, 1e-3) for line in costs.portfolio.lines])
-    scaled = np.concatenate([grid[1:-1] / ratio for grid, ratio in zip(grids, ratios, strict=True)])
-    if not scaled.size:
-        return []
-    grid = geometric(scaled.min(), scaled.max(), per_doubling=2)
-    found = minima(_scaled(costs, ratios), grid, costs.tolerance)
-    return [each.retention * ratios for each in found]
+class _Sketch(Costs):
+    """Rough costs, whose quantiles come from a like company without factors on its claims' size.
+
+    Integrating over those factors takes nearly all of a quantile's time. The like company has
+    more uncertain counts instead, to the same variance. It gives only the capital, and the
+    moments and the loadings stay exact.
+    """
+
+    def __init__(self, costs: Costs) -> None:
+        terms = costs.confidence, costs.economics, max(costs.tolerance, ROUGH)
+        super().__init__(costs.portfolio, *terms)
+        self._like = None
+        if 0 < max(part.sigma for part in parts_of(self.portfolio)) <= _MILD_FACTOR:
+            lines = [replace(line, severity_cv=0) for line in self.portfolio.lines]
+            usual = claim_sizes(self.portfolio).large
+            lost = self.outline(usual).std ** 2 - CasualtyPortfolio(lines).cumulants(usual)[1]
+            means = [cumulants.retained_mean(part) for part in parts_of(self.portfolio, usual)]
+            extra = math.sqrt(max(lost, 0)) / (math.hypot(*means) or 1)
+            lines = [replace(line, count_cv=math.hypot(line.count_cv, extra)) for line in lines]
+            self._like = Costs(CasualtyPortfolio(lines), *terms)
+
+    def var(self, retentions: Floats) -> float:
+        if self._like is None:
+            return super().var(retentions)
+        capital = self._like.var(retentions) - self._like.outline(retentions).mean
+        return self.outline(retentions).mean + capital
 
 
-def _explore(costs: Costs, grids: list[Floats], origin: Floats, noise: float) -> Floats:
-    """Move each line in turn to the best of its whole grid, until no move saves the `noise`."""
-    caps = origin.copy()
-    for _ in range(_MAX_SWEEPS):
-        before = caps.copy()
-        for index, grid in enumerate(grids):
-            caps = _scan(costs, caps, index, grid, noise)
-        if _same(caps, before):
+def _origins(costs: Costs) -> list[Floats]:
+    """Each dip among retentions in proportion to the loadings, and the least reinsurance."""
+    together = Path(costs, costs.gross, range(costs.gross.size), per_doubling=2)
+    dips = [np.array(each.retentions) for each in together.minima(OTHER_MINIMA)]
+    # Where volatility is charged for, an infinite variance must be reinsured.
+    alone = np.where(np.eye(costs.gross.size), math.inf, 0)
+    unbounded = [costs.given(costs.outline(each), 0) == math.inf for each in alone]
+    return [*dips, np.where(unbounded, dips[0], math.inf)]
+
+
+def _explore(costs: Costs, retentions: Floats, tie: float, known: list[Floats]) -> Floats:
+    """Move each line in turn to the best of its whole range, until none moves far.
+
+    It ends early on coming into a valley that is already `known`.
+    """
+    lines, unmoved = retentions.size, 0
+    for turn in range(_MAX_SWEEPS * lines):
+        found = Path(costs, retentions, turn % lines, per_doubling=1, tie=tie).minima()
+        best = np.array(found[0].retentions)
+        retentions, unmoved = best, unmoved + 1 if _same(best, retentions) else 1
+        if unmoved == lines or any(_same(retentions, each) for each in known):
             break
-    return _without_idle_cover(costs, caps, noise)
+    return retentions
 
 
-def _scan(costs: Costs, caps: Floats, index: int, grid: Floats, noise: float) -> Floats:
-    """The best of one line's grid. A quantile never falls as a cap rises, which rules most out."""
-    best, var = caps, 0.0
-    for retention in grid:
-        trial, least = _with(caps, index, retention), costs.total(best)
-        target = least - noise * abs(least) if least < math.inf else least
-        if retention >= caps[index]:
-            var = max(var, costs.point(caps).var)
-        if costs.at_least(trial, var) < target:
-            var = costs.point(trial).var
-            best = trial if costs.total(trial) < target else best
-    return best
-
-
-def _descend(costs: Costs, origin: Floats) -> tuple[Floats, bool]:
+def _descend(costs: Costs, retentions: Floats) -> tuple[Floats, bool]:
     """Refine each line in turn; say whether the cost stopped falling."""
-    caps, noise = origin.copy(), costs.tolerance
-    for _ in range(_MAX_SWEEPS):
-        before = costs.total(caps)
-        for index in np.flatnonzero((caps > 0) & (caps < math.inf)).tolist():
-            cost, now = _along(costs, caps, index), caps[index]
-            found = polish(cost, now / 1.5, now * 1.5, 10 * noise)
-            caps[index] = min(now, found.retention, key=cost)
+    for sweep in range(_MAX_SWEEPS):
+        before = costs.total(retentions)
+        reinsured = np.flatnonzero((retentions > 0) & (retentions < math.inf))
         # Lines with few claims can each be stuck on a ridge that they could descend together.
-        found = polish(_scaled(costs, caps), 1 / 1.5, 1.5, 10 * noise)
-        caps = min(caps, found.retention * caps, key=costs.total)
-        if before - costs.total(caps) <= noise * abs(before):
-            return _without_idle_cover(costs, caps, noise), True
-    return _without_idle_cover(costs, caps, noise), False
+        for moving in [*reinsured, *[reinsured] * (reinsured.size > 1)]:
+            bottom = Path(costs, retentions, moving, 24 if sweep else 6).bottom()
+            if above(bottom.total_cost, costs.tolerance / 10) < costs.total(retentions):
+                retentions = min(retentions, np.array(bottom.retentions), key=costs.total)
+        if settled := before <= above(costs.total(retentions), costs.tolerance):
+            break
+    return _without_idle_cover(costs, retentions), settled
 
 
-def _without_idle_cover(costs: Costs, caps: Floats, noise: float) -> Floats:
-    """Drop the reinsurance that saves less than the `noise`."""
-    kept, least = caps.copy(), costs.total(caps)
-    for index in range(kept.size):
-        if _along(costs, kept, index)(math.inf) <= least + noise * abs(least):
-            kept[index] = math.inf
-    return kept
-
-
-def _along(costs: Costs, caps: Floats, index: int) -> Cost:
-    """The cost as one line's retention moves and the others stay."""
-    return lambda retention: costs.total(_with(caps, index, retention))
-
-
-def _with(caps: Floats, index: int, retention: float) -> Floats:
-    return np.where(np.arange(caps.size) == index, retention, caps)
-
-
-def _scaled(costs: Costs, caps: Floats) -> Cost:
-    """The cost as every retention is multiplied by the same number."""
-    return lambda ratio: costs.total(ratio * caps)
+def _without_idle_cover(costs: Costs, retentions: Floats) -> Floats:
+    """Drop the reinsurance that saves less than the tolerance."""
+    ceiling = above(costs.total(retentions), costs.tolerance)
+    for line in range(retentions.size):
+        bare = with_retention(retentions, line, math.inf)
+        if costs.total(bare) <= ceiling:
+            retentions = bare
+    return retentions
 
 
 def _same(one: Floats, other: Floats) -> bool:

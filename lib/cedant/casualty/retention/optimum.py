@@ -1,6 +1,7 @@
 """The retention that costs least, from the true quantile rather than an approximation to it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,11 +9,19 @@ from cedant.casualty.model.line import Line
 from cedant.casualty.model.portfolio import CasualtyPortfolio, warn_if_short
 from cedant.casualty.retention.costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty.retention.economics import Economics
-from cedant.casualty.retention.search import Minimum, candidates, minima, within
+from cedant.casualty.retention.search import Path, above
 from cedant.core import TOLERANCE, InputError
-from cedant.core.checks import Floats, number
+from cedant.core.checks import number
 
-_RIVALRY = 1.0
+OTHER_MINIMA = 1.0  # those that cost up to this much more are reported
+_ROUGH = 1e-3  # from this tolerance, the steps are twice as long
+
+
+class Minimum(NamedTuple):
+    """A retention that costs less than its neighbours."""
+
+    retention: float
+    total_cost: float
 
 
 @dataclass(frozen=True)
@@ -63,6 +72,8 @@ def optimal_retention(
     ----------
     line
         A `Line`, or a portfolio of one.
+    confidence, economics
+        The level of the quantile that is funded, and what funding it costs.
     margin
         How much more than the best a retention in `Optimum.near_best` may cost, as a share.
     tolerance
@@ -79,37 +90,19 @@ def optimal_retention(
     costs = Costs(line, confidence, economics, tolerance)
     if len(costs.portfolio.lines) > 1:
         raise InputError("optimal_retention takes one line: use optimal_retentions for several.")
-    margin, noise = number("margin", margin, 0), costs.tolerance
-
-    def cost(retention: float) -> float:
-        return costs.total(np.array([retention]))
-
-    grid = candidates(costs.portfolio._parts(None)[0], per_doubling=6 if noise < 1e-3 else 3)
-    grid = _contenders(costs, grid, max(margin, _RIVALRY))
-    best, *others = minima(cost, grid, noise)
-    others = [each for each in others if each.total_cost <= _above(best.total_cost, _RIVALRY)]
-    ceiling = _above(best.total_cost, margin)
-    error = max(costs.point(np.array([each.retention])).error for each in (best, *others))
-    warn_if_short(error, noise)
+    margin = number("margin", margin, 0)
+    path = Path(costs, costs.gross, 0, per_doubling=6 if costs.tolerance < _ROUGH else 3)
+    found = [np.array(each.retentions) for each in path.minima(OTHER_MINIMA)]
+    best, *others = (Minimum(each.item(), costs.total(each)) for each in found)
+    error = max(costs.quantile(each).error for each in found)
+    warn_if_short(error, costs.tolerance)
+    ceiling = above(best.total_cost, OTHER_MINIMA)
     return Optimum(
         retention=best.retention,
         total_cost=best.total_cost,
-        gross_cost=cost(np.inf),
-        near_best=within(cost, grid, best.retention, ceiling, noise),
-        other_minima=tuple(others),
-        converged=error <= noise,
+        gross_cost=costs.total(costs.gross),
+        near_best=path.within(found[0], margin),
+        other_minima=tuple(each for each in others if each.total_cost <= ceiling),
+        converged=error <= costs.tolerance,
         evaluations=costs.evaluations,
     )
-
-
-def _contenders(costs: Costs, grid: Floats, margin: float) -> Floats:
-    """The retentions that may cost within `margin` of the best, their neighbours, and both ends."""
-    floors = np.array([costs.at_least(np.array([retention])) for retention in grid])
-    hopeful = floors <= _above(costs.total(grid[[floors.argmin()]]), margin)
-    kept = hopeful | np.roll(hopeful, 1) | np.roll(hopeful, -1)
-    kept[[0, -1]] = True
-    return grid[kept]
-
-
-def _above(cost: float, margin: float) -> float:
-    return cost + margin * abs(cost)

@@ -1,127 +1,307 @@
-"""Search a cost that has several minima, over amounts that span many orders of magnitude."""
+"""The minima of the cost along a path of retentions, from as few quantiles as will find them.
+
+The cost can have several minima, at amounts that differ by orders of magnitude. So the search
+steps outwards in even ratios, passes over the steps that the moments alone rule out, and then
+finds the bottom of each dip.
+"""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
 
+from cedant.casualty.model.portfolio import CasualtyPortfolio, parts_of
+from cedant.casualty.retention.costs import Costs
 from cedant.core.checks import Floats
-from cedant.core.engine.collective.part import Part
 
-Cost = Callable[[float], float]
+ROUGH = 2e-3
+"""The tolerance at which to look for valleys. The first lattice that is tried usually meets it."""
+
+# A path runs from a retention that keeps this share of a median claim, beneath which the cost is
+# as good as straight, to one that no claim reaches, or at most this multiple of the median.
+_LOWEST, _HIGHEST = 1 / 512, 1e12
+_LEAST_LOADING = 1e-3  # stands for a loading of zero, which no ratio could move
+# Capital is allowed to fall this many times as fast as skewness suggests. Chosen by trial, against
+# the cost at every step for the lines that tests/casualty/retention/test_search.py draws.
+_OPTIMISM = 1.5
+_GOLDEN = (3 - math.sqrt(5)) / 2
+_MAX_PROBES = 30  # golden sections then leave a millionth of a step
 
 
-class Minimum(NamedTuple):
-    """A retention that costs less than its neighbours."""
+class JointMinimum(NamedTuple):
+    """Retentions, one for each line, that no small change improves."""
 
-    retention: float
+    retentions: tuple[float, ...]
     total_cost: float
 
 
-def candidates(part: Part, per_doubling: float) -> Floats:
-    """Retentions from ceding everything, through the claims' sizes, to ceding nothing."""
-    if not part.count:
-        return np.array([math.inf])
-    share = part.positive_share
-    typical = part.survival.exceeded(share / 2)
-    low = max(part.survival.exceeded(share * 0.999), typical / 256) * part.scale(-2) / 2
-    high = min(part.truncated().cap, typical * 1e12)
-    return geometric(low, high, per_doubling)
+class ClaimSizes(NamedTuple):
+    """For each line: the least and the most worth retaining, and the claim of one year in ten."""
+
+    least: Floats
+    large: Floats
+    most: Floats
 
 
-def geometric(low: float, high: float, per_doubling: float) -> Floats:
-    """Amounts in even ratios from `low` to `high`, with zero before them and infinity after."""
-    steps = math.ceil(per_doubling * math.log2(high / low))
-    return np.concatenate([[0.0], np.geomspace(low, high, steps + 1), [math.inf]])
+class Path:
+    """Retentions in which some lines move by a common factor, and the others stay.
 
+    A position on the path is a number of steps from its start. Minus infinity cedes all of the
+    moving lines' claims, and infinity cedes none.
 
-def minima(cost: Cost, grid: Floats, noise: float) -> list[Minimum]:
-    """The dips in `cost` over `grid` that are deeper than its relative `noise`, cheapest first.
-
-    A retention that saves no more than the noise gives way to having no reinsurance.
+    Parameters
+    ----------
+    costs
+        The company, and the terms on which it is costed.
+    retentions
+        The start. A moving line that cedes all or nothing there starts instead in proportion to
+        its loading (8.27): level with the other moving lines, or else at a large claim.
+    moving
+        The positions in the company of the lines that move.
+    per_doubling
+        How many steps double a retention.
+    tie
+        Costs that differ by less than this share are taken to be equal. By default it is the
+        tolerance of the `costs`.
     """
-    gross = cost(math.inf)
-    values = np.array([cost(float(amount)) for amount in grid])
-    found = []
-    for index in _dips(values.tolist(), noise):
-        best = Minimum(float(grid[index]), float(values[index]))
-        if 0 < index < grid.size - 1:
-            low, high = grid[max(index - 1, 1)], grid[min(index + 1, grid.size - 2)]
-            best = min(best, polish(cost, low, high, noise), key=lambda each: each.total_cost)
-        onwards = [best.total_cost, *values[index:]]
-        if all(math.isclose(value, gross, rel_tol=noise) for value in onwards):
-            best = Minimum(math.inf, gross)
-        found.append(best)
-    return sorted(found, key=lambda each: (each.total_cost, -each.retention))
+
+    def __init__(
+        self,
+        costs: Costs,
+        retentions: ArrayLike,
+        moving: ArrayLike,
+        per_doubling: int,
+        tie: float | None = None,
+    ) -> None:
+        self.costs, self._per_doubling, self._tie = costs, per_doubling, tie or costs.tolerance
+        self._held, self._moving = np.array(retentions, dtype=float), np.atleast_1d(moving)
+        least, large, most = (each[self._moving] for each in claim_sizes(costs.portfolio))
+        loadings = np.maximum(costs.loadings[self._moving], _LEAST_LOADING)
+        start = self._held[self._moving]
+        known = (start > 0) & (start < math.inf)
+        level = (start / loadings)[known].max() if known.any() else large.max() / loadings.max()
+        self._start = np.where(known, start, level * loadings)
+        self._first = math.floor(per_doubling * math.log2((least / self._start).min()))
+        self._last = math.ceil(per_doubling * math.log2((most / self._start).max()))
+
+    def at(self, position: float) -> Floats:
+        """Every line's retention at a `position`."""
+        retentions = self._held.copy()
+        retentions[self._moving] = self._start * 2.0 ** (position / self._per_doubling)
+        return retentions
+
+    def cost(self, position: float) -> float:
+        """The total cost at a `position`."""
+        return self.costs.total(self.at(position))
+
+    def minima(self, margin: float = 0.0) -> list[JointMinimum]:
+        """The least cost, and then the other minima that may be within a `margin` of it.
+
+        A retention that saves no more than a tie gives way to having no reinsurance.
+        """
+        tried = self._scan(margin)
+        positions, values = zip(*sorted(tried.items()), strict=True)
+        gross, found = tried.get(math.inf, math.inf), []
+        for index in _dips(values, self._tie):
+            if values[index] > above(min(values), margin + self._roughness):
+                continue
+            best = self.bottom(positions[index])
+            if math.isclose(best.total_cost, gross, rel_tol=self.costs.tolerance):
+                best = best._replace(total_cost=self.costs.total(np.array(best.retentions)))
+            onwards = [best.total_cost, *values[index:]]
+            if all(math.isclose(value, gross, rel_tol=self._tie) for value in onwards):
+                best = self._minimum(math.inf, gross)
+            found.append(best)
+        return sorted(found, key=lambda each: (each.total_cost, -sum(each.retentions)))
+
+    def bottom(self, position: float = 0) -> JointMinimum:
+        """The bottom of the valley in which a `position` lies.
+
+        A parabola through the lowest three points gives it, once it has foretold the cost at a
+        fourth. Few claims put corners in the cost, where that takes several more points.
+        """
+        if math.isinf(position) or self.cost(position) == math.inf:
+            return self._minimum(position, self.cost(position))
+        tried = self._bracket(position)
+        noise, trusted = min(self.costs.tolerance, 10 * self._tie) * abs(tried[position]), False
+        for _ in range(_MAX_PROBES):
+            x, y = _lowest_three(tried)
+            if x.size < 3:
+                break
+            parabola = np.polyfit(x - x[1], y, 2)
+            move = -parabola[1] / (2 * parabola[0])
+            if trusted or y.max() - y[1] <= 2 * noise:
+                return self._minimum(*_interpolated_bottom(tried, x))
+            # A probe close to a known point would prove nothing.
+            longer = max(x - x[1], key=abs)
+            move = move if abs(move) > abs(longer) * _GOLDEN / 2 else _GOLDEN * longer
+            tried[x[1] + move] = found = self.cost(x[1] + move)
+            trusted = abs(found - np.polyval(parabola, move)) <= noise
+        return self._minimum(*min(tried.items(), key=lambda pair: pair[1]))
+
+    def within(self, retentions: ArrayLike, margin: float) -> tuple[float, float]:
+        """For one moving line, the unbroken range about `retentions` that costs `margin` more."""
+        from scipy import optimize
+
+        line, best = self._moving[0], np.array(retentions)
+        ceiling = above(self.costs.total(best), margin)
+        with np.errstate(divide="ignore"):
+            centre = float(self._per_doubling * np.log2(best[line] / self._start[0]))
+
+        def edge(direction: int) -> float:
+            inside = centre
+            for step in self._steps(centre, direction):
+                if self.cost(step) > ceiling:
+                    if math.isinf(inside) or math.isinf(step):
+                        return min(inside, step, key=abs)
+                    # The cost is known to its tolerance, and moves about a tenth as fast.
+                    closely = 10 * self.costs.tolerance * self._per_doubling
+                    return optimize.brentq(
+                        lambda each: self.cost(each) - ceiling, inside, step, xtol=closely
+                    )
+                inside = step
+            return inside
+
+        return float(self.at(edge(-1))[line]), float(self.at(edge(1))[line])
+
+    def _scan(self, margin: float) -> dict[float, float]:
+        """The cost at the start, and at each step that may come within `margin` of the best."""
+        tried = {0.0: self.cost(0)}
+        for direction, hope in ((-1, self._hope_beneath), (1, self._hope_above)):
+            last, falling = 0.0, True
+            for step in self._steps(0, direction):
+                ceiling = above(min(tried.values()), margin + self._tie)
+                here, onwards = hope(step, last)
+                if falling or here <= ceiling:
+                    tried[step] = self.cost(step)
+                    last, falling = step, above(tried[step], self._tie) < tried[last]
+                elif onwards > ceiling:
+                    break
+                if direction > 0 and self._is_spent(last):
+                    tried[math.inf] = self.cost(math.inf)
+                    break
+        return tried
+
+    def _bracket(self, position: float) -> dict[float, float]:
+        """Costs on both sides of the lowest, by going downhill in strides that double."""
+        tried = {each: self.cost(each) for each in (position, position - 1, position + 1)}
+        lowest = min(tried, key=tried.__getitem__)
+        stride = lowest - position
+        while stride and self._first < lowest < self._last:
+            tried[lowest + stride] = self.cost(lowest + stride)
+            if tried[lowest + stride] >= tried[lowest]:
+                break
+            lowest, stride = lowest + stride, 2 * stride
+        return tried
+
+    def _hope_above(self, step: float, last: float) -> tuple[float, float]:
+        """The least possible cost at a `step` above the `last` that was tried, and at any beyond.
+
+        Neither the quantile nor the standard deviation falls as a retention rises.
+        """
+        var = self.costs.var(self.at(last))
+        here, end = (self.costs.outline(self.at(each)) for each in (step, math.inf))
+        return self.costs.given(here, var), self.costs.given(end._replace(std=here.std), var)
+
+    def _hope_beneath(self, step: float, last: float) -> tuple[float, float]:
+        """The least likely cost at a `step` beneath the `last` that was tried, and at any beyond.
+
+        By the normal power approximation, capital exceeds the normal law's in proportion to the
+        standard deviation and the skewness.
+        """
+        here, known = (self.costs.outline(self.at(each)) for each in (step, last))
+        capital, end = self.costs.var(self.at(last)) - known.mean, self.at(-math.inf)
+        least = self.costs.outline(end)
+        floor = self.costs.given(
+            least._replace(reinsurance_cost=here.reinsurance_cost),
+            self.costs.var(end) if not end.any() else least.mean,
+        )
+        # The approximation fails where one claim could use up the capital.
+        if (
+            self.at(last)[self._moving].max() > capital
+            or not 0 < known.skew < math.inf
+            or not here.std
+        ):
+            return -math.inf, floor
+        normal, score = special.ndtri(self.costs.confidence), capital / known.std
+        score = min(score, normal + (score - normal) * here.skew / known.skew)
+        capital -= _OPTIMISM * (capital - score * here.std)
+        return self.costs.given(here, here.mean + capital), floor
+
+    def _is_spent(self, position: float) -> bool:
+        """Whether so little is ceded at a `position` that no higher one can save a tie."""
+        here, end = (self.costs.outline(self.at(each)) for each in (position, math.inf))
+        to_save = self.costs.given(here, 0) - self.costs.given(end._replace(std=here.std), 0)
+        return to_save <= self._tie * abs(self.cost(position))
+
+    def _steps(self, beyond: float, direction: int) -> Iterator[float]:
+        """The whole steps `beyond` a position, and then the end of the path."""
+        steps = range(self._first, self._last + 1)[::direction]
+        yield from (step for step in steps if (step - beyond) * direction > 0)
+        yield direction * math.inf
+
+    @property
+    def _roughness(self) -> float:
+        """How far the steps may pass above the bottom of a valley, as a share of its cost."""
+        return 0.25 / self._per_doubling
+
+    def _minimum(self, position: float, cost: float) -> JointMinimum:
+        return JointMinimum(tuple(self.at(position).tolist()), float(cost))
 
 
-def polish(cost: Cost, low: float, high: float, noise: float) -> Minimum:
-    """The least cost between two retentions, located as closely as its `noise` allows."""
-    from scipy import optimize
-
-    found = optimize.minimize_scalar(
-        lambda log: cost(math.exp(log)),
-        bounds=(math.log(low), math.log(high)),
-        method="bounded",
-        options={"xatol": 10 * noise},
-    )
-    return Minimum(math.exp(found.x), float(found.fun))
+def above(cost: float, margin: float) -> float:
+    """A `cost`, raised by a `margin` of its size."""
+    return cost + margin * abs(cost) if margin else cost
 
 
-def cheapest_root(
-    cost: Cost, slope: Callable[[Any], Any], grid: Floats
-) -> tuple[float, tuple[float, ...]]:
-    """The retention that costs least, from zero to infinity, and every root of the cost's `slope`.
-
-    The slope may be NaN where it is unknown, and zero past a thin tail: those points are skipped.
-    """
-    from scipy import optimize
-
-    slopes = slope(grid)
-    known = np.abs(slopes) > 0
-    grid, rising = grid[known], slopes[known] > 0
-    crossings = np.flatnonzero(np.diff(rising))
-    roots = [optimize.brentq(slope, *grid[at : at + 2], xtol=1e-13 * grid[at]) for at in crossings]
-    dips = [0.0] if rising[:1].any() else []
-    dips += [root for root, at in zip(roots, crossings, strict=True) if not rising[at]]
-    dips += [] if rising[-1:].any() else [math.inf]
-    return dips[0] if len(dips) == 1 else min(dips, key=cost), tuple(roots)
+def with_retention(retentions: Floats, line: int, retention: float) -> Floats:
+    """The `retentions`, with another `retention` for the `line` at this position."""
+    return np.where(np.arange(retentions.size) == line, retention, retentions)
 
 
-def within(
-    cost: Cost, grid: Floats, best: float, ceiling: float, noise: float
-) -> tuple[float, float]:
-    """The unbroken range of retentions around `best` that cost no more than `ceiling`."""
-    from scipy import optimize
-
-    def edge(outwards: Floats, end: float) -> float:
-        inside = best
-        for amount in outwards.tolist():
-            if cost(amount) > ceiling:
-                if math.inf in (amount, inside):
-                    return min(amount, inside)
-                return optimize.brentq(
-                    lambda each: cost(each) - ceiling, inside, amount, rtol=10 * noise
-                )
-            inside = amount
-        return end
-
-    return edge(grid[grid < best][::-1], 0.0), edge(grid[grid > best], math.inf)
+def claim_sizes(portfolio: CasualtyPortfolio) -> ClaimSizes:
+    """The amounts that set the scale of each line's retention."""
+    rows = []
+    for part in parts_of(portfolio):
+        half = part.positive_share / 2
+        median = part.survival.exceeded(half)
+        large = part.survival.exceeded(min(0.1 / (part.count or 1), half))
+        most = min(part.truncated().cap, median * _HIGHEST)
+        rows.append([median * _LOWEST * part.scale(-2), large, most])
+    return ClaimSizes(*np.transpose(rows))
 
 
-def _dips(values: list[float], noise: float) -> list[int]:
-    """The lowest point of each valley whose sides rise by more than the `noise`."""
+def _lowest_three(tried: Mapping[float, float]) -> tuple[Floats, Floats]:
+    """The lowest position and its neighbours, with their costs; fewer if they make no dip."""
+    x, y = np.array(sorted(tried.items())).T
+    lowest = int(y.argmin())
+    some = slice(max(lowest - 1, 0), lowest + 2)
+    return x[some], y[some]
+
+
+def _interpolated_bottom(tried: Mapping[float, float], dip: Floats) -> tuple[float, float]:
+    """The position and cost at the bottom of a `dip`, on a cubic through it and the next nearest."""
+    nearest = sorted(tried, key=lambda each: (each not in dip, abs(each - dip[1])))[:4]
+    curve = np.polyfit(nearest - dip[1], [tried[each] for each in nearest], len(nearest) - 1)
+    turns = np.clip(np.roots(np.polyder(curve)).real, dip[0] - dip[1], dip[2] - dip[1])
+    move = turns[np.polyval(curve, turns).argmin()]
+    return dip[1] + move, np.polyval(curve, move)
+
+
+def _dips(values: tuple[float, ...], tie: float) -> list[int]:
+    """The lowest point of each valley whose sides rise by more than a `tie`."""
     dips, lowest, ridge = [], 0, None
     for index, value in enumerate(values):
-        margin = noise * abs(values[lowest] if ridge is None else value)
         if ridge is not None:
             ridge = max(ridge, value)
-            if value + margin < ridge:
+            if above(value, tie) < ridge:
                 lowest, ridge = index, None
         elif value <= values[lowest]:
             lowest = index
-        elif value > values[lowest] + margin:
+        elif value > above(values[lowest], tie):
             dips.append(lowest)
             ridge = value
     return dips if ridge is not None else [*dips, lowest]

@@ -1,4 +1,13 @@
-"""The casualty study: the retentions at which profit and the reinsurer's loading cost least."""
+"""The casualty study: the retentions at which profit and the reinsurer's loading cost least.
+
+The lines are read and fitted in `cedant.studies.lines`. From there:
+
+1. `scenario`: the keys that this study adds.
+2. `compute`: the steps, in order.
+3. `choices`: the retentions worth knowing of, from `cedant.casualty.retention`.
+4. `tables`, `what_if` and `uncertainty`: their costs, and how far the answer could move.
+5. `advice` and `caveats`: the answer in words.
+"""
 
 from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._casualty.compute import compute
@@ -14,6 +23,7 @@ _LAYOUT = Layout(
         "choices": "What each choice costs",
         "cost_curve": "Cost as one line's retention moves",
         "other_minima": "Other local minima",
+        "what_if": "The cost at other confidence levels and costs of capital",
         "sensitivity": "The answer under each model of severity",
         "bootstrap": "The best retention over the resamples",
         "standalone": "Each line as a company of its own",
@@ -51,6 +61,7 @@ STUDY = Study(
         "lines.inflation",
         "lines.loading",
         "confidence",
+        "cost_of_capital",
     ),
     data_keys=("lines",),
     answer="retentions",

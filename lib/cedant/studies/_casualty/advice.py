@@ -10,20 +10,13 @@ from cedant.studies._casualty.scenario import CasualtyScenario
 from cedant.studies.wording import listed, to_figures
 
 
-def verdict(scenario: CasualtyScenario, tables: Mapping[str, pd.DataFrame]) -> tuple[str, str]:
-    """The headline and the reason."""
+def verdict(
+    scenario: CasualtyScenario, tables: Mapping[str, pd.DataFrame], rate: float
+) -> tuple[str, str]:
+    """The headline and the reason. `rate` is the cost of capital, stated or implied."""
     lines, choices = tables["best_retentions"], tables["choices"].set_index("choice")
-    best, offered = choices.loc["exact"], choices.loc["offered"]
-    sentences = ["The reinsurer charges less for every layer than the capital for it would cost."]
-    if lines["retention"].any():
-        sentences = [
-            f"This needs surplus of {amount(max(best['surplus'], 0))} to cover the year's claims "
-            f"with {percent(scenario.confidence)} confidence."
-        ]
-    sentences.append(
-        f"Profit and the reinsurer's loading then come to {amount(best['total_cost'])} a year, "
-        f"in a premium of {amount(best['premium'])}."
-    )
+    offered = choices.loc["offered"]
+    sentences = _cost(scenario, choices.loc["exact"], rate, keeps=lines["retention"].any())
     if len(lines) == 1 and lines["retention"].any():
         sentences += _range(*lines.loc[0, ["near_best_low", "near_best_high"]])
     if not lines["offered"].equals(lines["retention"]):
@@ -37,15 +30,37 @@ def verdict(scenario: CasualtyScenario, tables: Mapping[str, pd.DataFrame]) -> t
     if len(lines) == 1 and "bootstrap" in tables:
         low, high = tables["bootstrap"].loc[0, ["low", "high"]]
         if low < high:
-            sentences.append(
-                f"The 90% bootstrap interval runs from {about(low, 2)} to {about(high, 2)}."
-            )
+            sentences.append(f"The 90% bootstrap interval runs from {about(low)} to {about(high)}.")
     return _headline(lines), " ".join(sentences)
 
 
-def about(retention: float, figures: int = 3) -> str:
-    """To a few figures: the cost is too flat near its minimum for more to mean anything."""
-    return "no reinsurance" if retention == math.inf else amount(to_figures(retention, figures))
+def about(retention: float) -> str:
+    """To three figures: the cost is too flat near its minimum for more to mean anything."""
+    return "no reinsurance" if retention == math.inf else amount(to_figures(retention, 3))
+
+
+def _cost(scenario: CasualtyScenario, best: pd.Series, rate: float, *, keeps: bool) -> list[str]:
+    """What the best choice needs and costs."""
+    total = (
+        f"come to {amount(best['total_cost'])} a year, in a premium of {amount(best['premium'])}"
+    )
+    if not keeps:
+        return [
+            "The reinsurer charges less for every layer than the capital for it would cost.",
+            f"Profit and the reinsurer's loading then {total}.",
+        ]
+    purpose = f"to cover the year's claims with {percent(scenario.confidence)} confidence"
+    if scenario.cost_of_capital is not None:
+        return [
+            f"This needs capital of {amount(max(best['capital'], 0))} {purpose}.",
+            f"A return of {percent(rate)} on it and the reinsurer's loading {total}.",
+        ]
+    return [
+        f"This needs surplus of {amount(max(best['surplus'], 0))} {purpose}.",
+        f"Profit and the reinsurer's loading then {total}.",
+        f"The `economics` imply a cost of capital of {percent(rate, 1)}: if yours differs, "
+        "set `cost_of_capital`.",
+    ]
 
 
 def _headline(lines: pd.DataFrame) -> str:

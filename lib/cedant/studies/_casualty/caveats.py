@@ -5,38 +5,46 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from cedant.core.checks import Floats
+from cedant.casualty import Evaluation
 from cedant.core.formats import amount, percent
 from cedant.studies._casualty.advice import about
-from cedant.studies._casualty.search import Basis
+from cedant.studies._casualty.scenario import CasualtyScenario
 from cedant.studies.lines import EMPIRICAL, MATERIAL_SHARE, FittedLine, ModelledLines
+from cedant.studies.wording import listed
+
+_CLOSE = 0.05  # a share that is too small to matter, or to rely on; it changes no figure
 
 
 def of_the_answer(
-    basis: Basis,
-    best: Floats,
+    scenario: CasualtyScenario,
     lines: ModelledLines,
+    outcome: Evaluation,
     tables: Mapping[str, pd.DataFrame],
-    resamples: int,
 ) -> Iterator[str]:
-    for index, each in lines.fitted.items():
-        for text in _beyond_the_data(each, best[index]):
-            yield lines.of_line(index, text)
-    outcome = basis.evaluate(best)
-    if outcome.var < outcome.mean:
+    """Doubts about the best retentions, whose figures are the `outcome`."""
+    if unused := scenario.unused_economics():
+        names = listed(f"`{name}`" for name in unused)
+        yield f"`cost_of_capital` takes the place of {names}. Leave it out to use the `economics`."
+    for position, each in lines.fitted.items():
+        for text in _beyond_the_data(each, outcome.retentions[position]):
+            yield lines.of_line(position, text)
+    if outcome.capital < 0:
         yield (
-            f"The {percent(basis.confidence)} quantile of net claims is below their mean, "
+            f"The {percent(scenario.confidence)} quantile of net claims is below their mean, "
             "so the surplus is negative and misses the risk. Look at the tail value at risk."
         )
     if outcome.std == math.inf:
-        yield "Net claims have an infinite variance, which a `volatility_loading` of 0 ignores."
-    if "other_minima" in tables and tables["other_minima"]["extra_cost"].min() < 0.05:
+        blind = "a `volatility_loading` of 0"
+        blind = blind if scenario.cost_of_capital is None else "a plain `cost_of_capital`"
+        yield f"Net claims have an infinite variance, which {blind} ignores."
+    if "other_minima" in tables and tables["other_minima"]["extra_cost"].min() < _CLOSE:
         yield (
-            "Another minimum, at quite different retentions, costs under 5% more. A small change "
-            "in the assumptions could make it the best."
+            f"Another minimum, at quite different retentions, costs under {percent(_CLOSE)} more. "
+            "A small change in the assumptions could make it the best."
         )
+    resamples = lines.resamples
     used = tables["bootstrap"].loc[0, "resamples"] if "bootstrap" in tables else 0
-    if used < 0.95 * resamples:
+    if used < (1 - _CLOSE) * resamples:
         failed = f"{resamples - used} of the {resamples}" if used else "Most"
         effect = "the interval is too narrow" if used else "there is no interval"
         yield (

@@ -10,6 +10,7 @@ from cedant.studies.keys import Amount, Confidence, Keys, Loading, Rate, Retenti
 from cedant.studies.lines import MAX_LINES, LineKeys, LinesScenario
 
 _ECONOMICS = Economics()
+_REPLACED = ("risk_free_rate", "asset_tax_rate", "underwriting_tax_rate", "volatility_loading")
 
 Share = Annotated[Rate, Field(ge=0, lt=1)]
 
@@ -27,6 +28,8 @@ class ReinsuredLineKeys(LineKeys):
 
 
 class EconomicsKeys(Keys):
+    """The constants of Boor's `Economics`."""
+
     risk_free_rate: Share = Field(
         default=_ECONOMICS.risk_free_rate, description="What a riskless asset earns."
     )
@@ -50,6 +53,8 @@ class EconomicsKeys(Keys):
 
 
 class CasualtyScenario(LinesScenario):
+    """The lines, the retentions on offer, and what capital costs."""
+
     lines: list[ReinsuredLineKeys] = Field(
         min_length=1, max_length=MAX_LINES, description="The lines of business."
     )
@@ -62,6 +67,17 @@ class CasualtyScenario(LinesScenario):
         default=0.995,
         description="The chance with which premium and surplus must cover the year's claims.",
     )
-    economics: EconomicsKeys = Field(
-        default_factory=EconomicsKeys, description="What surplus and volatility cost."
+    cost_of_capital: Share | None = Field(
+        default=None,
+        description="The yearly return that capital must earn, such as 10%. Capital is the value "
+        "at risk less expected claims. Left out, Boor's economics apply, which charge about 1%.",
     )
+    economics: EconomicsKeys = Field(
+        default_factory=EconomicsKeys,
+        description="Expenses, and what capital costs if there is no cost_of_capital.",
+    )
+
+    def unused_economics(self) -> list[str]:
+        """The constants that were changed, though `cost_of_capital` takes their place."""
+        changed = self.economics.model_dump(exclude_defaults=True)
+        return [name for name in _REPLACED if name in changed and self.cost_of_capital is not None]

@@ -1,1 +1,9 @@
-"""What a row means: a policy, a claim or a mortality rate."""
+"""What a row means: a policy, a claim, a mortality rate or a quote.
+
+Each kind of record is read on its own:
+
+- `policies` reads a policy list, and takes its rates from `mortality`. `_rates` has the columns
+  that those two share.
+- `claims` reads a claims listing, with `_claim_fields`, `_claim_years` and `_claim_rows`.
+- `quotes` reads a broker's sheet of layers.
+"""

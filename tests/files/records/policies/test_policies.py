@@ -4,30 +4,8 @@ import pytest
 from pydantic import TypeAdapter, ValidationError
 
 from cedant.files.records.mortality import Mortality
-from cedant.files.records.policies import PolicyOptions, read_policies
 
 BY_SEX = "Age,Gender,Face Amount\n30,M,100\n31,female,200\n"
-TABLES = {
-    "one.csv": "AGE,qx\n30,0.001\n31,0.002\n32,0\n",
-    "other.csv": "x,rate\n30,0.003\n31,0.004\n",
-    "wide.csv": "Age;qx Male;qx Female\n30;0,001;0,003\n31;0,002;0,004\n",
-    "long.csv": "age,sex,q\n30,M,0.001\n31,M,0.002\n30,F,0.003\n31,F,0.004\n",
-    "mille.csv": "age,male,female\n30,1,3\n31,2,4\n",
-    "odd.csv": "years old,deaths\n30,0.001\n31,0.004\n",
-    "twice.csv": "age,q\n30,0.001\n30,0.002\n",
-}
-
-
-@pytest.fixture
-def read(save, tmp_path):
-    for name, content in TABLES.items():
-        save(content, name)
-
-    def call(content, mortality=None, reading=None, **keys):
-        name, options = save(content).name, PolicyOptions(**keys)
-        return read_policies(name, options, mortality=mortality, base=tmp_path, **(reading or {}))
-
-    return call
 
 
 def notes(policies):
@@ -160,7 +138,7 @@ def test_a_column_can_be_left_unread(read):
 
 def test_further_amounts(read, refusal):
     content = "sum_assured,Annual Premium,Claims,Reinsured %\n100,2,,50\n200,3,200,50\n"
-    reading = {"extra": ["claim", "reinsured"], "required": ["premium"], "rates_optional": True}
+    reading = {"extra": ["premium", "claim", "reinsured"]}
     found = read(content, reading=reading)
     assert (found.q, found.reinsured) == (None, None)
     assert found.claim.tolist() == [0, 200]
@@ -235,7 +213,7 @@ def test_rows_that_may_not_belong_together_get_a_warning(read, header):
         return read(f"sum_assured,q,{header}\n5,0.001,a\n6,0.001,{other}\n").sources[0].warnings
 
     assert warnings("A") == []
-    assert f'column "{header}": there are rows with "a" and with "b"' in warnings("b")[0]
+    assert all(text in warnings("b")[0] for text in (f'column "{header}"', '"a"', '"b"'))
 
 
 def test_rates_that_mostly_look_like_percentages_get_a_warning(read):

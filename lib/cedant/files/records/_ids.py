@@ -1,5 +1,0 @@
-"""The older name of `Table.ids`."""
-
-from cedant.files.tables.table import Table
-
-joining_codes = Table.ids

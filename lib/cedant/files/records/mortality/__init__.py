@@ -1,0 +1,25 @@
+"""From the `mortality` key of a scenario to a rate for each age, sex and smoker status.
+
+Read in this order:
+
+- `keys`: the forms that the key takes.
+- `_table`: one table of select and ultimate rates, and what its title says about it.
+- `_soa`: the Society of Actuaries' tables, by id or as downloaded.
+- `_headers` and `_columns`: a file of the reader's own. The first finds its columns, and the
+  second turns them into tables.
+- `basis`: the tables together, one for each kind of life.
+"""
+
+from cedant.files.records.mortality._table import OLDEST, AgeBasis, MortalityTable, age_basis_in
+from cedant.files.records.mortality.basis import Basis, read_mortality
+from cedant.files.records.mortality.keys import Mortality
+
+__all__ = [
+    "OLDEST",
+    "AgeBasis",
+    "Basis",
+    "Mortality",
+    "MortalityTable",
+    "age_basis_in",
+    "read_mortality",
+]

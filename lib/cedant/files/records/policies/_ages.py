@@ -1,0 +1,241 @@
+"""Which policies are in force, for how long they have been, and at what ages."""
+
+import re
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cedant.core.checks import Floats
+from cedant.files.records.mortality import OLDEST, AgeBasis
+from cedant.files.records.policies.options import PolicyOptions
+from cedant.files.tables.grid import quoted
+from cedant.files.tables.options import AmbiguityError
+from cedant.files.tables.table import Mask, Table
+
+Days = NDArray[np.datetime64]
+
+_MONTHS_ADDED = {"last": 0, "nearest": 6, "next": 12}
+# A two-digit year falls in the century that ends this many years after the valuation date.
+_YEARS_AHEAD = {"birth_date": 0, "issue_date": 5, "expiry_date": 75}
+_DURATIONS = ("duration_months", "duration_years", "policy_year")
+_STATES_ITS_UNIT = re.compile(r"year|yr|curtate", re.IGNORECASE)
+_IN_MONTHS = re.compile(r"month|mth", re.IGNORECASE)
+_LONGEST_DURATION = 100  # in years: a column that goes beyond is in months
+
+
+class Ages:
+    """The ages and years in force of a list's policies, from whichever columns it has.
+
+    Building one takes out of the `table` the policies that have expired or not yet started.
+    """
+
+    def __init__(self, table: Table, options: PolicyOptions) -> None:
+        self._table, self._options = table, options
+        self._dates: dict[str, Days] = {}
+        self._months: Floats | None = None
+        if self._is_dated("issue_date"):
+            unstarted = self._days("issue_date") > self._valuation
+            self._leave_out(unstarted, "Not started by the valuation date")
+        if table.named("expiry_date"):
+            self._leave_out(self._expired_by_date(), "Expired by the valuation date")
+        if table.named("term"):
+            self._leave_out(self._expired_by_term(), "Past the end of the term")
+
+    @property
+    def field(self) -> str | None:
+        """The field from which the ages come, if the list has any."""
+        table = self._table
+        if self._is_dated("birth_date") and not (table.named("age") or table.named("entry_age")):
+            return "birth_date"
+        return next(filter(table.has, ("age", "entry_age")), None)
+
+    @property
+    def duration_field(self) -> str | None:
+        """The field from which the time in force comes, if the list has any."""
+        table = self._table
+        fields = [*filter(self._is_dated, ["issue_date"]), *filter(table.has, _DURATIONS)]
+        fields.sort(key=table.named, reverse=True)
+        if self.field == "age" and table.has("entry_age"):
+            fields.append("entry_age")
+        # A column headed "Policy Year" often holds calendar years.
+        return next((f for f in fields if f != "policy_year" or table.named(f)), None)
+
+    def attained(self, basis: AgeBasis) -> NDArray[np.int16]:
+        """Each life's age in whole years. The `basis` applies to dates of birth."""
+        table, field = self._table, self.field
+        if field is None:
+            if table.has("birth_date"):
+                raise self._needs_valuation_date("birth_date")
+            raise table.missing("age", " (or birth_date)")
+        if field == "birth_date":
+            table.source.notes.append(
+                f"Ages are at the {basis} birthday on {self._valuation}, from the dates of birth."
+            )
+            return self._age_on(self._valuation, "the valuation date", basis)
+        ages = table.numbers(field)
+        if self._adds_duration():
+            table.source.notes.append(
+                "Attained age is the age at entry plus the completed years in force."
+            )
+            ages += self.years_in_force()
+        return self._whole(field, ages)
+
+    def at_issue(self, basis: AgeBasis, attained: NDArray[np.int16]) -> NDArray[np.int16]:
+        """Each life's age when its policy began."""
+        table = self._table
+        if self.field == "birth_date" and self.duration_field == "issue_date":
+            return self._age_on(self._days("issue_date"), "the issue date", basis)
+        if table.has("entry_age"):
+            return self._whole("entry_age", table.numbers("entry_age"))
+        ages = attained - self.years_in_force()
+        table.refuse(str(self.duration_field), ages < 0, "is longer ago than the life was born")
+        return ages
+
+    def years_in_force(self) -> NDArray[np.int16]:
+        """Each policy's completed years."""
+        return (self._months_in_force() // 12).astype(np.int16)
+
+    def _adds_duration(self) -> bool:
+        """Tell whether the column of ages is at entry, and needs the years in force added."""
+        table, choice, duration = self._table, self._options.age_at_entry, self.duration_field
+        if self.field == "age":  # `columns: {age: ...}` may have named the age at entry
+            return choice == "add_duration" and not table.has("entry_age")
+        if choice == "as_attained":
+            table.source.notes.append("Ages at entry were taken as attained ages.")
+            return False
+        if choice or duration == "issue_date" or (duration and self._options.select):
+            return True
+        if duration is None and table.has("issue_date"):
+            raise self._needs_valuation_date("issue_date", " Or set `age_at_entry: as_attained`.")
+        add = "with `columns: {duration_years: HEADER}` to add the time in force"
+        raise AmbiguityError(
+            f"{table.source.place}: {quoted(table.header('entry_age'))} is the age at entry, and "
+            "rates need the attained age. Set `age_at_entry: add_duration` "
+            f"{f'to add {quoted(table.header(duration))}' if duration else add}, or "
+            "`age_at_entry: as_attained` to take the ages as they are.",
+            file=table.source.file,
+            key=("age_at_entry",),
+            choices=["add_duration", "as_attained"],
+        )
+
+    def _months_in_force(self) -> Floats:
+        if self._months is None:
+            months = self._read_months()
+            self._table.source.note_rows(
+                np.count_nonzero(months < 0),
+                "Policies with a negative duration were included, at their age at entry",
+            )
+            self._months = months.clip(0, 12 * (OLDEST + 1))
+        return self._months
+
+    def _read_months(self) -> Floats:
+        table, field = self._table, self.duration_field
+        match field:
+            case "issue_date":
+                return _whole_months(self._days(field), self._valuation).astype(float)
+            case "duration_months":
+                return table.numbers(field, negative=True)
+            case "duration_years":
+                return 12 * self._duration_in_years()
+            case "policy_year":
+                years = table.numbers(field, whole=True)
+                table.refuse(field, (years < 1) | (years > OLDEST), "is not a policy year from 1")
+                return 12 * (years - 1)
+            case "entry_age":
+                return 12 * (table.numbers("age") // 1 - table.numbers(field) // 1)
+        if table.has("issue_date"):
+            raise self._needs_valuation_date("issue_date")
+        raise table.missing("duration_years", " (or duration_months, or issue_date)")
+
+    def _duration_in_years(self) -> Floats:
+        table, field = self._table, "duration_years"
+        years, header = table.numbers(field, negative=True), table.header(field)
+        in_months = f"`columns: {{duration_months: {quoted(header)}}}`"
+        table.refuse(
+            field,
+            years > _LONGEST_DURATION,
+            "is too long to be in years",
+            f"If it is in months, set {in_months}.",
+            key=("columns", "duration_months"),
+            choices=[header],
+        )
+        if not table.named(field) and not _STATES_ITS_UNIT.search(header + table.unit(field)):
+            table.source.warnings.append(
+                f"{table.source.place}: {quoted(header)}, which runs from {years.min():g} to "
+                f"{years.max():g}, was read as completed years in force. If it is in months, set "
+                f"{in_months}. If it is 1 in the first year, name it as `policy_year`. Naming it "
+                "as `duration_years` confirms this reading."
+            )
+        return years
+
+    def _expired_by_date(self) -> Mask:
+        if self._options.valuation_date is None:
+            raise self._needs_valuation_date("expiry_date")
+        expiry = self._days("expiry_date")
+        if self._is_dated("issue_date"):
+            early = expiry < self._days("issue_date")
+            self._table.refuse("expiry_date", early, "is before the issue date")
+        return expiry <= self._valuation
+
+    def _expired_by_term(self) -> Mask:
+        table = self._table
+        term = table.numbers("term", blank=np.nan)
+        table.refuse("term", term == 0, "is not a term", "Leave it blank for whole of life.")
+        in_months = _IN_MONTHS.search(table.header("term"))
+        # Rounded, so that a term of 10 years and 1 month, written 10.0833, is 121 months.
+        return self._months_in_force() >= np.round(term if in_months else 12 * term)
+
+    def _leave_out(self, rows: Mask, reason: str) -> None:
+        self._table.leave_out(rows, reason)
+        self._dates = {field: days[~rows] for field, days in self._dates.items()}
+        self._months = None if self._months is None else self._months[~rows]
+
+    def _age_on(self, day: Days | np.datetime64, what: str, basis: AgeBasis) -> NDArray[np.int16]:
+        born = self._days("birth_date")
+        self._table.refuse("birth_date", born > day, f"is after {what}")
+        return self._whole("birth_date", (_whole_months(born, day) + _MONTHS_ADDED[basis]) // 12)
+
+    def _whole(self, field: str, ages: NDArray[np.number]) -> NDArray[np.int16]:
+        problem = "is too long ago" if field == "birth_date" else "is not an age"
+        self._table.refuse(field, ages > OLDEST, problem)
+        whole = ages.astype(np.int16)
+        rounded = np.count_nonzero(whole != ages)
+        self._table.source.note_rows(rounded, "Ages were rounded down to whole years")
+        return whole
+
+    @property
+    def _valuation(self) -> np.datetime64:
+        return np.datetime64(self._options.valuation_date, "D")
+
+    def _is_dated(self, field: str) -> bool:
+        return self._options.valuation_date is not None and self._table.has(field)
+
+    def _days(self, field: str) -> Days:
+        if field not in self._dates:
+            latest, ahead = self._options.valuation_date, _YEARS_AHEAD[field]
+            assert latest is not None
+            self._dates[field] = self._table.dates(
+                field,
+                day_first=self._options.day_first,
+                latest=date(latest.year + ahead, 12, 31) if ahead else latest,
+                blank=field == "expiry_date",
+            )
+        return self._dates[field]
+
+    def _needs_valuation_date(self, field: str, otherwise: str = "") -> AmbiguityError:
+        source = self._table.source
+        return AmbiguityError(
+            f"{source.place}: the dates in {quoted(self._table.header(field))} need the day on "
+            f"which the year ahead begins. Set `valuation_date`, as in 2026-12-31.{otherwise}",
+            file=source.file,
+            key=("valuation_date",),
+            choices=[],
+        )
+
+
+def _whole_months(first: Days, last: Days | np.datetime64) -> NDArray[np.int64]:
+    """The months completed between two days. One is complete on the same day of the next."""
+    first_month, last_month = first.astype("M8[M]"), last.astype("M8[M]")
+    incomplete = last - last_month < first - first_month
+    return (last_month - first_month).astype(np.int64) - incomplete

@@ -1,0 +1,168 @@
+"""Mortality tables in the layouts in which people keep them."""
+
+import pytest
+
+from cedant.files.tables.options import AmbiguityError
+
+TWO_LIVES = "Age,Sex,Sum Assured\n40,M,100000\n41,F,100000\n"
+IN_FORCE = "age,years in force,sum_assured\n41,0,1\n41,1,1\n42,2,1\n43,3,1\n"
+SMOKERS = "age,sex,Smoker Status,sum_assured\n40,M,Y,1\n40,M,N,1\n40,F,S,1\n40,F,Non-smoker,1\n"
+YEARS = """Atlantis, Life tables (period 1x1), Males\tLast modified: 01 May 2024
+
+  Year   Age       mx       qx      lx      Lx
+  1900    40        .        .       .       .
+  2022    40  0.00301  0.00300   97000   96850
+  2022    41  0.00401  0.00400   96709   96500
+  2023    40  0.00200  0.00200   97100   97003
+  2023    41  0.00250  0.00250   96906   96785
+  2023   42+  0.50000  1.00000   96664  193328
+"""
+
+
+@pytest.fixture
+def with_table(read, save):
+    def call(table, policies=TWO_LIVES, own=None, **keys):
+        save(table, "table.csv")
+        return read(policies, {"file": "table.csv", **own} if own else "table.csv", **keys)
+
+    return call
+
+
+def warnings(policies):
+    return " ".join(each for source in policies.sources for each in source.warnings)
+
+
+@pytest.mark.parametrize(
+    ("table", "claims"),
+    [
+        ("x,lx\n40,100000\n41,99800\n42,99550.5\n", 450),
+        ("x,lx\n42,99550.5\n41,99800\n40,100000\n", 450),
+        ("Age,lx Male,lx Female\n40,1000,1000\n41,998,1000\n42,990,999\n", 300),
+        ("Age,qx\nUnder 40,0.001\n40-44,0.002\n45 to 49,0.003\n50 and over,0.006\n", 400),
+        (
+            "A title\nMales,,,,Females,,\nage,mx,qx,,age,mx,qx\n"
+            "40,9,.002,,40,9,.001\n41,9,.003,,41,9,.0012\n",
+            320,
+        ),
+        ("Females,,Males,\nage,qx,age,qx\n41,.0012,40,.002\n42,.1,41,.1\n", 320),
+        ("Age,Male,,Female,\n,qx,lx,qx,lx\n40,.002,9,.001,9\n41,.003,8,.0012,8\n", 320),
+        (
+            ",Male,,Female,,Total\nAge,lx,ex,lx,ex,ex\n"
+            "40,500,1,,1,1\n41,499,1,1000,1,1\n42,0,1,999,1,1\n",
+            300,
+        ),
+    ],
+)
+def test_layouts(with_table, table, claims):
+    found = with_table(table)
+    assert found.q @ found.sum_assured == pytest.approx(claims)
+    assert not warnings(found)
+
+
+@pytest.mark.parametrize(
+    ("table", "own"),
+    [
+        ("Age,qx,lx,Lx\n40-44,0.01,1000,4975\n45-49,0.02,990,4900\n", None),
+        ("Age,lx\n40,1000\n45,990\n", None),
+        ("Age,nqx\n40-44,0.01\n", {"columns": {"q": "nqx"}}),
+    ],
+)
+def test_an_abridged_life_table_gives_yearly_rates(with_table, table, own):
+    assert (1 - with_table(table, own=own).q) ** 5 == pytest.approx([0.99, 0.99])
+
+
+def test_of_several_years_the_latest_is_used(with_table):
+    found = with_table(YEARS)
+    assert found.q @ found.sum_assured == pytest.approx(450)
+    assert "the latest, 2023, was used" in warnings(found)
+    assert "is a male table, and it served 1 female row" in warnings(found)
+    assert with_table(YEARS, own={"where": {"Year": 2022}}).q.tolist() == [0.003, 0.004]
+
+
+def test_a_cohort_table_keeps_all_its_years(with_table):
+    assert with_table("Year,Age,qx\n2020,40,0.002\n2021,41,0.003\n").q.tolist() == [0.002, 0.003]
+
+
+@pytest.mark.parametrize(
+    ("table", "ages"),
+    [
+        ("Age,0,1,2\n40,.01,.02,.03\n41,.011,.021,.031\n", "issue"),
+        ("Issue Age,Year 1,Year 2,Ultimate\n40,.01,.02,.03\n41,.011,.021,.031\n", None),
+        ("x,q[x],q[x]+1,qx+2\n40,.01,.02,.03\n41,.011,.021,.031\n", None),
+        ("Age,0,1,2+\n41,.011,.02,.029\n42,.012,.021,.03\n43,,,.031\n", "attained"),
+        ("x,q[x],q[x-1]+1,qx\n41,.011,.02,.029\n42,.012,.021,.03\n43,.1,.1,.031\n", None),
+        ("Issue age,Duration,q\n40,3,.03\n41,1,.011\n40,2,.02\n41,3,.031\n41,2,.021\n", None),
+    ],
+)
+def test_select_rates_in_a_file(with_table, table, ages):
+    found = with_table(table, IN_FORCE, ages and {"select_ages": ages}, select=True)
+    assert found.q.tolist() == [0.011, 0.02, 0.03, 0.031]
+
+
+def test_select_rates_must_say_which_age_their_rows_are(with_table):
+    with pytest.raises(AmbiguityError, match="age at issue or the attained age") as caught:
+        with_table("Age,0,1,2\n40,.01,.02,.03\n")
+    assert (caught.value.key, caught.value.choices) == (("select_ages",), ["issue", "attained"])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Age,Male Smoker,Male Non-smoker,Female Smoker,Female Non-smoker\n40,.04,.03,.02,.01\n",
+        ",Male,,Female,\nAge,Non-smoker,Smoker,Non-smoker,Smoker\n40,.03,.04,.01,.02\n",
+        "age,sex,smoker,q\n40,M,S,.04\n40,M,NS,.03\n40,F,S,.02\n40,F,NS,.01\n",
+    ],
+)
+def test_four_tables_in_one_file(with_table, table):
+    found = with_table(table, SMOKERS)
+    assert found.q.tolist() == [0.04, 0.03, 0.02, 0.01]
+    assert not warnings(found)
+
+
+def test_four_tables_named_one_by_one(read, save, refusal):
+    kinds = ["male_smoker", "male_nonsmoker", "female_smoker", "female_nonsmoker"]
+    tables = {kind: save(f"age,q\n40,.0{4 - n}\n", f"{n}.csv").name for n, kind in enumerate(kinds)}
+    assert read(SMOKERS, tables).q.tolist() == [0.04, 0.03, 0.02, 0.01]
+    assert "no column for smoker" in refusal(read, TWO_LIVES, tables)
+    coded = "age,sex,smoker,sum_assured\n40,M,2,1\n40,M,1,1\n40,M,,1\n"
+    assert "`smoker_codes" in refusal(read, coded, tables)
+    codes = {"smoker": 2, "nonsmoker": [1, ""]}
+    assert read(coded, tables, smoker_codes=codes).q.tolist() == [0.04, 0.03, 0.03]
+
+
+@pytest.mark.parametrize(
+    ("mortality", "served"),
+    [
+        (1152, "is a female table, and it served 1 male row"),
+        ({"male": 1152, "female": 1152}, "is a female table, and it served 1 male row"),
+        ("men.csv", "is a male table, and it served 1 female row"),
+        ("lone.csv", "is a male table, and it served 1 female row"),
+    ],
+)
+def test_a_table_of_one_sex_that_serves_the_other_gets_a_warning(read, save, mortality, served):
+    save("age,q\n40,.001\n41,.001\n", "men.csv")
+    save("age,qx M\n40,.001\n41,.001\n", "lone.csv")
+    assert served in warnings(read(TWO_LIVES, mortality))
+
+
+def test_a_table_that_suits_its_lives_gets_none(read):
+    assert not warnings(read(TWO_LIVES.replace("M", "F"), 1152))
+    assert not warnings(read(TWO_LIVES, {"male": 1149, "female": 1152}))
+    assert not warnings(read(TWO_LIVES, 3279))  # "Gender-Blended 50% Male"
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("x,lx\n40,1000\n41,1001\n", "is more than survive"),
+        ("x,lx\n40,1000\n40,999\n", "second number of survivors"),
+        ("x,lx\n40,1000\n41,999\n", "needs a rate at age 41"),
+        ("Age,qx\n35-40,0.001\n40-45,0.002\n", 'row 3, column "Age": "40-45" has a rate already'),
+        ("Age,qx\n44-40,0.001\n", "is not an age"),
+        ("Age,qx\nOct-14,0.001\n", "is not an age"),
+        ("Age,0,1,5\n40,.01,.02,.03\n", '"5" is out of turn'),
+        (",,Males,,Females\nAge,qx,lx,qx,lx\n40,.002,9,.001,9\n", "which columns belong"),
+    ],
+)
+def test_refusals(with_table, refusal, table, message):
+    assert message in refusal(with_table, table)

@@ -1,0 +1,88 @@
+"""Ratings, flat extras and reserves, and the warnings when a list's columns go unused."""
+
+import pytest
+
+
+def warnings(policies):
+    return " ".join(policies.sources[0].warnings)
+
+
+def test_the_factor_and_the_rating_multiply_the_rate_and_the_flat_extra_adds(read):
+    content = (
+        "q,EM %,Flat per 1000,sum_assured\n0.002,50,3,1\n0.002,,,1\n0.002,-25,,1\n0.6,200,,1\n"
+    )
+    columns = {"extra_mortality": "EM %", "flat_extra": "Flat per 1000"}
+    found = read(content, reading={"mortality_factor": 0.8}, columns=columns)
+    assert found.q == pytest.approx([0.002 * 0.8 * 1.5 + 0.003, 0.0016, 0.0012, 1])
+    assert not warnings(found)
+
+
+@pytest.mark.parametrize(
+    ("field", "cell", "unit", "is_guess"),
+    [
+        ("extra_mortality", "100%", None, False),
+        ("extra_mortality", "100", None, True),
+        ("extra_mortality", "1", None, True),
+        ("extra_mortality", "1", "fraction", False),
+        ("flat_extra", "2‰", None, False),
+        ("flat_extra", "2", None, True),
+        ("flat_extra", "0.002", None, True),
+        ("flat_extra", "0.2", "percent", False),
+    ],
+)
+def test_units_of_ratings(read, field, cell, unit, is_guess):
+    keys = {"columns": {field: "Extra"}, f"{field}_unit": unit}
+    found = read(f"q,Extra,sum_assured\n0.002,{cell},1\n0.002,0,1\n", **keys)
+    assert found.q == pytest.approx([0.004, 0.002])
+    assert (f"`{field}_unit`" in warnings(found)) == is_guess
+
+
+def test_ratings_in_which_100_is_standard_get_a_warning(read):
+    content = "q,Rating %,sum_assured\n0.002,100,1\n0.002,100,1\n0.002,150,1\n"
+    assert "means standard" in warnings(read(content, columns={"extra_mortality": "Rating %"}))
+
+
+def test_the_amount_at_risk_is_net_of_the_reserve(read):
+    content = (
+        "q,Reserve,sum_assured,Ceded\n.01,40,100,50\n.01,120,100,0\n.01,,100,0\n.01,-5,100,0\n"
+    )
+    found = read(content, reading={"extra": ["reinsured"]}, columns={"reserve": "Reserve"})
+    assert found.sum_assured.tolist() == [60, 0, 100, 105]
+    assert found.reinsured[0] == pytest.approx(30)
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "other", "key"),
+    [
+        ("Smoker", "N", "Y", "male_smoker"),
+        ("Smoker", "NS", "S", "male_smoker"),
+        ("Extra Mortality %", "0", "50", "{extra_mortality: Extra Mortality %}"),
+        ("Flat Extra", "", "2.5", "{flat_extra: Flat Extra}"),
+        ("Reserve (EUR)", "0", "10", "{reserve: Reserve (EUR)}"),
+        ("Maturity Date", "", "2020-01-01", "{expiry_date: Maturity Date}"),
+        ("Status", "In force", "Lapsed", "where: {Status: In force}"),
+    ],
+)
+def test_an_unused_column_is_named_if_any_row_has_an_entry(read, header, usual, other, key):
+    content = f"age,{header},sum_assured\n" + f"30,{usual},1\n" * 300
+    assert not warnings(read(content, "one.csv"))
+    found = read(content + f"30,{other},1\n", "one.csv")
+    assert key in warnings(found)
+    assert found.q @ found.sum_assured == pytest.approx(0.301)
+
+
+def test_lapsed_policies_can_be_left_out(read):
+    content = (
+        "Status,q,sum_assured\n" + "In force,0.002,100000\n" * 250 + "Lapsed,0.002,100000\n" * 50
+    )
+    found, kept = read(content), read(content, where={"Status": "In force"})
+    assert found.q @ found.sum_assured == pytest.approx(60_000)
+    assert '50 rows with "Lapsed"' in warnings(found)
+    assert kept.q @ kept.sum_assured == pytest.approx(50_000)
+    assert not warnings(kept)
+
+
+def test_ages_and_sexes_that_no_rate_needs_never_stop_the_run(read):
+    found = read("q,age,sex,sum_assured\n0.01,unknown,U,1\n")
+    assert (found.age, found.female) == (None, None)
+    assert found.sources[0].columns.keys() == {"q", "sum_assured"}

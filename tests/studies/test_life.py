@@ -131,3 +131,59 @@ def test_a_misspelt_key_under_mortality_gets_a_hint(study, mortality, meant):
 
 def test_a_table_that_finds_no_ages_is_warned_of(study):
     assert "`mortality` was not used" in " ".join(study(BIG, mortality=1076).warnings)
+
+
+def test_expected_deaths_and_claims_by_age_and_sex(study):
+    rows = ["A,29,M,0.001,100", "A,29,M,0.001,300", "B,30,M,0.002,500", "C,39,M,0.004,1000"]
+    result = study("\n".join(["life_id,age,sex,q,sum_assured", *rows, "D,95,F,0.04,10"]))
+    table = result.tables["by_age"]
+    assert table[["age_band", "sex", "lives", "sum_assured"]].to_numpy().tolist() == [
+        ["20 to 29", "Male", 1, 400],
+        ["30 to 39", "Male", 2, 1500],
+        ["90 and over", "Female", 1, 10],
+    ]
+    assert list(table["expected_deaths"]) == pytest.approx([0.001, 0.006, 0.04])
+    assert list(table["mean"]) == pytest.approx([0.4, 5, 0.4])
+    assert "by_age" not in study(BIG).tables
+
+
+def test_a_life_takes_the_loading_of_its_largest_policy(study):
+    policies = "life_id,group,sum_assured,q\n1,A,100,0.1\n1,B,300,0.1\n2,A,200,0.1\n"
+    result = study(policies, loading={"A": 0.1, "B": 0.3}, retentions=250)
+    assert result.tables["retentions"]["margin"][0] == pytest.approx(25 * 0.3 + 20 * 0.1)
+    assert any("more than one group (1 of them)" in each for each in result.warnings)
+
+
+def test_a_factor_with_uncertainty_gives_the_mixed_binomial(study):
+    keys = {"mortality_factor": "80%", "mortality_cv": 0.2, "retentions": 1000}
+    result = study("sum_assured,q,count\n1000,0.01,2000\n", **keys)
+    factors = stats.gamma(25, scale=1 / 25).ppf((np.arange(20_000) + 0.5) / 20_000)
+    cdf = stats.binom.cdf(np.arange(60)[:, None], 2000, 0.008 * factors).mean(axis=1)
+    row = result.tables["retentions"].iloc[0]
+    assert row["var"] == 1000 * np.searchsorted(cdf, 0.995)
+    assert row["mean"] == pytest.approx(16_000)
+    assert row["std"] ** 2 == pytest.approx(1e6 * (16 - 2000 * 0.008**2 * 1.04 + 16**2 * 0.04))
+    assert any("allows twice" in each for each in result.warnings)
+
+
+def test_what_if_agrees_with_running_each_setting(study):
+    what_if = study(BIG, confidence=0.998, target_return=0.11).tables["what_if"]
+    pairs = what_if.groupby(["confidence", "target_return"])
+    assert (pairs["best"].sum() == 1).all() and pairs.ngroups == 5 * 7
+    assert what_if[what_if["stated"]].equals(pairs.get_group((0.998, 0.11)))
+    for level, target in [(0.998, 0.11), (0.975, 0.08), (0.999, 0.25)]:
+        rows, rerun = (
+            pairs.get_group((level, target)),
+            study(BIG, confidence=level, target_return=target),
+        )
+        assert rerun.recommendation["headline"].startswith(rows["choice"][rows["best"]].item())
+        returns = rerun.tables["retentions"]["marginal_return"]
+        assert list(rows["marginal_return"][1:]) == pytest.approx(list(returns), nan_ok=True)
+
+
+def test_what_if_thins_a_long_list_but_keeps_the_best(study):
+    result = study(BIG, retentions=list(range(10_000, 610_000, 10_000)))
+    what_if = result.tables["what_if"]
+    assert what_if["choice"].nunique() < 30
+    best = what_if["choice"][what_if["best"] & what_if["stated"]].item()
+    assert result.recommendation["headline"].startswith(best)

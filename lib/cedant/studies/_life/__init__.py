@@ -1,4 +1,8 @@
-"""The life study: a retention from a policy list, by the return on the capital it needs."""
+"""The life study: a retention from a policy list, by the return on the capital it needs.
+
+Read `scenario` for its keys, `lives` for what it makes of the list, `costing` for the figures at
+each retention, `compute` for the choice and the tables, and `advice` for the answer in words.
+"""
 
 from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._life.compute import compute
@@ -9,6 +13,8 @@ from cedant.studies.study import Study
 _LAYOUT = Layout(
     titles={
         "portfolio": "The lives, before reinsurance",
+        "by_age": "Expected deaths and claims by age and sex",
+        "what_if": "The best retention at other confidence levels and targets",
         "retentions": "Capital and return by retention",
         "distribution": "Quantiles of the year's claims",
         "pandemics": "Without and with pandemics",
@@ -17,7 +23,9 @@ _LAYOUT = Layout(
         "accuracy": "Accuracy at each retention",
     },
     columns={
-        "sum_assured": Column("Sum assured"),
+        "age_band": Column("Age", "text"),
+        "sex": Column("Sex", "text"),
+        "sum_assured": Column("Sum at risk"),
         "expected_deaths": Column("Expected deaths", "number"),
         "margin": Column("Margin kept"),
         "marginal_return": Column("Marginal return", "percent"),
@@ -39,7 +47,15 @@ STUDY = Study(
     read=read,
     compute=compute,
     layout=_LAYOUT,
-    main_keys=("policies", "mortality", "retentions", "loading", "target_return", "confidence"),
+    main_keys=(
+        "policies",
+        "mortality",
+        "valuation_date",
+        "retentions",
+        "loading",
+        "target_return",
+        "confidence",
+    ),
     data_keys=("policies",),
     answer="retention",
 )

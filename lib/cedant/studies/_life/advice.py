@@ -9,7 +9,13 @@ from cedant.core.formats import amount, percent
 from cedant.studies._life.scenario import LifeScenario
 
 
+def choice(retention: float) -> str:
+    """A `retention` as the report lists it among the others."""
+    return f"Keep up to {amount(retention)}" if retention else "Cede everything"
+
+
 def decision(retention: float, largest: float) -> str:
+    """The kind of answer that a `retention` is, when the `largest` life has that sum assured."""
     if retention == 0:
         return "cede_everything"
     return "keep_everything" if retention >= largest else "retain"
@@ -18,37 +24,37 @@ def decision(retention: float, largest: float) -> str:
 def verdict(
     scenario: LifeScenario, ladder: pd.DataFrame, best: float, largest: float
 ) -> tuple[str, str]:
-    """The headline and the reason."""
+    """The headline and the reason for the `best` retention, given the `largest` sum assured."""
     target = f"the target of {percent(scenario.target_return)}"
     capital = ladder["capital"].where(ladder["capital"] > 0)
-    rungs = ladder.assign(earned=scenario.investment_return + ladder["margin"] / capital)
+    rows = ladder.assign(earned=scenario.investment_return + ladder["margin"] / capital)
     if best == 0:
         reason = f"No retention earns {target} on the capital it needs."
-        if rungs["earned"].notna().any():
-            nearest = rungs.loc[rungs["earned"].round(9).idxmax()]
+        if rows["earned"].notna().any():
+            nearest = rows.loc[rows["earned"].round(9).idxmax()]
             reason += (
                 f" The nearest is {amount(nearest['retention'])}, which earns "
                 f"{percent(nearest['earned'], 1)} on capital of {amount(nearest['capital'])}."
             )
         return "Cede everything.", reason + " A reinsurer will usually ask you to keep something."
 
-    rung = rungs[rungs["best"]].iloc[0]
+    chosen = rows[rows["best"]].iloc[0]
     covered = f"to cover the year's claims with {percent(scenario.confidence)} confidence"
     reason = f"This needs no capital {covered}."
-    if rung["capital"] > 0:
+    if chosen["capital"] > 0:
         reason = (
-            f"This needs capital of {amount(rung['capital'])} {covered}, and earns "
-            f"{percent(rung['earned'], 1)} on it, against {target}."
+            f"This needs capital of {amount(chosen['capital'])} {covered}, and earns "
+            f"{percent(chosen['earned'], 1)} on it, against {target}."
         )
     if best >= largest:
         return "Keep everything.", reason + " Reinsurance would cost more than it saves on capital."
-    higher = rungs[rungs["retention"] > best]
+    higher = rows[rows["retention"] > best]
     if len(higher) and pd.notna(step := higher["marginal_return"].iloc[0]):
         reason += (
             f" Going on to {amount(higher['retention'].iloc[0])} would earn only "
             f"{percent(step, 1)} on the extra capital."
         )
-    return f"Keep up to {amount(best)} on each life.", reason
+    return f"{choice(best)} on each life.", reason
 
 
 def warnings(
@@ -57,6 +63,7 @@ def warnings(
     gross: pd.DataFrame,
     recommendation: Mapping[str, Any],
 ) -> list[str]:
+    """Doubts about the `recommendation`. The last row of `gross` keeps everything."""
     best, found = recommendation["retention"], []
     confidence = percent(scenario.confidence)
     if recommendation["decision"] == "retain" and best == ladder["retention"].max():
@@ -72,6 +79,12 @@ def warnings(
         found.append(
             f"The value at risk jumps at or very near {confidence}, as it does where the "
             "confidence leaves out exactly the pandemic years. Try a slightly different one."
+        )
+    if scenario.mortality_cv and scenario.mortality_margin:
+        found.append(
+            "The capital allows twice for the rates being too low: through `mortality_cv`, and "
+            f"through the `mortality_margin` of {percent(scenario.mortality_margin)}. Set the "
+            "margin to 0 unless you mean to hold both."
         )
     stressed = recommendation["retention_with_pandemics"]
     if not scenario.shocks and stressed < best:

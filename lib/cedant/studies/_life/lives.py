@@ -1,109 +1,132 @@
-"""From the rows of a policy list to lives, each with its group and the reinsurer's loading."""
+"""From a policy list to lives, each with its group, its loading, its age and its sex."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from cedant.core.checks import Floats
-from cedant.core.errors import InputError
-from cedant.files.records.policies import Policies, read_policies
+from cedant.files.records.policies import Policies
 from cedant.life import LifePortfolio
 from cedant.studies._life.scenario import LifeScenario
+from cedant.studies.policy_list import joined_lives
 from cedant.studies.study import Reading
 
-_ROUND = (1, 1.5, 2, 3, 5, 7)
-_RUNGS = 14
+Codes = NDArray[np.integer]
+
+_ROUND_DIGITS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
+_MOST_ROUND_RETENTIONS = 14  # as many as a table and a plot show well
+_AGE_BANDS = ("Under 20", *(f"{age} to {age + 9}" for age in range(20, 90, 10)), "90 and over")
 
 
 @dataclass(frozen=True)
 class Lives:
-    """`loadings[group]` is each life's loading. With one loading, all lives are in one group."""
+    """The insured lives, and the totals that the report shows of them.
+
+    Attributes
+    ----------
+    group
+        Each life's row of `by_group`. With one loading, all lives are in one group.
+    by_group
+        The totals and the loading of each group.
+    by_age
+        The totals of each age band and sex, if the list gives either.
+    """
 
     portfolio: LifePortfolio
-    group: np.ndarray
-    group_names: tuple[str, ...]
-    loadings: Floats
-    warnings: list[str]
-
-    @classmethod
-    def from_policies(cls, policies: Policies, loading: float | Mapping[str, float]) -> Self:
-        assert policies.q is not None
-        rows = (policies.sum_assured, policies.q)
-        if policies.life_id is None:
-            portfolio = LifePortfolio(*rows, policies.count)
-        else:
-            portfolio = LifePortfolio.from_policies(*rows, policies.life_id, policies.count)
-        if not portfolio.cumulants()[0]:
-            raise InputError(
-                f"{policies.sources[0].place}: no life can claim, since every row has a zero "
-                "for its sum assured, its q or its count."
-            )
-        if not isinstance(loading, Mapping):
-            everyone = np.zeros(portfolio.q.size, np.int8)
-            return cls(portfolio, everyone, ("All",), np.array([loading]), [])
-        loadings = np.array(policies.for_each_group("loading", loading))
-        group, warnings = _group_of_each_life(policies)
-        return cls(portfolio, group, policies.group_names, loadings, warnings)
+    group: Codes
+    by_group: pd.DataFrame
+    by_age: pd.DataFrame | None
 
     @property
     def largest(self) -> float:
-        return float(self.portfolio.sum_assured[self.portfolio.count > 0].max())
+        """The greatest sum assured on a life."""
+        return float(self.portfolio.sum_assured.max(where=self.portfolio.count > 0, initial=0))
 
-    def margin(self, retention: float | Floats, extra_q: float) -> float:
-        """The loading saved on what is kept, in a year that adds `extra_q`."""
-        rates = self.portfolio.count * np.minimum(self.portfolio.q + extra_q, 1)
-        return float((rates * self.loadings[self.group]) @ self.portfolio.retained(retention))
-
-    def summary(self) -> pd.DataFrame:
-        lives = self.portfolio
-        weights: dict[str, float | Floats] = {
-            "lives": 1,
-            "sum_assured": lives.sum_assured,
-            "expected_deaths": lives.q,
-            "mean": lives.q * lives.sum_assured,
-        }
-        totals = {
-            name: np.bincount(self.group, lives.count * weight, len(self.group_names))
-            for name, weight in weights.items()
-        }
-        return pd.DataFrame({"group": self.group_names, **totals, "loading": self.loadings})
+    @property
+    def loadings(self) -> Floats:
+        """The reinsurer's loading on each group."""
+        return self.by_group["loading"].to_numpy()
 
     def round_retentions(self) -> list[float]:
         """Round amounts, from beneath most sums assured up to the first that keeps everything."""
         sums, count = self.portfolio.sum_assured, self.portfolio.count
         usual = (sums > 0) & (count > 0)
-        low = np.quantile(sums[usual], 0.1, weights=count[usual], method="inverted_cdf") / 2
+        weights = None if np.all(count == 1) else count[usual]  # without them, nothing is sorted
+        low = np.quantile(sums[usual], 0.1, weights=weights, method="inverted_cdf") / 2
         powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(self.largest)) + 1)
-        for digits in (_ROUND, (1, 2, 5), (1, 3), (1,)):
-            ladder = np.array([float(f"{digit}e{power}") for power in powers for digit in digits])
-            first = np.searchsorted(ladder, low, side="right") - 1
-            ladder = ladder[first : np.searchsorted(ladder, self.largest) + 1]
-            if ladder.size <= _RUNGS:
+        for digits in _ROUND_DIGITS:
+            amounts = np.array([float(f"{digit}e{power}") for power in powers for digit in digits])
+            first = np.searchsorted(amounts, low, side="right") - 1
+            amounts = amounts[first : np.searchsorted(amounts, self.largest) + 1]
+            if amounts.size <= _MOST_ROUND_RETENTIONS:
                 break
-        return ladder.tolist()
+        return amounts.tolist()
 
 
 def read(scenario: LifeScenario, folder: Path) -> Reading[Lives]:
-    policies = read_policies(scenario.policies, scenario, mortality=scenario.mortality, base=folder)
-    lives = Lives.from_policies(policies, scenario.loading)
-    return Reading(lives, policies.sources, lives.warnings)
+    """Read the scenario's policy list and mortality tables, whose paths start from `folder`."""
+    policies = scenario.read_list(scenario.policies, folder)
+    portfolio, loadings = (
+        joined_lives(policies),
+        policies.for_each_group("loading", scenario.loading),
+    )
+    if isinstance(scenario.loading, Mapping):
+        names, (group, warnings) = policies.group_names, _group_of_each_life(policies)
+    else:
+        names, group, warnings = ("All",), np.zeros(portfolio.q.size, np.int8), []
+    by_group = _totals(portfolio, group, pd.DataFrame({"group": names}))
+    by_group["loading"] = loadings[: len(names)]
+    lives = Lives(portfolio, group, by_group, _by_age(policies, portfolio))
+    return Reading(lives, policies.sources, warnings)
 
 
-def _group_of_each_life(policies: Policies) -> tuple[np.ndarray, list[str]]:
-    assert policies.group is not None
-    if policies.life_id is None:
-        return policies.group, []
-    order = np.lexsort((policies.sum_assured, policies.life_id))
-    largest_policy = order[np.cumsum(np.bincount(policies.life_id)) - 1]
-    group = policies.group[largest_policy]
-    mixed = np.unique(policies.life_id[policies.group != group[policies.life_id]]).size
+def _totals(lives: LifePortfolio, row: Codes, labels: pd.DataFrame) -> pd.DataFrame:
+    """The `labels`, each with the totals of the lives that belong in its `row`."""
+    row, deaths = row.astype(np.intp), lives.count * lives.q
+    return labels.assign(
+        lives=np.bincount(row, lives.count, len(labels)),
+        sum_assured=np.bincount(row, lives.count * lives.sum_assured, len(labels)),
+        expected_deaths=np.bincount(row, deaths, len(labels)),
+        mean=np.bincount(row, deaths * lives.sum_assured, len(labels)),
+    )
+
+
+def _by_age(policies: Policies, lives: LifePortfolio) -> pd.DataFrame | None:
+    if policies.age is None and policies.female is None:
+        return None
+    bands, sexes, row = ["All"], ["All"], np.zeros(policies.count.size, np.int8)
+    if policies.age is not None:
+        bands = list(_AGE_BANDS)
+        row += (policies.age // 10 - 1).clip(0, len(bands) - 1)
+    if policies.female is not None:
+        sexes = ["Male", "Female"]
+        row = 2 * row + policies.female
+    if policies.life_id is not None:
+        of_policies, row = row, np.empty(lives.q.size, np.int8)
+        row[policies.life_id] = of_policies
+    labels = pd.MultiIndex.from_product([bands, sexes], names=["age_band", "sex"])
+    totals = _totals(lives, row, labels.to_frame(index=False))
+    return totals[totals["lives"] > 0].reset_index(drop=True)
+
+
+def _group_of_each_life(policies: Policies) -> tuple[Codes, list[str]]:
+    life, group, sums = policies.life_id, policies.group, policies.sum_assured
+    assert group is not None
+    if life is None:
+        return group, []
+    largest = np.zeros(life.max() + 1)
+    np.maximum.at(largest, life, sums)
+    deciding = np.zeros(largest.size, np.intp)  # of equally large policies, the last
+    rows = np.flatnonzero(sums == largest[life])
+    np.maximum.at(deciding, life[rows], rows)
+    mixed = np.unique(life[group != group[deciding][life]]).size
     warning = (
         f"Lives with policies in more than one group ({mixed:,} of them) take the group and the "
         "loading of their largest policy."
     )
-    return group, [warning] if mixed else []
+    return group[deciding], [warning] if mixed else []

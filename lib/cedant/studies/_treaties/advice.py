@@ -19,11 +19,12 @@ _NAMES = {
     "quota_share_surplus": "quota share with surplus",
 }
 _PRICES = ("quota_share_price", "surplus_price", "quota_share_surplus_price")
-_FEW_CLAIMS = 10
+_FEW_CLAIMS = 10  # beneath this, the count alone is unsure by over 30%
 _MOST_NAMED = 4
 
 
 def headline(comparisons: Sequence[Comparison]) -> str:
+    """The structure to choose for each group."""
     chosen = {s: [each.name for each in comparisons if each.choice == s] for s in _NAMES}
     parts = {_NAMES[structure]: names for structure, names in chosen.items() if names}
     if len(parts) == 1:
@@ -32,6 +33,7 @@ def headline(comparisons: Sequence[Comparison]) -> str:
 
 
 def reason(comparisons: Sequence[Comparison], margin: float, scenario: TreatiesScenario) -> str:
+    """Why the choice, which leaves this `margin`, is best, and how the current one compares."""
     cost = f" after paying {percent(scenario.cost_of_capital)} on its capital"
     gross = sum(each.rows["treaties"][0]["margin"] for each in comparisons)
     words = (
@@ -58,6 +60,7 @@ def reason(comparisons: Sequence[Comparison], margin: float, scenario: TreatiesS
 
 
 def on_inputs(policies: Policies, scenario: TreatiesScenario) -> list[str]:
+    """Warnings of defaults that decide the answer, and of inputs that went unused."""
     found = []
     defaults = TreatiesScenario.model_fields
     if all(getattr(scenario, key) == defaults[key].default for key in _PRICES):
@@ -74,6 +77,8 @@ def on_inputs(policies: Policies, scenario: TreatiesScenario) -> list[str]:
                 "The list has both claims and rates, and the claims were used. To use the rates, "
                 "set `columns: {claim: null}`."
             )
+        if scenario.mortality_factor != 1:
+            found.append("`mortality_factor` was not used: it applies to rates, not to claims.")
         if np.any(policies.count != 1):
             found.append("A row's premium and claim were both multiplied by its count.")
     elif policies.claim is not None:
@@ -89,6 +94,7 @@ def on_inputs(policies: Policies, scenario: TreatiesScenario) -> list[str]:
 
 
 def on_group(group: Group) -> list[str]:
+    """A warning if the `group` cannot be compared, or has few claims."""
     if group.obstacle:
         return [f'The group "{group.name}" is left out: {group.obstacle}.']
     if group.claimants is not None and group.claimants < _FEW_CLAIMS:

@@ -5,7 +5,6 @@ from pathlib import Path
 import pandas as pd
 
 from cedant.core import InputError
-from cedant.files.records.policies import read_policies
 from cedant.studies._treaties import advice
 from cedant.studies._treaties.comparison import Comparison
 from cedant.studies._treaties.groups import Group, split
@@ -17,14 +16,9 @@ _TABLES = ("treaties", "terms", "best", "risk", "frontier", "current")
 
 
 def read(scenario: TreatiesScenario, folder: Path) -> Reading[list[Group]]:
-    policies = read_policies(
-        scenario.policies,
-        scenario,
-        mortality=scenario.mortality,
-        base=folder,
-        extra=("claim", "reinsured"),
-        required=("premium",),
-        rates_optional=True,
+    """Read the scenario's list, whose path starts from `folder`, and split it into groups."""
+    policies = scenario.read_list(
+        scenario.policies, folder, extra=("premium", "claim", "reinsured")
     )
     groups = list(split(policies, scenario))
     on_groups = [warning for group in groups for warning in advice.on_group(group)]
@@ -34,6 +28,7 @@ def read(scenario: TreatiesScenario, folder: Path) -> Reading[list[Group]]:
 
 
 def compute(scenario: TreatiesScenario, groups: list[Group]) -> Findings:
+    """Compare the structures within each of the `groups` that allows it."""
     summary = [
         {"group": each.name, **each.totals, "compared": not each.obstacle} for each in groups
     ]

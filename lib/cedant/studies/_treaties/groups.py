@@ -49,6 +49,7 @@ class Group:
 
 
 def uses_claims(policies: Policies, scenario: TreatiesScenario) -> bool:
+    """Tell whether expected claims come from the list's own claims, and not from rates."""
     return policies.claim is not None and scenario.mortality is None
 
 

@@ -4,8 +4,6 @@ from typing import Annotated
 
 from pydantic import Field
 
-from cedant.files.records.mortality import Mortality
-from cedant.files.records.policies import PolicyOptions
 from cedant.studies.keys import (
     CapitalConfidence,
     FileName,
@@ -14,8 +12,8 @@ from cedant.studies.keys import (
     Number,
     Proportion,
     Rate,
-    Scenario,
 )
+from cedant.studies.policy_list import PolicyScenario
 
 MAX_GROUPS = 100
 USUAL_APPETITE = 0.75
@@ -27,16 +25,13 @@ Multiple = Annotated[Number, Field(gt=0, le=1_000)]
 _BY_GROUP = "One value, or one for each group."
 
 
-class TreatiesScenario(Scenario, PolicyOptions):
+class TreatiesScenario(PolicyScenario):
+    """A list of benefits, the risk appetite, and the price of each structure."""
+
     policies: FileName = Field(
         description="The list of benefits: sum_assured, the year's premium, and claim or q; "
         f"optionally reinsured, count and group (at most {MAX_GROUPS} groups). With both claim "
-        "and q, the claims are used."
-    )
-    mortality: Mortality | None = Field(
-        default=None,
-        description="Rates by age, to use in place of the list's claims: a file, an SOA table "
-        "id, or one of these each for male and female.",
+        "and q, the claims are used, unless `mortality` gives rates in their place."
     )
     retained_share: Share | dict[str, Share] | None = Field(
         default=None,

@@ -1,4 +1,8 @@
-"""The volatility study: whether a company is in the danger zone, and what gets it out."""
+"""The volatility study: whether a company is in the danger zone, and what gets it out.
+
+Read `scenario` for its keys, `company` for its lives, `compute` for the tables, and `advice` for
+the answer in words.
+"""
 
 from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._volatility.company import read

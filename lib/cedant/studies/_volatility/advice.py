@@ -35,6 +35,7 @@ class Answer:
 
     @property
     def within_ends(self) -> bool:
+        """Whether the company's size lies between the first and last sizes that fall short."""
         if self.lives is None or self.enters_at is None or self.grows_out_at is None:
             return False
         return self.enters_at <= self.lives < self.grows_out_at
@@ -47,6 +48,7 @@ def verdict(answer: Answer, confidence: float) -> tuple[str, str]:
 
 
 def currency_warnings(scenario: VolatilityScenario) -> list[str]:
+    """A warning if the reader's own sums assured meet the paper's minimum capital."""
     own_sums = scenario.policies or scenario.sum_assured not in (None, PAPER_SUM_ASSURED)
     if not own_sums or scenario.minimum_capital != PAPER_MINIMUM:
         return []
@@ -57,6 +59,7 @@ def currency_warnings(scenario: VolatilityScenario) -> list[str]:
 
 
 def position_warnings(answer: Answer, by_method: pd.DataFrame) -> list[str]:
+    """Doubts about the company's position, given its row under each method."""
     found = []
     if answer.within_ends and not answer.in_danger_zone:
         found.append(

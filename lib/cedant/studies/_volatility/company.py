@@ -1,19 +1,16 @@
 """The company's lives, from a few parameters or from a policy list."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from cedant.core.formats import amount
-from cedant.files.records.policies import read_policies
-from cedant.files.tables.source import Source
 from cedant.life import LifePortfolio
-from cedant.studies._life.lives import Lives
 from cedant.studies._volatility.advice import currency_warnings
 from cedant.studies._volatility.scenario import PAPER_Q, PAPER_SUM_ASSURED, VolatilityScenario
+from cedant.studies.policy_list import joined_lives
 from cedant.studies.study import Reading
 
 
@@ -23,34 +20,9 @@ class Company:
 
     portfolio: LifePortfolio
     lives: int | None
-    sources: list[Source]
-    warnings: list[str]
-
-    @classmethod
-    def from_parameters(cls, scenario: VolatilityScenario) -> Self:
-        paper = {"q": PAPER_Q, "sum_assured": PAPER_SUM_ASSURED}
-        warnings = [
-            f"`{key}` was not given, so Mourik's {amount(value)} was used."
-            for key, value in paper.items()
-            if getattr(scenario, key) is None
-        ]
-        sum_assured, q = scenario.sum_assured or PAPER_SUM_ASSURED, scenario.q or PAPER_Q
-        return cls(LifePortfolio(sum_assured, q, scenario.lives), scenario.lives, [], warnings)
-
-    @classmethod
-    def from_list(cls, path: str, scenario: VolatilityScenario, folder: Path) -> Self:
-        has_q, warnings = scenario.q is not None, []
-        policies = read_policies(
-            path, scenario, mortality=scenario.mortality, base=folder, rates_optional=has_q
-        )
-        if policies.q is None:
-            policies = replace(policies, q=np.full(policies.count.size, scenario.q))
-        elif has_q:
-            warnings.append("`q` was not used, because each policy has a rate of its own.")
-        portfolio = Lives.from_policies(policies, loading=0).portfolio
-        return cls(portfolio, round(portfolio.count.sum()), policies.sources, warnings)
 
     def summary(self) -> pd.DataFrame:
+        """One row, with the number of lives and their averages."""
         lives = self.portfolio
         size = {} if self.lives is None else {"lives": self.lives}
         averages = {
@@ -61,8 +33,26 @@ class Company:
 
 
 def read(scenario: VolatilityScenario, folder: Path) -> Reading[Company]:
+    """Take the lives from the scenario's list, whose path starts from `folder`, or its figures."""
+    warnings = currency_warnings(scenario)
     if scenario.policies is None:
-        company = Company.from_parameters(scenario)
-    else:
-        company = Company.from_list(scenario.policies, scenario, folder)
-    return Reading(company, company.sources, company.warnings + currency_warnings(scenario))
+        return Reading(_like_lives(scenario), [], _defaults_used(scenario) + warnings)
+    policies = scenario.read_list(scenario.policies, folder, default_q=scenario.q)
+    if scenario.q and (scenario.mortality is not None or "q" in policies.sources[0].columns):
+        warnings.insert(0, "`q` was not used, because each policy has a rate of its own.")
+    portfolio = joined_lives(policies)
+    return Reading(Company(portfolio, round(portfolio.count.sum())), policies.sources, warnings)
+
+
+def _like_lives(scenario: VolatilityScenario) -> Company:
+    q = min((scenario.q or PAPER_Q) * scenario.mortality_factor, 1)
+    portfolio = LifePortfolio(scenario.sum_assured or PAPER_SUM_ASSURED, q, scenario.lives)
+    return Company(portfolio, scenario.lives)
+
+
+def _defaults_used(scenario: VolatilityScenario) -> list[str]:
+    return [
+        f"`{key}` was not given, so Mourik's {amount(value)} was used."
+        for key, value in (("q", PAPER_Q), ("sum_assured", PAPER_SUM_ASSURED))
+        if getattr(scenario, key) is None
+    ]

@@ -17,6 +17,7 @@ _SIZES_DRAWN = 80
 
 
 def compute(scenario: VolatilityScenario, company: Company) -> Findings:
+    """Find the danger zone at each share, and place the `company` in it if its size is known."""
     zone = DangerZone(
         company.portfolio,
         minimum_capital=scenario.minimum_capital,

@@ -4,9 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from cedant.files.records.mortality import Mortality
-from cedant.files.records.policies import PolicyOptions
-from cedant.studies.keys import ONE_OR_MORE, Amount, FileName, Positive, Rate, Scenario, Whole
+from cedant.studies.keys import ONE_OR_MORE, Amount, FileName, Positive, Rate, Whole
+from cedant.studies.policy_list import PolicyScenario
 from cedant.volatility.zone import LEAST_SHOCK
 
 MAX_SHARES = 100
@@ -18,7 +17,9 @@ PAPER_MINIMUM = 100e6
 Share = Annotated[Rate, Field(ge=0.0001, le=1)]
 
 
-class VolatilityScenario(Scenario, PolicyOptions):
+class VolatilityScenario(PolicyScenario):
+    """The lives, as a list or as a few figures, and the rule that sets their capital."""
+
     q: Annotated[Rate, Field(gt=0, lt=1)] | None = Field(
         default=None,
         description="Each life's chance of a claim within the year. It also serves a policy list "
@@ -36,11 +37,6 @@ class VolatilityScenario(Scenario, PolicyOptions):
     )
     policies: FileName | None = Field(
         default=None, description="A policy list, in place of sum_assured and lives."
-    )
-    mortality: Mortality | None = Field(
-        default=None,
-        description="Rates by age, for a list without q: a file, an SOA table id, or one of "
-        "these each for male and female.",
     )
     mortality_shock: Annotated[Rate, Field(ge=LEAST_SHOCK, le=5)] = Field(
         default=0.10,
@@ -75,8 +71,9 @@ class VolatilityScenario(Scenario, PolicyOptions):
 
     @model_validator(mode="after")
     def _one_description_of_the_lives(self) -> Self:
-        if self.policies is None and self.mortality is not None:
-            raise ValueError("mortality gives rates to a policy list, but policies is missing.")
+        for key in ("mortality", "valuation_date", "select", "where", "where_not"):
+            if self.policies is None and getattr(self, key):
+                raise ValueError(f"{key} applies to a policy list, but policies is missing.")
         for key in ("sum_assured", "lives"):
             if self.policies is not None and getattr(self, key) is not None:
                 raise ValueError(f"{key} comes from the policy list. Leave out {key} or policies.")

@@ -283,7 +283,7 @@ def _lowest_three(tried: Mapping[float, float]) -> tuple[Floats, Floats]:
 
 
 def _interpolated_bottom(tried: Mapping[float, float], dip: Floats) -> tuple[float, float]:
-    """The position and cost at the bottom of a `dip`, on a cubic through it and the next nearest."""
+    """The position and cost at the bottom of a `dip`, on a cubic through the nearest four."""
     nearest = sorted(tried, key=lambda each: (each not in dip, abs(each - dip[1])))[:4]
     curve = np.polyfit(nearest - dip[1], [tried[each] for each in nearest], len(nearest) - 1)
     turns = np.clip(np.roots(np.polyder(curve)).real, dip[0] - dip[1], dip[2] - dip[1])

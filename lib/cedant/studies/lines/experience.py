@@ -54,6 +54,8 @@ class Experience:
     ----------
     amounts
         In order of size, at today's prices, developed and cut to the line's limit.
+    beneath
+        Those that fall short of the threshold, likewise.
     threshold
         The least amount above which every year's claims are all there, at today's prices.
     years
@@ -67,10 +69,11 @@ class Experience:
         Each of `years` on its own.
     lists_small_claims
         Whether the file has claims beneath the threshold that the scenario states. If not, any
-        that lie `beneath` in a past year are only those that inflation put there.
+        that lie `beneath` are only those that inflation put there.
     """
 
     amounts: Floats
+    beneath: Floats
     threshold: float | None
     years: np.ndarray | None
     counts: np.ndarray
@@ -121,11 +124,12 @@ def experience_of(
         reported = _coverage(claims, years) * _by_year(keys, "reported", years)
         for each, size, share in zip(years.tolist(), volume / next_volume, reported, strict=True):
             large, beneath = (amounts[some & (year == each)] for some in (kept, small))
-            label = str(each)
+            label = claims.label(each)
             past.append(PastYear(each, label, large, beneath.sum(), beneath.size, size, share))
         counts = np.array([each.claims.size for each in past])
     experience = Experience(
         amounts=_merged(np.sort(amounts[kept]), keys, claims.source),
+        beneath=np.sort(amounts[small]),
         threshold=threshold,
         years=years,
         counts=counts,
@@ -155,6 +159,10 @@ def _listed_years(keys: LineKeys, period: tuple[int, int]) -> np.ndarray:
     first, last = keys.years if isinstance(keys.years, list) else period
     if last - first >= MAX_YEARS:
         raise InputError(f"The claims run from {first} to {last}, more than {MAX_YEARS} years.")
+    if keys.period and not period[0] <= first <= last <= period[1]:
+        raise InputError(
+            f"`years` reaches beyond `period`, whose years begin in {period[0]} to {period[1]}."
+        )
     # Part of a year at either end is possible, but no less.
     if isinstance(keys.years, float) and keys.years <= last - first - 1:
         raise InputError(
@@ -179,7 +187,9 @@ def _counted_years(keys: LineKeys, listed: np.ndarray | None) -> np.ndarray | No
 
 def _coverage(claims: Claims, years: np.ndarray) -> Floats:
     """The share of each year that lies within the listing's period."""
-    return np.ones(years.size)
+    assert claims.period is not None and claims.coverage is not None
+    shares = dict(enumerate(claims.coverage, start=claims.period[0]))
+    return np.array([shares.get(year, 1.0) for year in years.tolist()])
 
 
 def _price_index(keys: LineKeys, years: np.ndarray) -> Floats:

@@ -1,11 +1,12 @@
 """The keys that describe lines of business, and the shocks that they share."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Self, get_args
 
-from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from cedant.casualty import Line, Severity
 from cedant.casualty.fitting.severity import FAMILIES
@@ -21,6 +22,7 @@ from cedant.studies.keys import (
     Positive,
     Rate,
     Scenario,
+    SignedAmount,
     Whole,
     Year,
 )
@@ -56,6 +58,14 @@ def _model(name: str) -> str:
     return _MODELS[name.lower()]
 
 
+def _starting_year(year: Any) -> Any:
+    """A year such as 2019/20 goes by the calendar year in which it starts."""
+    return year[:4] if isinstance(year, str) and re.fullmatch(r"\d{4}/\d{2,4}", year) else year
+
+
+ListingYear = Annotated[Year, BeforeValidator(_starting_year)]
+
+
 def _first_and_last(years: list[int]) -> list[int]:
     if len(years) != 2 or not 0 <= years[1] - years[0] < MAX_YEARS:
         raise ValueError("must be the first year and the last, as in [2015, 2024].")
@@ -66,7 +76,7 @@ class SeverityKeys(Keys):
     """The size of a claim, as a distribution with its parameters."""
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Number] = Field(init=False)
+    __pydantic_extra__: dict[str, SignedAmount] = Field(init=False)
 
     family: str = Field(
         description="Its name in scipy.stats. Beside it go its parameters, under scipy's names "
@@ -141,7 +151,7 @@ class LineKeys(Keys, ClaimOptions):
     )
     years: (
         Annotated[Number, Field(gt=0, le=MAX_YEARS)]
-        | Annotated[list[Year], AfterValidator(_first_and_last)]
+        | Annotated[list[ListingYear], AfterValidator(_first_and_last)]
         | None
     ) = Field(
         default=None,
@@ -158,11 +168,12 @@ class LineKeys(Keys, ClaimOptions):
         description="Where the spliced tail starts, after inflation. By default it holds the "
         "largest 2.5 √n of n claims, and at most a quarter of them.",
     )
-    exposure: dict[Year, Positive] | None = Field(
+    exposure: dict[ListingYear, Positive] | None = Field(
         default=None,
         max_length=MAX_YEARS,
         description="The volume of business in each year, such as {2023: 950, 2024: 1000}. "
-        "Count policies, or use money at constant prices.",
+        "Count policies, or use money at constant prices. For a year that `period` cuts short, "
+        "give the whole year's.",
     )
     next_exposure: Positive | None = Field(
         default=None, description="The coming year's exposure. By default the latest year's."
@@ -174,14 +185,14 @@ class LineKeys(Keys, ClaimOptions):
         default=None,
         description="The year whose prices the results are in. By default the one after the last.",
     )
-    development: dict[Year, Annotated[Number, Field(gt=0, le=100)]] | None = Field(
+    development: dict[ListingYear, Annotated[Number, Field(gt=0, le=100)]] | None = Field(
         default=None,
         max_length=MAX_YEARS,
         description="For years whose claims are still open: the factor that takes each amount to "
         "its ultimate cost, such as {2023: 1.1, 2024: 1.35}. Other years are taken as they stand.",
         examples=[{2023: 1.1, 2024: 1.35}],
     )
-    reported: dict[Year, Annotated[Rate, Field(gt=0, le=1)]] | None = Field(
+    reported: dict[ListingYear, Annotated[Rate, Field(gt=0, le=1)]] | None = Field(
         default=None,
         max_length=MAX_YEARS,
         description="For years with claims still to come: the share of their number that has been "
@@ -213,6 +224,8 @@ class LineKeys(Keys, ClaimOptions):
                 'with "claims" the parameters are fitted, so name the family alone, as in '
                 '"severity: pareto". To give them yourself, use "claim_count".'
             )
+        if self.period and isinstance(self.years, float):
+            raise ValueError('"period" and a number of "years" say the same thing. Give one.')
         if self.next_exposure and not self.exposure:
             raise ValueError('"next_exposure" needs "exposure", for the years of the listing.')
         return self

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cedant.core.errors import InputError, unknown
+from cedant.files.cells.names import folded
 from cedant.files.records.claims import ClaimOptions, Claims, read_claims
 from cedant.files.tables.source import Source
 from cedant.studies.lines.experience import Experience, experience_of
@@ -27,7 +28,7 @@ class _Listing:
         source, unused = self.claims.source, ~self.used
         for reason, rows in [*self.passed_over, ("In no line of the scenario", unused)]:
             left_out = self.claims.amount[rows & unused]
-            source.note_rows(left_out.size, reason)
+            source.leave_out(reason, left_out.size, left_out.sum())
             unused = unused & ~rows
         return source
 
@@ -59,8 +60,15 @@ class Listings:
         if (file := _file(keys)) not in self._read:
             sharing = [each for each in self.lines if _file(each) == file]
             required = ["line"] if any(each.line for each in sharing) else []
+            # Whoever gives `years` or `exposure` without `period` is counting calendar years.
+            calendar = any(each.years or each.exposure for each in sharing)
             claims = read_claims(
-                keys.claims, keys, base=self.folder, extra=["line"], required=required
+                keys.claims,
+                keys,
+                base=self.folder,
+                extra=["line"],
+                required=required,
+                infer_period=not calendar,
             )
             self._warn_of_misfits(sharing, claims)
             self._read[file] = _Listing(claims, np.zeros(claims.amount.size, dtype=bool))
@@ -72,7 +80,7 @@ class Listings:
         if claims.line is None:
             return everything
         codes, entries = pd.factorize(claims.line)
-        matches = np.array([_plain(entry) == _entry(keys) for entry in entries])
+        matches = np.array([folded(entry) == _entry(keys) for entry in entries])
         if matches.any():
             return matches[codes]
         if keys.line is None and sum(_file(each) == _file(keys) for each in self.lines) == 1:
@@ -93,7 +101,7 @@ class Listings:
                 )
             return
         rows, wanted = pd.Series(claims.line).value_counts(), set(map(_entry, sharing))
-        unclaimed = rows[[_plain(entry) not in wanted for entry in rows.index]]
+        unclaimed = rows[[folded(entry) not in wanted for entry in rows.index]]
         column = f'the column "{claims.source.columns["line"]}" of {place}'
         if 0 < unclaimed.size < rows.size:
             self.warnings.append(
@@ -111,9 +119,5 @@ def _file(keys: LineKeys) -> str:
     return keys.model_dump_json(include={"claims", *ClaimOptions.model_fields})
 
 
-def _plain(entry: str) -> str:
-    return " ".join(entry.split()).casefold()
-
-
 def _entry(keys: LineKeys) -> str:
-    return _plain(keys.line or keys.name)
+    return folded(keys.line or keys.name)

@@ -1,5 +1,7 @@
 """The ``cedant`` command."""
 
+import atexit
+import gc
 import io
 import signal
 import sys
@@ -151,6 +153,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Importing pandas and SciPy makes a great many objects that live to the end. Searching them
+    # for garbage, on the way and at exit, would be a large part of a short run.
+    gc.set_threshold(10_000)
+    atexit.register(gc.freeze)
     try:
         _app()
     except InputError as error:

@@ -4,8 +4,12 @@ Every study has the same four steps, each in a file of its own folder: its keys 
 reading its files, its computation (``compute``) and its answer in words (``advice``).
 
 Read `study` for that skeleton, and `_run` for how a scenario passes through it. Then read one
-study, such as `_life`, from its ``__init__``. `keys`, `wording` and `progress` hold what the
-studies share, `registry` finds them by name, and `_notebook` runs one from a notebook.
+study, such as `_life`, from its ``__init__``. The others are `_casualty`, `_renewal`,
+`_treaties`, `_pool` and `_volatility`, and `registry` finds them by name.
+
+All share `keys`, `wording` and `progress`. Those that read a policy list share `policy_list`, and
+those with lines of business share `lines`. `commands` and `_notebook` are the ways in, and
+`outline` describes a study's keys to them.
 """
 
 from cedant.studies._notebook import open_report

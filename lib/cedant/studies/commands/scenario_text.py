@@ -97,7 +97,8 @@ def _mapping(
             yield from _entry(key.name, given[key.name])
         if key.name == main[0]:
             yield from _hinted(hints)
-    if rest := [key.name for key in others if key.name not in given]:
+    shown = {*given, *(hint.key[0] for hint in hints if "." not in main[0])}
+    if rest := [key.name for key in others if key.name not in shown]:
         yield from [
             "",
             *_comment(f"The manual's page of keys describes the rest: {', '.join(rest)}."),

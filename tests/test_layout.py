@@ -10,7 +10,7 @@ MODULES = {path: ast.parse(path.read_bytes()) for path in sorted(LIB.glob("cedan
 
 
 def is_private(name):
-    return name.startswith("_") and not name.endswith("__")
+    return name.startswith("_") and not name.endswith("_")  # as in __init__ and _repr_html_
 
 
 def imported(tree):

@@ -1,5 +1,8 @@
 """The look of numbers, plots and tables."""
 
+import re
+from dataclasses import asdict
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +16,8 @@ from cedant.display import (
     show,
     table,
 )
+from cedant.display.source import describe_source
+from cedant.files.tables.source import Source
 
 
 def test_numbers_are_written_as_an_actuary_would():
@@ -39,3 +44,12 @@ def test_text_in_a_table_stays_text():
     page = table(pd.DataFrame({"<i>": ["<b>", None], "x": [1e7, np.nan]}), "<u>")._repr_html_()
     assert not any(tag in page for tag in ("<i>", "<b>", "<u>", "nan", "None"))
     assert "10,000,000" in page
+
+
+def test_a_file_is_reconciled_to_the_model():
+    source = Source("<i>.csv", "", rows=300, amount=3_000)
+    source.leave_out("Expired", rows=50, amount=500)
+    cells = re.findall("<td.*?>(.*?)</td>", describe_source(asdict(source))._repr_html_())
+    assert " | ".join(cells) == (
+        "Read | 300 | 3,000.00 | Left out: Expired | 50 | 500.00 | Used | 250 | 2,500.00"
+    )

@@ -35,4 +35,13 @@ def test_a_stored_result_opens_whole_and_its_scenario_is_still_valid(path):
     stored, result = json.loads(path.read_bytes()), read_results(path)
     assert result.to_dict() == stored
     understood = plain(check(result.inputs, path.name).model_dump(mode="json"))
-    assert stored["inputs"].items() <= understood.items()
+    assert without_new_keys(understood, stored["inputs"]) == stored["inputs"]
+
+
+def without_new_keys(today, stored):
+    """A scenario may gain keys at any depth, such as those of a line."""
+    if isinstance(today, dict) and isinstance(stored, dict):
+        return {key: without_new_keys(today[key], stored[key]) for key in stored}
+    if isinstance(today, list) and isinstance(stored, list):
+        return [without_new_keys(*pair) for pair in zip(today, stored, strict=True)]
+    return today

@@ -14,8 +14,8 @@ import ipywidgets as widgets
 from cedant.app._typed import spelled
 from cedant.app._widgets import button, styled
 from cedant.core import InputError
-from cedant.display._report import _source as describe_source
 from cedant.display.html import bullets, element
+from cedant.display.source import describe_source
 from cedant.files.scenario import parse_yaml
 from cedant.files.tables.options import AmbiguityError
 from cedant.files.tables.source import Source

@@ -1,8 +1,8 @@
 """One style for plots and tables, in the book and in reports.
 
 Read ``html`` (pieces of a page), ``tables`` and ``plots``, then ``_report`` (what every study's
-report shares) and ``_what_if`` (its sliders). The reconciliation of printed figures is offered
-here too, and lives in ``replication.verdicts``.
+report shares), with ``source`` (the files that it read) and ``_what_if`` (its sliders). The
+reconciliation of printed figures is offered here too, and lives in ``replication.verdicts``.
 """
 
 from typing import TYPE_CHECKING

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
-from cedant.core.formats import amount
 from cedant.display._what_if import what_if
 from cedant.display.html import Html, bullets, element
-from cedant.display.tables import table
+from cedant.display.source import describe_source
+from cedant.display.tables import Format, table
 from cedant.files.output.layout import Layout
 from cedant.files.output.results import NOTEBOOK_KEY, Result, flatten
 
@@ -37,15 +37,18 @@ class Report:
     def show_inputs(self) -> None:
         """Each file that was read, and every key that has a value."""
         for source in self.result.files:
-            display(_source(source))
+            display(describe_source(source))
         given = [(key, _value(value)) for key, value in flatten(self.result.inputs)]
         keys = pd.DataFrame([pair for pair in given if pair[1]], columns=["Key", "Value"])
         display(table(keys, "The scenario, with its defaults", folded=True))
 
-    def show_what_if(self) -> None:
-        """The choices as a plot, with sliders for the confidence level and the cost of capital."""
+    def show_what_if(self, style: Format | None = None) -> None:
+        """The choices as a plot, with sliders for the confidence level and the cost of capital.
+
+        The plotted figure is written in `style`, a format of `table`, if one is given.
+        """
         if "what_if" in self.result.tables:
-            display(*what_if(self.result.tables["what_if"], self._layout))
+            display(*what_if(self.result.tables["what_if"], self._layout, style))
 
     def show_table(
         self,
@@ -55,26 +58,31 @@ class Report:
         rows: Any = None,
         caption: str | None = None,
         folded: bool = False,
+        formats: Mapping[str, Format] | None = None,
     ) -> None:
-        """One of the result's tables, or some of its `columns` and (by a mask) `rows`."""
+        """Show one of the result's tables under its own headings.
+
+        Parameters
+        ----------
+        name
+            A key of `Result.tables`.
+        columns, rows
+            The names of the columns to show, and a mask of the rows. By default, all of them.
+        caption, folded
+            As `table` takes them. The caption is by default the table's title.
+        formats
+            Other formats, by a column's name or by its kind, such as ``{"amount": short_amount}``.
+        """
         frame = self.result.tables[name]
         frame = frame.loc[slice(None) if rows is None else rows, list(columns or frame)]
         headings = [self._layout.column(key) for key in frame]
+        other = formats or {}
+        styles = {
+            label: other.get(key, other.get(kind, kind))
+            for key, (label, kind) in zip(frame, headings, strict=True)
+        }
         frame = frame.set_axis([heading.label for heading in headings], axis="columns")
-        title = caption or self._layout.title(name)
-        display(table(frame, title, formats=dict(headings), folded=folded))
-
-
-def _source(source: Mapping[str, Any]) -> Html:
-    sheet = "" if source["sheet"] is None else f', sheet "{source["sheet"]}"'
-    title = f"{source['file']}{sheet}: {source['rows']:,} rows"
-    totals = source["totals"]
-    facts = [
-        f'{field} is the column "{header}"'
-        + (f", which sums to {amount(totals[field], 2)}." if field in totals else ".")
-        for field, header in source["columns"].items()
-    ]
-    return Html(element("p", title, "title") + bullets(facts + source["notes"]), title)
+        display(table(frame, caption or self._layout.title(name), formats=styles, folded=folded))
 
 
 def _value(value: Any) -> str:

@@ -14,14 +14,14 @@ import pandas as pd
 
 from cedant.core.formats import percent
 from cedant.display.html import Html, element, grid
-from cedant.display.tables import column_texts, table
+from cedant.display.tables import Format, column_texts, table
 from cedant.files.output.layout import Layout
 
 _RATES = ("cost_of_capital", "target_return")
 _FIGURES = ("total_cost", "marginal_return")
 
 
-def what_if(frame: pd.DataFrame, layout: Layout) -> tuple[Html, Html]:
+def what_if(frame: pd.DataFrame, layout: Layout, style: Format | None = None) -> tuple[Html, Html]:
     """The plot with its sliders, and a table of the best choice at every setting.
 
     Parameters
@@ -31,11 +31,14 @@ def what_if(frame: pd.DataFrame, layout: Layout) -> tuple[Html, Html]:
         marks the choice to make, and ``stated`` the scenario's own confidence and rate.
     layout
         The headings and formats of the rate and the figure.
+    style
+        Another format for the figure.
     """
     rate, figure = (next(name for name in names if name in frame) for names in (_RATES, _FIGURES))
     controls = {"confidence": "Confidence", rate: layout.column(rate).label}
     heading = layout.column(figure)
-    frame = frame.assign(text=column_texts(frame[figure], heading.kind), bar=_bars(frame[figure]))
+    texts = column_texts(frame[figure], style or heading.kind)
+    frame = frame.assign(text=texts, bar=_bars(frame[figure]))
     steps = [sorted(set(frame[name])) for name in controls]
     stated = frame[frame["stated"]].iloc[0]
     start = [values.index(stated[name]) for name, values in zip(controls, steps, strict=True)]

@@ -28,7 +28,19 @@ def table(
         ``"count"``, ``"year"``, ``"percent"``, ``"number"`` and ``"text"``.
     folded
         Hide the cells until the reader opens them.
+
+    Examples
+    --------
+    >>> table(pd.DataFrame({"Retention": [250_000], "Return": [0.18]}), "Options")
+    Table: Options
     """
+    cells = table_markup(frame, formats)
+    markup = fold(caption, cells) if folded else f"{element('p', caption, 'title')}\n{cells}"
+    return Html(markup, f"Table: {caption}")
+
+
+def table_markup(frame: pd.DataFrame, formats: Format | Mapping[Any, Format]) -> str:
+    """The HTML of `table`, without its caption."""
     keys = [name for name in frame.index.names if name is not None]
     shown = frame.reset_index() if keys else frame
     header, columns = [], []
@@ -40,9 +52,7 @@ def table(
         align = "" if _is_numeric(values) and style != "text" else "text"
         header.append(element("th", name, align))
         columns.append([element("td", text, align) for text in column_texts(values, style)])
-    cells = grid(header, (f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True)))
-    markup = fold(caption, cells) if folded else f"{element('p', caption, 'title')}\n{cells}"
-    return Html(markup, f"Table: {caption}")
+    return grid(header, (f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True)))
 
 
 def column_texts(values: pd.Series, style: Format) -> list[str]:

@@ -18,6 +18,7 @@ Column = NDArray[Any]
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.intp]
 
+_BLOCK = 1 << 15  # cells hashed at a time, so that they stay in the processor's cache
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, as in Fibonacci hashing
 
 
@@ -29,11 +30,14 @@ class Labels(NamedTuple):
 
     def where(self, test: Callable[[str], Any]) -> Mask:
         """Return the rows whose text passes `test`."""
-        return np.array([bool(test(name)) for name in self.names], bool)[self.codes]
+        passes = np.array([bool(test(name)) for name in self.names], bool)
+        return passes[self.codes] if passes.any() else np.zeros(len(self.codes), bool)
 
     def merged(self, key: Callable[[str], str]) -> "Labels":
         """Return the labels with one code, and the first spelling, for names of equal `key`."""
-        codes = pd.factorize(np.fromiter(map(key, self.names), object, len(self.names)))[0]
+        codes, keys = pd.factorize(np.fromiter(map(key, self.names), object, len(self.names)))
+        if len(keys) == len(self.names):
+            return self
         return Labels(codes[self.codes], self.names[np.unique(codes, return_index=True)[1]])
 
 
@@ -47,12 +51,16 @@ def distinct(cells: Column) -> tuple[Codes, Column]:
     """Return a code for each cell and the cell of each code, in order of first appearance."""
     if not is_bytes(cells):
         return pd.factorize(cells, use_na_sentinel=False)
-    codes, hashes = pd.factorize(_hashes(cells))
-    values = np.empty(len(hashes), cells.dtype)
-    values[codes] = cells
-    if cells.itemsize > 8 and (values[codes] != cells).any():  # two cells shared a hash
-        codes, values = pd.factorize(cells.astype(object))
-    return codes, values.astype(cells.dtype, copy=False)
+    if cells.itemsize <= 2:  # such as M and F, which serve as their own numbers
+        codes, values = pd.factorize(np.ascontiguousarray(cells).view(f"u{cells.itemsize}"))
+        return codes, values.view(cells.dtype)
+    repeats, originals = _repeats(cells)
+    is_new = np.ones(len(cells), bool)
+    is_new[repeats] = False
+    codes = np.cumsum(is_new, dtype=np.intp)
+    codes -= 1
+    codes[repeats] = codes[originals]
+    return codes, cells[is_new]
 
 
 def is_bytes(cells: Column) -> bool:
@@ -85,11 +93,12 @@ def joined(pieces: Sequence[Column]) -> Column:
 
 def trimmed(cells: Column) -> Column:
     """Return bytes with no space round any cell, in an array no wider than the longest."""
+    cells = cells.astype(f"S{np.strings.str_len(cells).max(initial=1)}")
     letters = _letters(cells)
     if ((letters != 0) & ((letters <= ord(" ")) | (letters > ord("~")))).any():
         codes, values = distinct(cells)
         return np.array([as_text(cell).encode() for cell in values.tolist()], bytes)[codes]
-    return cells.astype(f"S{np.strings.str_len(cells).max(initial=1)}")
+    return cells
 
 
 def convert_text(cells: Column, out: Column, convert: Callable[[str], Any]) -> Column:
@@ -105,12 +114,31 @@ def _letters(cells: Column) -> NDArray[np.uint8]:
     return np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), cells.itemsize)
 
 
+def _repeats(cells: Column) -> tuple[Codes, Codes]:
+    """Return the rows that repeat an earlier one, and for each the first such row.
+
+    Each row's number is packed beneath a hash of its cell, so that one sort of plain numbers
+    brings equal cells together. On millions of ids that is several times quicker than a hash table.
+    """
+    low_bits = np.uint64((1 << len(cells).bit_length()) - 1)
+    keys = np.arange(len(cells), dtype=np.uint64)
+    for start in range(0, len(cells), _BLOCK):
+        keys[start : start + _BLOCK] |= _hashes(cells[start : start + _BLOCK]) & ~low_bits
+    keys.sort()
+    later = np.flatnonzero((keys[1:] ^ keys[:-1]) <= low_bits) + 1
+    heads = np.maximum.accumulate(np.where(np.diff(later, prepend=-1) > 1, later - 1, 0))
+    repeats, originals = ((keys[places] & low_bits).view(np.intp) for places in (later, heads))
+    # A few different cells share a hash. They are sorted out one by one.
+    seen: dict[bytes, int] = {}
+    for i in np.flatnonzero(cells[repeats] != cells[originals]):
+        originals[i] = seen.setdefault(cells[repeats[i]], repeats[i])
+    true = repeats != originals
+    return repeats[true], originals[true]
+
+
 def _hashes(cells: Column) -> NDArray[np.uint64]:
-    """Return a number for each cell. Up to eight bytes, no two cells can share one."""
     count = -(-cells.itemsize // 8)
     hashes = np.zeros(len(cells), np.uint64)
     for word in cells.astype(f"S{8 * count}").view(np.uint64).reshape(-1, count).T:
-        hashes ^= word
-        hashes *= _MIXER
-        hashes ^= hashes >> np.uint64(32)
+        hashes = (hashes ^ (hashes >> np.uint64(32)) ^ word) * _MIXER
     return hashes

@@ -20,9 +20,9 @@ def parse_ids(cells: Column) -> tuple[Codes, Labels]:
         return labels.codes, labels
     odd = ~_plain(cells)
     codes, names = labelled(cells[odd])
-    texts = np.full(len(cells), len(names), np.int32)
-    texts[odd] = codes
-    return distinct(cells)[0], Labels(texts, np.append(names, "0"))
+    texts = np.zeros(len(cells), np.intp)
+    texts[odd] = codes + 1
+    return distinct(cells)[0], Labels(texts, np.insert(names, 0, "0"))
 
 
 def is_unknown(text: str) -> bool:

@@ -59,7 +59,7 @@ def gather(chunks: Iterable[Chunk], places: Collection[int], source: Source) -> 
     tail: list[list[str]] = []
     pieces: dict[int, list[Column]] = {place: [] for place in places}
     for rows, columns in chunks:
-        count = np.sum([filled(cells) for cells in columns], axis=0, dtype=np.int16)
+        count = np.add.reduce([filled(cells) for cells in columns], dtype=np.int16)
         if not (in_use := count > 0).all():
             rows, count, columns = rows[in_use], count[in_use], [each[in_use] for each in columns]
         if not len(rows):

@@ -26,6 +26,7 @@ _END_OF_FILE = "\x1a"  # old exports end with it
 _BLOCK = 1 << 20
 _CHUNK_CELLS = 1 << 19  # by trial: larger chunks take more memory and are no quicker
 _UNREAD_BYTES = 48  # of a column that is not wanted: enough to know a total or a remark
+_SPARE_BYTES = 8  # on top of twice the longest of the first cells
 _MOST_BYTES = 100  # beyond this, Python's own strings take less room
 
 
@@ -89,7 +90,7 @@ class Delimited:
         types[width - 1] = "S1"
         for place in text:
             cells = (row[place] for row in self.head[header + 1 :] if place < len(row))
-            room = 2 * max(map(len, cells), default=0) + 8
+            room = 2 * max(map(len, cells), default=0) + _SPARE_BYTES
             types[place] = f"S{room}" if room <= _MOST_BYTES else object
         for done, frame in enumerate(self._parse(header, width, types, decimal)):
             columns = _arrays(frame, types)

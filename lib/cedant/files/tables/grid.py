@@ -76,7 +76,7 @@ class Cells:
             return
         cells, first = np.array(rows, dtype=object), header + 2
         cells[_is_blank(cells).astype(bool)] = np.nan
-        in_use = filled(cells).any(axis=1)
+        in_use = np.count_nonzero(filled(cells), axis=1) > 0
         for place, merged in self.details.merged:
             # An amount that served two rows would be counted twice.
             if kinds.get(place) not in (None, "amount") and first <= merged[0] < first + len(rows):

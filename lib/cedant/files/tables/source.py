@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, SupportsInt
 
 import pandas as pd
 
@@ -52,12 +52,12 @@ class Source:
         """The file and sheet, as a message begins."""
         return self.file if self.sheet is None else f'{self.file}, sheet "{self.sheet}"'
 
-    def note_rows(self, count: int, what: str) -> None:
+    def note_rows(self, count: SupportsInt, what: str) -> None:
         """Record that the rule `what` applied to `count` rows, unless it applied to none."""
         if count and (note := f"{what} ({counted(count)}).") not in self.notes:
             self.notes.append(note)
 
-    def leave_out(self, reason: str, rows: int, amount: float = 0) -> None:
+    def leave_out(self, reason: str, rows: SupportsInt, amount: float = 0) -> None:
         """Record that some `rows`, whose total is `amount`, were left out for `reason`."""
         if same := [each for each in self.left_out if each.reason == reason]:
             same[0].rows += int(rows)
@@ -66,9 +66,9 @@ class Source:
             self.left_out.append(LeftOut(reason, int(rows), float(amount)))
 
 
-def counted(count: int, noun: str = "row") -> str:
+def counted(count: SupportsInt, noun: str = "row") -> str:
     """Return a count with its noun: 1 row, or 1,200 rows."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{int(count):,} {noun}{'' if count == 1 else 's'}"
 
 
 def reconciliation(source: Source | Mapping[str, Any]) -> pd.DataFrame | None:

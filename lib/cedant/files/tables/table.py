@@ -186,7 +186,7 @@ class Table:
         """
         cells = self.cells(field)
         in_file = self._contents.numbers(self._place(field))
-        values = in_file[self._kept].copy()
+        values = np.array(in_file[self._kept])
         self._refuse_unclear_marks(field)
         is_amount = self._fields[field].kind == "amount"
         bad = ~np.isfinite(values)
@@ -306,7 +306,7 @@ class Table:
         """
         parse = partial(parse_dates, day_zero=self._header.grid.details.day_zero)
         codes, values = columns.distinct(self._column(field))
-        last = None if latest is None else np.datetime64(latest, "D").item()
+        last = None if latest is None else np.array(latest, "M8[D]").item()
         readings = parse(values.tolist(), latest=last)
         if day_first is None:
             day_first = readings.shown
@@ -484,4 +484,5 @@ class Table:
 
 
 def _or_zero(values: Floats) -> Floats:
-    return np.where(np.abs(values) <= _LARGEST_AMOUNT, values, 0)
+    usable = (values >= -_LARGEST_AMOUNT) & (values <= _LARGEST_AMOUNT)
+    return values if usable.all() else np.where(usable, values, 0)

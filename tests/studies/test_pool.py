@@ -10,6 +10,7 @@ from scipy import integrate, optimize
 
 from cedant import InputError
 from cedant.files import data_file
+from cedant.files.tables.source import reconciliation
 from cedant.studies import run
 
 LIMITS = {"A": [300, 3000], "B": [200, 500], "C": [900, 9000]}
@@ -260,3 +261,40 @@ TWO = [("North", 2020, 50), ("South", 2021, 60)]
 def test_clear_errors(settle, rows, keys, message):
     with pytest.raises(InputError, match=message):
         settle(rows, **keys)
+
+
+def test_a_name_that_may_be_another_is_warned_of_and_kept_apart(settle):
+    rows = [("North", 2023, 5000), ("North", 2023, 9000), ("North.", 2023, 7000)]
+    result = settle([*rows, ("South", 2023, 4000)])
+    assert any('"North." (1 row) may be "North"' in warning for warning in result.warnings)
+    assert result.tables["statements"]["member"].tolist() == ["North", "North.", "South"]
+
+
+def test_members_named_by_numbers_stay_apart(settle):
+    names = ["1.1", "1.10", "010", "10"]
+    result = settle([(name, 2023, 500) for name in names])
+    assert sorted(result.tables["statements"]["member"]) == sorted(names)
+
+
+def test_the_reconciliation_ends_with_the_claims_that_were_settled(settle):
+    rows = [("A", 2020, 400), ("A", 2021, 500), ("B", 2020, 300), ("B", 2021, 0), ("B", 2021, 70)]
+    result = settle(rows, first_year={"A": 2021})
+    assert reconciliation(result.files[0]).to_numpy().tolist() == [
+        ["Read", 5, 1270],
+        ["A claim of zero", 1, 0],
+        ["Outside the member's years", 1, 400],
+        ["Used", 3, 870],
+    ]
+    assert result.tables["estimates"]["claims"].sum() == 3
+
+
+def test_years_run_from_the_first_day_of_the_period(settle):
+    rows = [(m, day, 1000) for m in "AB" for day in ("2022Q3", "2023Q2", "2023Q3")]
+    limits = {"A": [400, 5000], "B": [900, 5000]}
+    result = settle(rows, limits=limits, period=["2022-07-01", "2023-12-31"])
+    assert result.tables["years"][["year", "recovered"]].to_numpy().tolist() == [
+        [2022, 1400],
+        [2023, 700],
+    ]
+    assert result.recommendation["headline"].startswith("For 2023/24 ")
+    assert any("incomplete (50% of 2023/24)" in warning for warning in result.warnings)

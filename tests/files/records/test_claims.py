@@ -82,3 +82,121 @@ def test_lines_and_members_are_read_on_request_and_may_not_be_blank(read, refusa
     found = read(content, extra=["line"])
     assert (found.line.tolist(), found.member) == (["Motor"], None)
     assert "blank" in refusal(read, content, required=["member"])
+
+
+PARTS = "Claim No,Paid,Outstanding\nA1,4000,6000\nA2,25000,\nA3,0,40000\nA4,1500,3500\n"
+
+
+def test_paid_and_outstanding_are_added_with_a_warning_that_names_the_old_reading(read):
+    found = read(PARTS)
+    assert found.amount.tolist() == [10_000, 25_000, 40_000, 5_000]
+    assert steps(found) == [("Read", 4, 80_000), ("Used", 4, 80_000)]
+    assert "`columns: {outstanding: null}`" in found.source.warnings[0]
+    paid = read(PARTS, columns={"outstanding": None})
+    assert (paid.amount.sum(), paid.source.warnings) == (30_500, [])
+    assert read(PARTS, columns={"outstanding": "Outstanding"}).source.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("headers", "columns", "amounts", "warning"),
+    [
+        ("Paid,O/S,Incurred", None, [90, 70], None),
+        ("Paid to Date,Case Reserve,Cost", None, [13, 28], "plus"),
+        ("Paid,x,Cost", None, [10, 20], None),
+        ("Claim,x,Paid", {"amount": "Claim"}, [10, 20], None),
+        ("Paid,x,Net Incurred (EUR)", None, [10, 20], 'columns: {amount: "Net Incurred (EUR)"}'),
+        ("Paid,Reserve,x", {"amount": "Paid"}, [10, 20], "columns: {outstanding: Reserve}"),
+        ("Loss,Reserve,x", {"outstanding": "Reserve"}, [13, 28], None),
+        ("Loss,ALAE,x", None, [10, 20], "columns: {expenses: ALAE}"),
+        ("Loss,ALAE,x", {"expenses": "ALAE"}, [13, 28], None),
+        ("Loss,Salvage,x", None, [10, 20], "columns: {recoveries: Salvage}"),
+        ("Loss,Salvage,x", {"recoveries": "Salvage"}, [7, 12], None),
+    ],
+)
+def test_which_columns_make_the_amount(read, headers, columns, amounts, warning):
+    found = read(f"{headers}\n10,3,90\n20,8,70\n", columns=columns)
+    assert found.amount.tolist() == amounts
+    assert found.source.amount == sum(amounts)
+    assert [warning in each for each in found.source.warnings] == ([True] if warning else [])
+
+
+def test_paid_beside_another_amount_is_a_choice_but_beside_an_id_is_not(read, refusal):
+    assert 'column "Claim" or "Paid"' in refusal(read, "Claim,Paid\n50,40\n90,10\n")
+    for ids in (("A1", "B2"), (1, 2)):
+        assert read("Claim,Paid\n{},40\n{},10\n".format(*ids)).amount.tolist() == [40, 10]
+
+
+@pytest.mark.parametrize(
+    ("header", "dates"),
+    [
+        ("Valuation Date", ("2022-12-31", "2023-12-31", "2024-12-31")),
+        ("As At", ("30/09/2023", "31/12/2023", "31/03/2024")),
+        ("Valuation Quarter", ("Q3 2023", "Q4 2023", "Q1 2024")),
+        ("Development Months", (6, 12, 120)),
+    ],
+)
+def test_a_claim_at_several_valuations_counts_at_its_latest(read, header, dates):
+    rows = "A1,{2},10000\nA1,{0},8000\nA1,{1},12000\nA2,{0},20000\nA2,{1},30000\n".format(*dates)
+    content = f"Claim No,{header},Incurred\n{rows}"
+    found = read(content)
+    assert found.amount.tolist() == [10_000, 30_000]
+    assert steps(found)[1:] == [
+        ("An earlier valuation of the same claim", 3, 40_000),
+        ("Used", 2, 40_000),
+    ]
+    assert "`columns: {valuation_date: null}`" in found.source.warnings[0]
+    assert read(content, columns={"valuation_date": header}).source.warnings == []
+    assert len(read(content, columns={"valuation_date": None}).amount) == 5
+    movements = read(content, repeated_ids="sum")
+    assert movements.amount.tolist() == [30_000, 50_000]
+    assert "`columns: {valuation_date:" in movements.source.warnings[0]
+
+
+def test_valuations_need_ids_and_dates(read, refusal):
+    found = read("As At,Loss\n2023-12-31,5\n2024-12-31,6\n")
+    assert "`where: {As At:" in found.source.warnings[0]
+    content = "Claim No,As At,Loss\n1,2023-12-31,5\n{},,6\n"
+    assert read(content.format(2)).amount.tolist() == [5, 6]
+    assert 'row 3, column "As At": the cell is blank' in refusal(read, content.format(1))
+
+
+@pytest.mark.parametrize(
+    ("rows", "amounts"),
+    [
+        ([100, -30], [70]),
+        ([-30, 100, -20], [50]),
+        ([100, -100, 120], [120]),
+        ([100, 100, -100], [100]),
+        ([50, 100, -20], [50, 80]),
+        ([50, 100, -120], [30]),
+        ([0.1, 0.2, -0.3], []),
+    ],
+)
+def test_recoveries_and_reversals_net_against_their_claim(read, rows, amounts):
+    content = "Claim No,Loss\n" + "".join(f"A,{amount}\n" for amount in rows) + "B,7\nB,9\n"
+    found = read(content)
+    assert found.amount.tolist() == [*amounts, 7, 9]
+    assert steps(found)[-1] == ("Used", len(amounts) + 2, pytest.approx(sum(amounts) + 16))
+    assert "`negative_claims: skip`" in found.source.warnings[0]
+    skipped = read(content, negative_claims="skip")
+    assert skipped.amount.tolist() == [amount for amount in rows if amount > 0] + [7, 9]
+    assert skipped.source.warnings == []
+
+
+def test_a_negative_amount_with_no_claim_to_net_against_is_warned_of(read):
+    found = read("Claim No,Loss\n,50\n,-20\n")
+    assert found.amount.tolist() == [50]
+    assert "1 negative amount" in found.source.warnings[0]
+
+
+def test_a_status_matters_only_if_it_says_that_there_is_no_claim(read):
+    content = "Status,Currency,Loss\n" + "Open,EUR,5\nClosed,EUR,6\nDeclined,EUR,0\n" * 100
+    assert read(content).source.warnings == []
+    status, currency = read(content + "Void,USD,9\n").source.warnings
+    assert '`where_not: {"Status": ["Void"]}`' in status
+    assert '1 row with "USD"' in currency
+
+
+def test_lines_that_may_be_one_are_warned_of(read):
+    found = read("Line,Loss\nMotor,5\nMotor,6\nMotor.,7\n", extra=["line"])
+    assert '"Motor." (1 row) may be "Motor"' in found.source.warnings[0]

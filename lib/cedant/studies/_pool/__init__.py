@@ -1,8 +1,12 @@
-"""The pool study: each year's settlement between the members of a mutual pool."""
+"""The pool study: each year's settlement between the members of a mutual pool.
+
+Read `scenario` for its keys, `reading` for how a listing becomes the `members`, `settlement` for
+the money, and `compute` for the tables and the answer. `rules` words the awkward cases.
+"""
 
 from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._pool.compute import compute
-from cedant.studies._pool.members import read
+from cedant.studies._pool.reading import read
 from cedant.studies._pool.scenario import PoolScenario
 from cedant.studies.study import Study
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cedant.core.formats import amount, percent
 from cedant.studies._pool import rules
-from cedant.studies._pool.members import Participant
+from cedant.studies._pool.members import Participant, Pool
 from cedant.studies._pool.scenario import PoolScenario
 from cedant.studies._pool.settlement import ledger
 from cedant.studies.study import Findings
@@ -19,8 +19,9 @@ _ESTIMATES = [
 ]
 
 
-def compute(scenario: PoolScenario, data: tuple[list[Participant], range]) -> Findings:
-    members, period = data
+def compute(scenario: PoolScenario, pool: Pool) -> Findings:
+    """Settle every year, and sum up each member's."""
+    members = pool.members
     rows = ledger(members, scenario).assign(net=lambda r: r["recovered"] - r["premium"])
     by_member = dict(iter(rows.groupby("member")))
     statements = pd.DataFrame(_statement(by_member[member.name]) for member in members)
@@ -38,8 +39,8 @@ def compute(scenario: PoolScenario, data: tuple[list[Participant], range]) -> Fi
         "variance_reduction": 1 - _ratio(*variances),
         "limits": {each.name: [each.limits.lower, each.limits.upper] for each in members},
     }
-    warnings = rules.applied(members, rows, period, scenario)
-    headline, reason = _verdict(recommendation, statements)
+    warnings = rules.on_settling(pool, rows, scenario)
+    headline, reason = _verdict(recommendation, pool.years[latest["year"]], statements)
     return Findings(headline, reason, recommendation, tables, warnings)
 
 
@@ -109,10 +110,10 @@ def _remark(recovered: float, premium: float, reduction: float, years: int) -> s
     return f"{fairness} The pool removed {percent(reduction, 0)} of the variance."
 
 
-def _verdict(answer: dict[str, Any], statements: pd.DataFrame) -> tuple[str, str]:
+def _verdict(answer: dict[str, Any], year: str, statements: pd.DataFrame) -> tuple[str, str]:
     """The headline and the reason."""
     headline = (
-        f"For {answer['year']} the pool shares {amount(answer['recovered'], 2)} of claims, "
+        f"For {year} the pool shares {amount(answer['recovered'], 2)} of claims, "
         f"and {amount(answer['transferred'], 2)} changes hands."
     )
     sentences = ["Premiums equal recoveries to the cent in every year."]

@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import ROUND_DOWN, Context
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,10 +12,9 @@ import pandas as pd
 from cedant.core.checks import Floats
 from cedant.core.errors import InputError, unknown
 from cedant.files.cells.names import by_name, folded
-from cedant.files.records.claims import Claims, read_claims
+from cedant.files.records.claims import Claims
 from cedant.pool import Layer
 from cedant.studies._pool.scenario import MAX_MEMBERS, MAX_YEARS, PoolScenario
-from cedant.studies.study import Reading
 
 
 @dataclass(frozen=True)
@@ -29,15 +27,15 @@ class Participant:
     limits: Layer
     proposed: bool
     first_year_inferred: bool
-    claims_left_out: int
+    left_out: Floats  # its claims of other years
 
 
-def read(scenario: PoolScenario, folder: Path) -> Reading[tuple[list[Participant], range]]:
-    """The members, and the years that the listing covers."""
-    claims = read_claims(scenario.claims, scenario, base=folder, required=("member", "year"))
-    assert claims.period is not None
-    years = range(claims.period[0], claims.period[1] + 1)
-    return Reading((participants(claims, scenario), years), [claims.source])
+@dataclass(frozen=True)
+class Pool:
+    """The members, and the name of each year that the listing covers, such as 2019/20."""
+
+    members: list[Participant]
+    years: dict[int, str]
 
 
 def participants(claims: Claims, scenario: PoolScenario) -> list[Participant]:
@@ -76,7 +74,7 @@ def participants(claims: Claims, scenario: PoolScenario) -> list[Participant]:
                 layer,
                 proposed=name not in limits,
                 first_year_inferred=name not in first and joins > start,
-                claims_left_out=sum(each.size for y, each in by_year.items() if y not in own),
+                left_out=np.concatenate([[], *(by_year[y] for y in by_year if y not in own)]),
             )
         )
     return members

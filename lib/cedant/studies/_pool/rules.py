@@ -5,27 +5,47 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cedant.core.formats import amount
-from cedant.studies._pool.members import Participant
+from cedant.core.formats import amount, percent
+from cedant.studies._pool.members import Pool
 from cedant.studies._pool.scenario import PoolScenario
 from cedant.studies.wording import first_few
 
+_Rule = tuple[str, list[str], str]  # the case, where it arose, and what was done
 
-def applied(
-    members: list[Participant], ledger: pd.DataFrame, years: range, scenario: PoolScenario
-) -> list[str]:
-    rules = [
-        *_on_members(members, years, scenario),
-        *_on_claims(ledger, scenario.largest_claims),
-        *_on_money(ledger, years, scenario),
-    ]
+
+def on_reading(pool: Pool, last_year_covered: float, scenario: PoolScenario) -> list[str]:
+    """The rules that the listing alone calls for."""
+    return _stated(_on_years(pool, last_year_covered) + _on_members(pool, scenario))
+
+
+def on_settling(pool: Pool, ledger: pd.DataFrame, scenario: PoolScenario) -> list[str]:
+    """The rules that the fits and the premiums call for."""
+    claims = _on_claims(ledger, scenario.largest_claims)
+    return _stated(claims + _on_money(ledger, list(pool.years), scenario))
+
+
+def _stated(rules: list[_Rule]) -> list[str]:
     return [f"{case} ({first_few(cases)}). {rule}" for case, cases, rule in rules if cases]
 
 
-_Rule = tuple[str, list[str], str]
+def _on_years(pool: Pool, last_year_covered: float) -> list[_Rule]:
+    year, name = max(pool.years.items())
+    return [
+        (
+            "Years are not calendar years",
+            [f"{year} stands for {name}"] if name != str(year) else [],
+            "The tables, `first_year` and `last_year` name each by the year in which it begins.",
+        ),
+        (
+            "The last year is incomplete",
+            [f"{percent(last_year_covered, 0)} of {name}"] if last_year_covered < 1 else [],
+            "It is settled on its claims so far, as if it were whole. Settle it again at its end.",
+        ),
+    ]
 
 
-def _on_members(members: list[Participant], years: range, scenario: PoolScenario) -> list[_Rule]:
+def _on_members(pool: Pool, scenario: PoolScenario) -> list[_Rule]:
+    members, years = pool.members, list(pool.years)
     late = [member for member in members if min(member.claims) > years[0]]
     inferred = " Without `first_year`, a member joins in the year of its first claim."
     return [
@@ -52,7 +72,7 @@ def _on_members(members: list[Participant], years: range, scenario: PoolScenario
         ),
         (
             "Claims fall outside a member's years",
-            [f"{m.claims_left_out:,} of {m.name}" for m in members if m.claims_left_out],
+            [f"{m.left_out.size:,} of {m.name}" for m in members if m.left_out.size],
             "They are left out of the settlement and of the estimates.",
         ),
     ]
@@ -94,11 +114,12 @@ def _on_claims(ledger: pd.DataFrame, reported: int) -> list[_Rule]:
     ]
 
 
-def _on_money(ledger: pd.DataFrame, years: range, scenario: PoolScenario) -> list[_Rule]:
+def _on_money(ledger: pd.DataFrame, years: list[int], scenario: PoolScenario) -> list[_Rule]:
     by_year = ledger.groupby("year")
     size = by_year.size().reindex(years, fill_value=0)
     estimates = by_year[["weighted_mean", "weighted_std"]].sum()
     unshared = (estimates["weighted_std"] == 0) & (estimates["weighted_mean"] > 0)
+    # The allowance is for floating point: the same four decimals of a cent as in the settlement.
     fractional = ~np.isclose(ledger["unrounded"], ledger["recovered"], rtol=1e-14, atol=1e-4)
     negative = (
         "It is raised to zero, and Q is lowered for the other members until the year balances."

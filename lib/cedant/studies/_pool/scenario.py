@@ -35,12 +35,18 @@ Limits = Annotated[list[Amount], BeforeValidator(_pair), AfterValidator(_ordered
 
 
 class PoolScenario(Scenario, ClaimOptions):
-    claims: FileName = Field(description="The members' claims, one to a row and in full.")
+    """The keys of the pool study."""
+
+    claims: FileName = Field(
+        description="The file of the members' claims, with a member, a year or date, and the full "
+        "amount in each row."
+    )
     limits: dict[str, Limits] | None = Field(
         default=None,
         max_length=MAX_MEMBERS,
         description="Each member's [lower, upper] limits. The pool pays the part of a claim "
         "between them. They are proposed for any member that is not listed.",
+        examples=[{"North": [50_000, 500_000], "South": [100_000, 1_000_000]}],
     )
     half_life: Annotated[Number, Field(ge=0)] = Field(
         default=5,
@@ -54,11 +60,13 @@ class PoolScenario(Scenario, ClaimOptions):
         default=None,
         max_length=MAX_MEMBERS,
         description="The year in which a member joins. By default, that of its first claim.",
+        examples=[{"South": 2016}],
     )
     last_year: dict[str, Year] | None = Field(
         default=None,
         max_length=MAX_MEMBERS,
         description="The last year of a member that leaves. By default, members stay to the end.",
+        examples=[{"North": 2022}],
     )
     negative_premiums: Literal["keep", "floor"] = Field(
         default="keep",

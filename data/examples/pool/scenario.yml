@@ -6,6 +6,7 @@ study: pool
 # Put your own here, as CSV or Excel. The path is relative to this file.
 claims: claims.csv          # member, amount, and year or date; amounts in full, before the limits
 # columns: {member: Society}    # only for a header that is not recognised
+# period: [2010-07-01, 2024-06-30]    # if the pool's years do not begin on 1 January
 
 # The pool pays the part of each claim between a member's lower and upper limits.
 # Leave a member out, or the whole key, to have limits proposed.

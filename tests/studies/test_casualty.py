@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from cedant import CasualtyPortfolio, CommonShock, InputError, Line
-from cedant.casualty import cost_curve, evaluate, fit_severity, optimal_retention
+from cedant.casualty import Economics, cost_curve, evaluate, fit_severity, optimal_retention
 from cedant.files import data_file, read_scenario
 from cedant.studies import run
 from cedant.studies._run import _worst
@@ -45,8 +45,10 @@ def warns(result, words):
 
 @pytest.fixture(scope="module")
 def example():
+    """The example under Boor's economics, at which the answer is far out in the tail."""
     path = data_file("examples/casualty/scenario.yml")
-    return run(read_scenario(path) | {"resamples": 0, "retentions": [250]}, folder=path.parent)
+    keys = {"resamples": 0, "retentions": [250], "cost_of_capital": None}
+    return run(read_scenario(path) | keys, folder=path.parent)
 
 
 def test_boors_line_gives_the_known_figures(study):
@@ -102,6 +104,7 @@ def test_sensitivity_agrees_with_the_full_search(example):
     assert row["extra_cost"] == pytest.approx(followed / best.total_cost - 1, abs=2e-3)
 
 
+@pytest.mark.slow
 def test_the_bootstrap_is_seeded_and_surrounds_the_answer(study, capsys):
     line = {"severity": "pareto", "loading": 0.02}
     keys = {"listing": pareto_listing(2.5), "retentions": 1e4, "resamples": 20}
@@ -111,7 +114,53 @@ def test_the_bootstrap_is_seeded_and_surrounds_the_answer(study, capsys):
     assert not one.tables["bootstrap"].equals(other.tables["bootstrap"])
     spread = first(one, "bootstrap")
     assert spread["low"] < one.recommendation["retentions"]["line 1"] < spread["high"]
+    low = f"{float(format(spread['low'], '.3g')):,.0f}"
+    assert f"interval runs from {low} to" in one.recommendation["reason"]
     assert capsys.readouterr() == ("", ""), "progress bars are for terminals"
+
+
+def test_a_plain_cost_of_capital_is_charged_on_the_quantile_less_the_mean(study):
+    # Equal claims make the year a multiple of a Poisson count, and the cost a straight line.
+    listing = {"year": np.repeat([2022, 2023], 20), "amount": 1_000}
+    capital = 1_000 * (stats.poisson(20).ppf(0.995) - 20)
+    result = study({"loading": 0.15}, listing=listing, cost_of_capital="20%", retentions=400)
+    row, answer = first(result, "retentions"), result.recommendation
+    assert row["total_cost"] == pytest.approx(0.2 * 0.4 * capital + 0.15 * 20 * 600)
+    assert answer["retentions"] == {"line 1": None}
+    assert (answer["capital"], answer["total_cost"]) == pytest.approx((capital, 0.2 * capital))
+    assert answer["cost_of_capital"] == 0.2
+    dearer = study({"loading": 0.15}, listing=listing, cost_of_capital=0.3, retentions=400)
+    assert dearer.recommendation["headline"] == "Cede everything."
+
+
+def test_the_rate_that_the_economics_imply_is_stated_and_costs_the_same(example):
+    answer = example.recommendation
+    assert answer["cost_of_capital"] == pytest.approx(answer["profit"] / answer["capital"])
+    assert "imply a cost of capital of 1.0%" in answer["reason"]
+
+
+def test_economics_that_a_cost_of_capital_replaces_are_named(study):
+    economics = {"risk_free_rate": 0.05, "asset_tax_rate": 0.15, "non_admitted_assets": 1_000}
+    result = study(STATED, cost_of_capital=0.1, economics=economics, retentions=5e4)
+    answer = result.recommendation
+    assert warns(result, "takes the place of `risk_free_rate`. ")
+    assert answer["profit"] == pytest.approx(0.1 * (answer["capital"] + 1_000))
+
+
+def test_what_if_holds_every_setting_and_agrees_with_the_recommendation(study):
+    result = study(STATED, confidence=0.98)
+    table, answer = result.tables["what_if"], result.recommendation
+    settings = table.groupby(["confidence", "cost_of_capital"])
+    assert settings["best"].sum().tolist() == [1] * 5 * 7
+    (own,) = table[table["stated"] & table["best"]].itertuples()
+    assert (own.confidence, own.cost_of_capital) == (0.98, answer["cost_of_capital"])
+    assert own.total_cost == pytest.approx(answer["total_cost"])
+    assert own.choice.split(", as")[0] in answer["headline"]
+    other = settings.get_group((0.999, 0.1)).set_index("choice")
+    line, economics = Line(60, stats.pareto(2.2, scale=5000)), Economics(cost_of_capital=0.1)
+    found = evaluate(line, 25_000, confidence=0.999, economics=economics)
+    assert other.loc["25,000", "total_cost"] == pytest.approx(found.total_cost, rel=2e-3)
+    assert other["total_cost"].idxmin() == other["best"].idxmax() == "25,000"
 
 
 def test_several_lines_share_out_the_whole(study):

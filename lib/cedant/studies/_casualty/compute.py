@@ -10,7 +10,7 @@ from cedant.casualty.retention.costs import Costs
 from cedant.core import TOLERANCE
 from cedant.studies._casualty import advice, caveats, choices, tables, uncertainty
 from cedant.studies._casualty.scenario import CasualtyScenario
-from cedant.studies._casualty.what_if import what_if
+from cedant.studies._casualty.what_if import round_choices, what_if
 from cedant.studies.lines import ModelledLines
 from cedant.studies.progress import announce
 from cedant.studies.study import Findings
@@ -43,8 +43,7 @@ def compute(scenario: CasualtyScenario, lines: ModelledLines) -> Findings:
     outcomes = {name: exact.evaluation(retentions) for name, retentions in chosen.items()}
     outcome = outcomes["exact"]
     rate = _cost_of_capital(economics, outcome)
-    # Dearer capital moves the best retention a long way down.
-    sliding = scenario.retentions or choices.round_retentions(low / 10, high)
+    sliding = scenario.retentions or round_choices(low, high, rate)
 
     found = {
         "retentions": tables.retentions(exact, offered),

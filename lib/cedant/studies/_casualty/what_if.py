@@ -13,6 +13,7 @@ from cedant.casualty.retention.search import ROUGH, above
 from cedant.core.checks import Floats
 from cedant.core.formats import amount
 from cedant.studies._casualty.advice import about
+from cedant.studies._casualty.choices import round_retentions
 from cedant.studies.progress import tracked
 
 _LEVELS = (0.95, 0.99, 0.995, 0.999)
@@ -54,6 +55,11 @@ def what_if(
             ]
     columns = ["confidence", "cost_of_capital", "choice", "total_cost", "best", "stated"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def round_choices(low: float, high: float, rate: float) -> list[float]:
+    """Round retentions from `low` to `high`, and on to where the other rates move the best."""
+    return round_retentions(low / 10, high) if rate < _RATES[0] else round_retentions(low, 3 * high)
 
 
 def _choices(best: Floats, offered: Sequence[float]) -> tuple[dict[str, Floats], int]:

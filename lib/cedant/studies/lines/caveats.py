@@ -36,10 +36,11 @@ def of_the_amounts(fitted: FittedLine) -> Iterator[str]:
         yield f"the model's mean claim is only {percent(ratio, 0)} of the listing's."
     if (ties := (amounts == amounts[-1]).sum()) >= 3 and fitted.comparison and not keys.limit:
         yield f"{ties:,} claims equal the largest. If that is a policy limit, set `limit`."
-    if keys.inflation and keys.threshold is None and np.median(amounts) < 4 * amounts[0]:
+    indexed = keys.inflation or keys.development
+    if indexed and keys.threshold is None and np.median(amounts) < 4 * amounts[0]:
         yield (
             "the listing seems to start at a reporting threshold. Set `threshold`, or inflation "
-            "leaves the early years short of small claims."
+            "and development leave some years short of small claims."
         )
 
 

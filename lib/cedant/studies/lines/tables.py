@@ -24,6 +24,7 @@ COLUMNS = {
     "severity_cv": Column("Severity CV", "percent"),
     "dispersion": Column("Variance of counts over mean", "number"),
     "p_value": Column("Chance of that, if Poisson", "percent"),
+    "label": Column("Year named", "text"),
     "reported": Column("Share of the year seen", "percent"),
     "threshold": Column("Starts at"),
     "shape": Column("Shape", "number"),
@@ -73,19 +74,16 @@ def _experience(fitted: FittedLine) -> list[dict[str, object]]:
 
 def _frequency(fitted: FittedLine) -> list[dict[str, object]]:
     seen, rate = fitted.experience, fitted.frequency.rate
-    if seen.years is None:
-        return []
     return [
         {
-            "year": year,
-            "claims": count,
-            "exposure": exposure / share,
-            "reported": share,
+            "year": year.year,
+            "claims": year.claims.size,
+            "exposure": exposure / year.reported,
             "expected": rate * exposure,
+            "reported": year.reported,
+            "label": year.label,
         }
-        for year, count, exposure, share in zip(
-            seen.years, seen.counts, seen.exposure, seen.reported, strict=True
-        )
+        for year, exposure in zip(seen.past, seen.exposure, strict=False)  # no years, no rows
     ]
 
 

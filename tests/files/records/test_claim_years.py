@@ -5,8 +5,8 @@ import pytest
 from pydantic import ValidationError
 
 from cedant.files.cells.dates import year_of
-from cedant.files.records._claim_years import Times, inferred_span
 from cedant.files.records.claims import ClaimOptions, read_claims
+from cedant.files.records.claims._years import Times, inferred_span
 
 
 @pytest.fixture

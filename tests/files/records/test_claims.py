@@ -105,6 +105,7 @@ def test_paid_and_outstanding_are_added_with_a_warning_that_names_the_old_readin
         ("Paid,x,Cost", None, [10, 20], None),
         ("Claim,x,Paid", {"amount": "Claim"}, [10, 20], None),
         ("Paid,x,Net Incurred (EUR)", None, [10, 20], 'columns: {amount: "Net Incurred (EUR)"}'),
+        ("Paid,Reserve Balance,x", None, [10, 20], 'columns: {outstanding: "Reserve Balance"}'),
         ("Paid,Reserve,x", {"amount": "Paid"}, [10, 20], "columns: {outstanding: Reserve}"),
         ("Loss,Reserve,x", {"outstanding": "Reserve"}, [13, 28], None),
         ("Loss,ALAE,x", None, [10, 20], "columns: {expenses: ALAE}"),
@@ -150,6 +151,11 @@ def test_a_claim_at_several_valuations_counts_at_its_latest(read, header, dates)
     movements = read(content, repeated_ids="sum")
     assert movements.amount.tolist() == [30_000, 50_000]
     assert "`columns: {valuation_date:" in movements.source.warnings[0]
+
+
+def test_ids_that_start_afresh_each_year_are_different_claims(read):
+    content = "Claim No,Year,Development Year,Loss\n1,2022,1,5\n1,2022,2,6\n1,2023,1,7\n"
+    assert read(content).amount.tolist() == [6, 7]
 
 
 def test_valuations_need_ids_and_dates(read, refusal):

@@ -151,10 +151,10 @@ def test_text_longer_than_any_near_the_top_is_not_cut_short(read, monkeypatch):
 
 
 def test_one_column_of_dates_can_show_the_order_for_another(read):
-    table = read("born,issued,amount\n15/03/57,01/06/2026,5\n01/11/86,,5\n")
+    table = read("born,issued,amount\n15/03/57,01/06/2026,5\n01/11/86,,5\n01/11/86,31/12/9999,5\n")
     born = table.dates("born", latest=date(2026, 12, 31))
-    assert born.tolist() == [date(1957, 3, 15), date(1986, 11, 1)]
-    assert table.dates("issued", blank=True).tolist() == [date(2026, 6, 1), None]
+    assert born.tolist() == [date(1957, 3, 15), *[date(1986, 11, 1)] * 2]
+    assert table.dates("issued", blank=True).tolist() == [date(2026, 6, 1), None, None]
 
 
 @pytest.mark.parametrize(
@@ -170,7 +170,9 @@ def test_one_column_of_dates_can_show_the_order_for_another(read):
 def test_each_choice_that_an_ambiguity_offers_settles_it(read, content, key, choices):
     def attempt(day_first=None, **keys):
         table = read(content, **keys)
-        return table.numbers("amount"), table.has("born") and table.dates("born", day_first=day_first)
+        return table.numbers("amount"), table.has("born") and table.dates(
+            "born", day_first=day_first
+        )
 
     with pytest.raises(AmbiguityError) as caught:
         attempt()

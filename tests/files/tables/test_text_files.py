@@ -9,12 +9,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from cedant import InputError
-from cedant.files.records import _claim_fields
+from cedant.files.records.claims import _fields
 from cedant.files.tables import _delimited, _limits
 from cedant.files.tables.options import FileOptions
 from cedant.files.tables.table import read_table
 
-FIELDS = [_claim_fields.AMOUNT, _claim_fields.YEAR, _claim_fields.MEMBER]
+FIELDS = [_fields.AMOUNT, _fields.YEAR, _fields.MEMBER]
 seeded = settings(
     derandomize=True,
     deadline=None,

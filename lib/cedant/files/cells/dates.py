@@ -81,6 +81,11 @@ def parse_dates(
     return Readings(days[0], days[1], True if dotted.any() else None)
 
 
+def means_never(text: str) -> bool:
+    """Tell whether text is blank, or a date such as 31/12/9999, Excel's last, which means none."""
+    return not text or bool(re.search(r"[29]999|^2958465$", text))
+
+
 def year_of(days: Days) -> NDArray[np.int64]:
     """Return the calendar year of each day."""
     return days.astype("M8[Y]").astype(np.int64) + 1970

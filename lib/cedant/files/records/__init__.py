@@ -4,6 +4,6 @@ Each kind of record is read on its own:
 
 - `policies` reads a policy list, and takes its rates from `mortality`. `_rates` has the columns
   that those two share.
-- `claims` reads a claims listing, with `_claim_fields`, `_claim_years` and `_claim_rows`.
+- `claims` reads a claims listing.
 - `quotes` reads a broker's sheet of layers.
 """

@@ -23,14 +23,14 @@ class Field:
 
     `headers` are its usual wordings besides its name, and `weak_headers` count only when none
     of those is there; both are separated by commas. An `amount` is a number that is totalled.
-    An `id` is text with few repeats, and so is a `key`.
+    An `id` is text with few repeats.
     A field that is `sole` may go under any header when the file has no other column to offer.
     One that is `uniform` is not read, but rows that differ in it may not belong together.
     A `required` field may be missing if one of the fields in `or_else` is there.
     """
 
     name: str
-    kind: Literal["amount", "number", "text", "id", "date", "key"]
+    kind: Literal["amount", "number", "text", "id", "date"]
     headers: str = ""
     weak_headers: str = ""
     required: bool = False

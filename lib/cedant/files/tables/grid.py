@@ -45,6 +45,9 @@ class Grid(Protocol):
     def details(self) -> Details:
         """What else is known of the rows."""
 
+    def whole(self) -> "Cells":
+        """Return all the rows."""
+
     def chunks(self, header: int, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Chunk]:
         """Yield every row after `head[header]`.
 
@@ -69,6 +72,10 @@ class Cells:
     def head(self) -> list[list[Any]]:
         """All the rows."""
         return self.rows
+
+    def whole(self) -> "Cells":
+        """Return itself."""
+        return self
 
     def chunks(self, header: int, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Chunk]:
         """Yield the rows after the header. Cells that are merged down share their value."""

@@ -16,6 +16,8 @@ from cedant.files.tables.grid import Cells, quoted
 from cedant.files.tables.options import AmbiguityError, FileOptions
 from cedant.files.tables.source import Source
 
+__all__ = ["Columns", "Header", "find_columns", "open_table", "read_grids"]
+
 
 class Columns(NamedTuple):
     """A file's headers, and for each field that was found, those that could hold it."""

@@ -77,11 +77,15 @@ class FileOptions(BaseModel):
     )
     where: _Entries | None = Field(
         default=None,
+        title="Keep only rows with",
+        examples=[{"Status": "In force"}],
         description="Keep only the rows with these entries, such as {Status: In force} or "
         "{Currency: [EUR, Euro]}. Case and spacing do not matter.",
     )
     where_not: _Entries | None = Field(
         default=None,
+        title="Leave out rows with",
+        examples=[{"Status": "Lapsed"}],
         description="Leave out the rows with any of these entries, such as {Status: Lapsed}.",
     )
     hidden_rows: Literal["read", "skip"] | None = Field(

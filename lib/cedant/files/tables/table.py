@@ -15,15 +15,10 @@ from cedant.core import InputError
 from cedant.core.checks import Floats
 from cedant.files.cells import columns
 from cedant.files.cells.columns import Codes, Column, Labels, Mask
-from cedant.files.cells.dates import Days, parse_dates
+from cedant.files.cells.dates import Days, means_never, parse_dates
 from cedant.files.cells.ids import is_rounded, is_unknown, parse_ids
 from cedant.files.cells.names import folded
-from cedant.files.cells.numbers import (
-    currencies,
-    is_number,
-    parse_number,
-    reads_two_ways,
-)
+from cedant.files.cells.numbers import currencies, is_number, reads_two_ways
 from cedant.files.cells.text import UNSAVED, as_text, is_error
 from cedant.files.tables import _selection, _warnings
 from cedant.files.tables._contents import Contents
@@ -35,7 +30,7 @@ from cedant.files.tables.open import open_table
 from cedant.files.tables.options import AmbiguityError, FileOptions
 from cedant.files.tables.source import Source, counted
 
-__all__ = ["Labels", "MainAmount", "Mask", "Table", "read_table", "table_at"]
+__all__ = ["Mask", "Table", "read_table", "table_at"]
 
 MainAmount = Callable[[Callable[[str], Floats]], Floats]
 """Works out each row's amount for the reconciliation, given a way to get any field's numbers."""
@@ -219,15 +214,6 @@ class Table:
                 )
         return values
 
-    def take_plus(self, field: str) -> Mask:
-        """Return the rows written like 110+, which `numbers` will then read without the sign."""
-        rows = self._where_text(field, lambda text: text.rstrip().endswith("+"))
-        place = self._place(field)
-        marked = np.arange(len(self._body.rows))[self._kept][rows]
-        bare = [cell.rstrip()[:-1] for cell in self.cells(field)[rows]]
-        self._contents.numbers(place)[marked] = [parse_number(cell, ".") for cell in bare]
-        return rows
-
     def has_unit(self, field: str) -> Mask:
         """Return the rows written with % or ‰, which `numbers` has turned into fractions."""
         return self._where_text(field, lambda text: "%" in text or "‰" in text)
@@ -302,7 +288,7 @@ class Table:
         latest
             A two-digit year falls in the hundred years that end on this day: by default, in 2068.
         blank
-            Whether a cell may be blank, and is then NaT.
+            Whether a cell may be blank, or in the year 9999 or 2999 for "never". It is then NaT.
         """
         parse = partial(parse_dates, day_zero=self._header.grid.details.day_zero)
         codes, values = columns.distinct(self._column(field))
@@ -318,7 +304,9 @@ class Table:
             day_first = shown.pop() if len(shown) == 1 else None
         days = readings.day_first if day_first else readings.month_first
         order = {True: " with the day first", False: " with the month first", None: ""}[day_first]
-        bad = np.isnat(days) & (columns.filled(values) | (not blank))
+        bad = np.isnat(days)
+        if blank:
+            bad[bad] = ~columns.labelled(values[bad]).where(means_never)
         self.refuse(field, bad[codes], f"is not a date{order}")
         if day_first is None:
             self.refuse(
@@ -376,7 +364,7 @@ class Table:
             f"{self.source.place}, column {quoted(self.header(field))}: {doubt}"
         )
 
-    def note_unused(self, *_: Field, **remedies: str) -> None:
+    def note_unused(self, **remedies: str) -> None:
         """Record the columns that nobody asked for, and warn of those that may matter.
 
         Call it last. It warns if the rows differ in a `uniform` field, unless `where` chose them.

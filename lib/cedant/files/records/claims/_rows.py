@@ -7,11 +7,52 @@ share a number in `claim` have one claim id, line and member.
 import numpy as np
 import pandas as pd
 
+from cedant.core import InputError
 from cedant.core.checks import Floats
 from cedant.files.cells.columns import Codes, Mask, labelled
 from cedant.files.cells.periods import parse_period
+from cedant.files.records.claims.options import ClaimOptions
 from cedant.files.tables.source import Source, counted
 from cedant.files.tables.table import Table
+
+
+def one_for_each_claim(rows: pd.DataFrame, table: Table, options: ClaimOptions) -> pd.DataFrame:
+    """Join the rows that belong to one claim. Ids are told apart by line and member."""
+    summed = options.repeated_ids == "sum"
+    repeats = table.repeats("claim_id") if table.has_one("claim_id") else 0
+    valued = table.named("valuation_date") or (table.has("valuation_date") and not summed)
+    nets = options.negative_claims == "net" and bool((rows["amount"] < 0).any())
+    if summed or table.named("valuation_date") or (repeats and (valued or nets)):
+        keys = [table.ids("claim_id"), *(rows[name] for name in ("line", "member") if name in rows)]
+        rows = rows.assign(claim=rows.groupby(keys, sort=False).ngroup())
+        if valued:
+            rows = _latest(rows, table, options.day_first)
+        if summed:
+            rows = _added_up(rows, rows["claim"].to_numpy(), table.source)
+        elif nets:
+            rows = _netted(rows, table)
+        repeats = rows["claim"].duplicated().sum()
+    table.source.note_rows(
+        repeats, "A row that repeats a claim id is a separate claim, unless `repeated_ids` is sum"
+    )
+    return rows
+
+
+def above_zero(rows: pd.DataFrame, source: Source, options: ClaimOptions) -> pd.DataFrame:
+    """Leave out the claims of zero or less."""
+    rows = without(rows, (rows["amount"] == 0).to_numpy(), "A claim of zero", source)
+    negative = (rows["amount"] < 0).to_numpy()
+    if negative.any() and options.negative_claims == "net":
+        source.warnings.append(
+            f"{source.place} has {counted(negative.sum(), 'negative amount')} with no larger claim "
+            "of the same id to net against. They were left out. To net them, name the ids with "
+            "`columns: {claim_id: HEADER}`; to confirm this, set `negative_claims: skip`."
+        )
+    rows = without(rows, negative, "A negative amount", source)
+    if rows.empty:
+        within = " within `period`" if options.period else ""
+        raise InputError(f"{source.place} has no claim above zero{within}.")
+    return rows
 
 
 def without(rows: pd.DataFrame, unwanted: Mask, reason: str, source: Source) -> pd.DataFrame:
@@ -20,11 +61,14 @@ def without(rows: pd.DataFrame, unwanted: Mask, reason: str, source: Source) -> 
     return rows[~unwanted]
 
 
-def latest(rows: pd.DataFrame, table: Table, day_first: bool | None) -> pd.DataFrame:
+def _latest(rows: pd.DataFrame, table: Table, day_first: bool | None) -> pd.DataFrame:
     """Keep each claim at its latest valuation date."""
     valued = pd.Series(_valuations(table, day_first))
     repeated = rows["claim"].duplicated(keep=False).to_numpy()
     table.refuse("valuation_date", repeated & valued.isna().to_numpy(), "is blank")
+    # One id in two years at one valuation shows that the numbering starts afresh each year.
+    if "year" in rows and (rows["year"].groupby([rows["claim"], valued]).nunique() > 1).any():
+        rows = rows.assign(claim=rows.groupby(["claim", "year"], sort=False).ngroup())
     earlier = (valued < valued.groupby(rows["claim"]).transform("max")).to_numpy()
     if earlier.any() and not table.named("valuation_date"):
         table.warn(
@@ -36,7 +80,7 @@ def latest(rows: pd.DataFrame, table: Table, day_first: bool | None) -> pd.DataF
     return without(rows, earlier, "An earlier valuation of the same claim", table.source)
 
 
-def added_up(rows: pd.DataFrame, claims: Codes, source: Source) -> pd.DataFrame:
+def _added_up(rows: pd.DataFrame, claims: Codes, source: Source) -> pd.DataFrame:
     """Add up the rows that share a number in `claims`, at the time of the earliest."""
     how = {
         name: {"amount": "sum", "year": "min", "side": "min"}.get(name, "first") for name in rows
@@ -48,7 +92,7 @@ def added_up(rows: pd.DataFrame, claims: Codes, source: Source) -> pd.DataFrame:
     return summed.assign(amount=summed["amount"].mask(summed["amount"].abs() < 1e-12 * turnover, 0))
 
 
-def netted(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
+def _netted(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Set each negative amount against a row with the same id, while the others stay separate.
 
     A reversal cancels a row of the same size. Other recoveries come off the id's largest row, or
@@ -72,7 +116,7 @@ def netted(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
             f"negative amounts in {counted(count)} were netted against claims with the same id. "
             "To leave them out instead, set `negative_claims: skip`.",
         )
-    return added_up(rows, claims, table.source)
+    return _added_up(rows, claims, table.source)
 
 
 def _valuations(table: Table, day_first: bool | None) -> Floats:

@@ -3,9 +3,10 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from cedant.core import InputError
@@ -13,7 +14,8 @@ from cedant.core.checks import Floats
 from cedant.files.cells.columns import labelled
 from cedant.files.cells.dates import YEARS, Days, year_of
 from cedant.files.cells.periods import parse_period
-from cedant.files.records import _claim_fields as known
+from cedant.files.records.claims import _fields as known
+from cedant.files.tables.source import Source
 from cedant.files.tables.table import Table
 
 Years = NDArray[np.int64]
@@ -99,6 +101,51 @@ def read_times(
     if required or stated:
         raise table.missing("year", ", or its date" if stated else "")
     return None
+
+
+def infer(times: Times, source: Source) -> Span | None:
+    """Return what the dates cover, with a warning, if that is plainly not calendar years."""
+    if not (found := inferred_span(times)):
+        return None
+    span, plain = found
+    calendar = Span(date(times.years.min(), 1, 1), date(times.years.max(), 12, 31))
+    source.warnings.append(
+        f"The dates in {source.place} stop short of whole calendar years, so it was taken to cover "
+        f"`period: {span}`, with years that run from its first day. Set that key to confirm it, "
+        f"or `period: {calendar}` for calendar years."
+        if plain
+        else f"The dates in {source.place} were taken to cover whole calendar years, but would fit "
+        f"in a year fewer. Set `period: {span}` if they do, or else `period: {calendar}`."
+    )
+    return span if plain else None
+
+
+def in_years(
+    rows: pd.DataFrame, times: Times, span: Span | None, source: Source
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Return the rows with their years, and what `Claims` says of those years.
+
+    With a `span`, a row's `side` is -1 before it, 0 within it and 1 after it.
+    """
+    if span is None:
+        first, last = int(times.years.min()), int(times.years.max())
+        about = {"period": (first, last), "coverage": np.ones(last + 1 - first)}
+        return rows.assign(year=times.years), about | {"split": times.split}
+    first, last = span.years[0], span.years[-1]
+    split = (span.first.month, span.first.day) != (1, 1)
+    if times.days is not None:
+        years = span.year_of(times.days)
+        early, late = times.days < np.datetime64(span.first), times.days > np.datetime64(span.last)
+    else:
+        years, early, late = times.years, times.years < first, times.years > last
+        if split and not times.split and (late & (years == span.last.year)).any():
+            raise InputError(
+                f"{source.place} has years but no dates, so its claims of {span.last.year} cannot "
+                f"be placed in years that begin on {span.first.day} {span.first:%B}. Name a column "
+                "of dates with `columns: {date: HEADER}`, or leave out `period`."
+            )
+    about = {"period": (first, last), "coverage": span.coverage, "split": split or times.split}
+    return rows.assign(year=years, side=late.astype(int) - early), about
 
 
 def inferred_span(times: Times) -> tuple[Span, bool] | None:

@@ -94,14 +94,17 @@ class Field(Part):
 
     def get(self, location: Location = ()) -> Any:
         if self._key.choices:
-            return self._input.value
+            return (None, *self._key.choices)[self._input.index]
         try:
             return from_text(self._key, self._input.value)
         except InputError as error:
             raise ScenarioError({location: str(error)}, "The form") from None
 
     def set(self, value: Any) -> None:
-        self._input.value = value if self._key.choices else to_text(self._key, value)
+        if self._key.choices:
+            self._input.index = (None, *self._key.choices).index(value)
+        else:
+            self._input.value = to_text(self._key, value)
 
     def _on_change(self, _: Any) -> None:
         if isinstance(self._input, widgets.Textarea):
@@ -205,8 +208,7 @@ def _part_for(key: Key, main: Sequence[str], hooks: Hooks) -> Part:
 def _input_for(key: Key) -> Any:
     if key.choices:
         default = "By default" + ("" if key.default is None else f": {spelled(key.default)}")
-        options = [(default, None), *((spelled(choice), choice) for choice in key.choices)]
-        return widgets.Dropdown(description=key.label, options=options)
+        return widgets.Dropdown(description=key.label, options=[default, *map(spelled, key.choices)])
     example = "" if key.example is None else f"such as {to_text(key, key.example)}"
     box = widgets.Textarea if key.takes_mapping else widgets.Text
     return box(

@@ -208,7 +208,9 @@ def _part_for(key: Key, main: Sequence[str], hooks: Hooks) -> Part:
 def _input_for(key: Key) -> Any:
     if key.choices:
         default = "By default" + ("" if key.default is None else f": {spelled(key.default)}")
-        return widgets.Dropdown(description=key.label, options=[default, *map(spelled, key.choices)])
+        return widgets.Dropdown(
+            description=key.label, options=[default, *map(spelled, key.choices)]
+        )
     example = "" if key.example is None else f"such as {to_text(key, key.example)}"
     box = widgets.Textarea if key.takes_mapping else widgets.Text
     return box(

@@ -116,11 +116,12 @@ class Reader:
         found = columns_of(keys, self._folder)
         if found is None:
             return []
-        header = widgets.Dropdown(description="Read", options=found.headers)
-        field = widgets.Dropdown(description="as", options=found.fields)
+        header = widgets.Dropdown(description="Read", options=found.headers, value=None)
+        field = widgets.Dropdown(description="as", options=found.fields, value=None)
 
         def use() -> None:
-            self._on_answer(settled(keys, found.file, ("columns", field.value), header.value))
+            if header.value and field.value:
+                self._on_answer(settled(keys, found.file, ("columns", field.value), header.value))
 
         row = styled(widgets.HBox([header, field, button("Use this column", use)]), "use-column")
         return [_text(f"Is a column of {found.file} missed or mistaken?"), row]

@@ -12,6 +12,7 @@ from typing import Any
 
 import zmq
 from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_server import DEFAULT_STATIC_FILES_PATH
 from jupyter_server.base.handlers import AuthenticatedFileHandler, JupyterHandler
 from tornado import httpserver, ioloop, netutil, web
 from traitlets.config import Config
@@ -49,6 +50,7 @@ def serve(port: int, *, open_browser: bool) -> None:
             "extension_allowlist": _EXTENSIONS,
             "file_allowlist": [],
             "kernel_spec_manager_class": _ThisPython,
+            "prelaunch_hook": _set_xsrf_cookie,
         }
         kernels = {"transport_encryption": "auto" if zmq.has("curve") else "disabled"}
         server = _Server(
@@ -62,12 +64,18 @@ def serve(port: int, *, open_browser: bool) -> None:
             token=secrets.token_urlsafe(32),
             tornado_settings={
                 "allow_remote_access": False,
+                "static_path": DEFAULT_STATIC_FILES_PATH,  # which the error pages need
                 "headers": {"Content-Security-Policy": _POLICY},
             },
         )
         server.initialize([])
         server.template_paths[:0] = [str(_ASSETS), str(_ASSETS.parents[1] / "styles")]
         server.start()
+
+
+def _set_xsrf_cookie(request: web.RequestHandler, **_: Any) -> None:
+    """The page needs it to upload and to end its kernel, yet Voilà never sets it."""
+    request.xsrf_token  # noqa: B018 (reading it sets the cookie)
 
 
 class _ThisPython(KernelSpecManager):

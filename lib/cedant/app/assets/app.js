@@ -12,7 +12,8 @@ async function send(file, box) {
     return;
   }
   say(`Copying ${file.name}…`);
-  const headers = { "Content-Type": "application/octet-stream" };
+  const proof = document.cookie.match(/\b_xsrf=([^;]*)/)?.[1];
+  const headers = { "Content-Type": "application/octet-stream", "X-XSRFToken": proof };
   const request = fetch(`${address}/${encodeURIComponent(file.name)}`, { method: "PUT", headers, body: file });
   if (!(await request.then((response) => response.ok, () => false))) {
     say(`${file.name} could not be copied. If it is open in Excel, close it and try again.`, "problem");

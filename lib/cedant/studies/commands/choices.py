@@ -12,7 +12,7 @@ from cedant.studies.keys import Location
 from cedant.studies.outline import Key, outline
 from cedant.studies.registry import study_named
 
-_FIELDS = {"policies": getattr(policies, "FIELDS", ()), "claims": claims.FIELDS}
+_FIELDS = {"policies": (*policies.FIELDS, *policies.EXTRA_FIELDS), "claims": claims.FIELDS}
 
 
 class FileColumns(NamedTuple):

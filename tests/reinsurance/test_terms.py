@@ -114,7 +114,7 @@ def test_combinations_leave_out_what_overlaps():
     assert len(combinations(ExcessOfLoss(0.1, 0.1 * n) for n in range(10))) == 1024
     assert len(combinations([ExcessOfLoss(5, 5, line=line) for line in "AAB"])) == 6
     assert len(combinations([QuotaShare(0.1), QuotaShare(0.2), ExcessOfLoss(5, 5)])) == 6
-    with pytest.raises(InputError, match="more than 16,384"):
+    with pytest.raises(InputError, match="more than 4,096"):
         combinations(ExcessOfLoss(1, n) for n in range(15))
 
 

@@ -7,8 +7,10 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from cedant.casualty import CasualtyPortfolio, Line
+from cedant.casualty.model.portfolio import checked_tolerance, parts_of
 from cedant.core import InputError
 from cedant.core.checks import number, numbers
+from cedant.core.engine.tower.costing import Costing
 from cedant.core.errors import unknown
 from cedant.core.formats import percent
 
@@ -81,6 +83,11 @@ class Account:
 def as_account(given: Account | CasualtyPortfolio | Line) -> Account:
     """Let a portfolio or a single line stand for an account."""
     return given if isinstance(given, Account) else Account(given)
+
+
+def costing_of(account: Account, tolerance: float) -> Costing:
+    """The engine, set to work on an account's large claims."""
+    return Costing(parts_of(account.portfolio), checked_tolerance(tolerance))
 
 
 def _by_line(

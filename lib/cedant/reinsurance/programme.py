@@ -1,21 +1,20 @@
 """A programme of covers, and the questions that can be asked of it."""
 
-import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cedant.core import InputError
+from cedant.casualty import CasualtyPortfolio, Line
+from cedant.core import TOLERANCE, InputError
 from cedant.core.checks import numbers
 from cedant.core.errors import unknown
-from cedant.reinsurance._order import overlap, stages
-from cedant.reinsurance.covers import Cover, ExcessOfLoss, QuotaShare
+from cedant.reinsurance._order import stages
+from cedant.reinsurance.account import Account, as_account, costing_of
+from cedant.reinsurance.covers import Cover
+from cedant.reinsurance.outcome import Outcome
 from cedant.reinsurance.settlement import Settlement, settle
-
-# Ten layers that do not overlap make 1,024 programmes, and every further one doubles that.
-_MAX_COMBINATIONS = 2**14
 
 
 @dataclass(frozen=True, init=False)
@@ -34,7 +33,7 @@ class Programme:
     covers: tuple[Cover, ...]
 
     def __init__(self, covers: Iterable[Cover] = ()) -> None:
-        object.__setattr__(self, "covers", _listed(covers))
+        object.__setattr__(self, "covers", listed(covers))
         # The account is not known yet. It has the lines that the covers name, and perhaps another.
         named = list(dict.fromkeys(cover.line for cover in self.covers if cover.line is not None))
         try:
@@ -45,6 +44,30 @@ class Programme:
         else:
             return
         stages(self.covers, named)
+
+    def apply(
+        self, account: Account | CasualtyPortfolio | Line, *, tolerance: float = TOLERANCE
+    ) -> Outcome:
+        """What the programme costs on an account, and what each of its covers is worth.
+
+        Parameters
+        ----------
+        account
+            An `Account`, or just its portfolio or line.
+        tolerance
+            The relative error allowed in a quantile of the net cost. A looser one is quicker.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> from cedant.reinsurance import ExcessOfLoss
+        >>> layer = ExcessOfLoss(limit=100, attachment=100, premium=30, reinstatements=[1])
+        >>> outcome = Programme([layer]).apply(Line(0.5, stats.pareto(1.2, scale=100)))
+        >>> round(outcome.covers[0].pure_premium, 4), round(outcome.net.ppf(0.9))
+        (24.9798, 343)
+        """
+        account = as_account(account)
+        return Outcome(self.covers, account, costing_of(account, tolerance))
 
     def settle(
         self,
@@ -63,6 +86,7 @@ class Programme:
 
         Examples
         --------
+        >>> from cedant.reinsurance import ExcessOfLoss
         >>> layer = ExcessOfLoss(limit=500, attachment=500, premium=100, reinstatements=[1])
         >>> year = Programme([layer]).settle([300, 700, 2000])
         >>> year.recoveries, year.reinstatement_premiums, year.net
@@ -86,49 +110,8 @@ class Programme:
         return " + ".join(map(str, self.covers)) or "No reinsurance"
 
 
-def combinations(quotes: Iterable[Cover]) -> list[Programme]:
-    """Every programme that can be made of these `quotes`, beginning with no reinsurance.
-
-    The covers keep their order. Layers that overlap on a line are alternatives, and so are two
-    quota shares of the same lines: no programme holds both.
-
-    Examples
-    --------
-    >>> quotes = [ExcessOfLoss(5, 5), ExcessOfLoss(10, 10), ExcessOfLoss(15, 5)]
-    >>> [str(programme) for programme in combinations(quotes)]
-    ['No reinsurance', '5 xs 5', '10 xs 10', '15 xs 5', '5 xs 5 + 10 xs 10']
-    """
-    listed = _listed(quotes)
-    one_line = len({cover.line for cover in listed} - {None}) <= 1
-    clashes = {
-        (first, second)
-        for (first, one), (second, other) in itertools.combinations(enumerate(listed), 2)
-        if _exclusive(one, other, one_line)
-    }
-    chosen: list[tuple[int, ...]] = [()]
-    for new in range(len(listed)):
-        chosen += [(*old, new) for old in chosen if clashes.isdisjoint((i, new) for i in old)]
-        if len(chosen) > _MAX_COMBINATIONS:
-            raise InputError(
-                f"The {len(listed)} quotes make more than {_MAX_COMBINATIONS:,} programmes. "
-                "Leave some out, or compare whole programmes."
-            )
-    chosen.sort(key=lambda positions: (len(positions), positions))
-    return [Programme(listed[position] for position in positions) for positions in chosen]
-
-
-def _exclusive(one: Cover, other: Cover, one_line: bool) -> bool:
-    if one.line != other.line and not (one_line and _lacks_line(one) | _lacks_line(other)):
-        return False
-    return overlap(one, other) or type(one) is type(other) is QuotaShare
-
-
-def _lacks_line(cover: Cover) -> bool:
-    """Whether this is a layer that can only be meant for an account of one line."""
-    return isinstance(cover, ExcessOfLoss) and cover.line is None
-
-
-def _listed(covers: Iterable[Cover]) -> tuple[Cover, ...]:
+def listed(covers: Iterable[Cover]) -> tuple[Cover, ...]:
+    """Refuse what is not a list of covers."""
     given = tuple(covers) if isinstance(covers, Iterable) else (None,)
     if not all(isinstance(cover, Cover) for cover in given):
         raise InputError("covers must be a list of ExcessOfLoss, QuotaShare and StopLoss.")

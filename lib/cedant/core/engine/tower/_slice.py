@@ -1,0 +1,193 @@
+"""The claims that reach one slice: how many pass through it, and what the others put in it."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, special
+
+from cedant.core.checks import Floats
+from cedant.core.engine.collective.part import Part
+from cedant.core.engine.collective.transform import Spectrum
+from cedant.core.engine.lattice import (
+    MAX_POINTS,
+    Complexes,
+    Integers,
+    Lattice,
+    LatticeTooLargeError,
+)
+from cedant.core.engine.tower._rounding import claim, tails_from
+from cedant.core.engine.tower.costs import Slice
+
+# Counts of claims this unlikely are left out, as the lattice's window leaves out totals.
+_UNLIKELY = 1e-14
+# A layer's own lattice is made no finer for its typical loss than would give it this many steps.
+_ENOUGH_STEPS = 2**13
+# The most numbers in a table by count of claims, scale and amount: 256 MB of them.
+_MAX_TABLE = 4 * MAX_POINTS
+
+
+class Rows(NamedTuple):
+    """Transforms by count, scale and frequency. A further row is `ratio` times the one before."""
+
+    rows: Complexes
+    ratio: Complexes
+
+    def extended(self, count: int) -> Complexes:
+        """At least `count` rows."""
+        if count <= len(self.rows):
+            return self.rows
+        _check_size(2 * count * self.ratio.size)
+        rows = np.empty((count, *self.ratio.shape), dtype=complex)
+        rows[: len(self.rows)] = self.rows
+        for index in range(len(self.rows), count):
+            np.multiply(rows[index - 1], self.ratio, out=rows[index])
+        return rows
+
+
+class SliceClaims:
+    """The claims of a `part` that reach a slice. Every array has an axis for these `scales`.
+
+    Attributes
+    ----------
+    passing, ending
+        The expected numbers that pass through, and that end in it. None pass if it `is_top`.
+    unit
+        What the transform of those that end here is divided by, in place of their number. That
+        may be zero, and this divisor keeps the powers of the transform in range too.
+    exhausting
+        The fewest that must pass through for the slice's cost to be linear.
+    """
+
+    def __init__(self, piece: Slice, is_top: bool, part: Part, scales: tuple[float, ...]) -> None:
+        self.piece, self.is_top, self.part = piece, is_top, part
+        self.scales = np.array(scales)[:, None]
+        self._ends = np.array([[[piece.start]], [[piece.end]]]) / self.scales
+        reaching, passing = part.count * part.survival(self._ends)
+        self.passing = passing * (not is_top)
+        self.ending = reaching - self.passing
+        self.unit = np.maximum(self.ending, 1)
+        limits = piece.cost.knots[-1] / piece.width
+        self.exhausting = 0 if piece.cost.is_linear else math.ceil(limits * (1 - 1e-12))
+        self._weights: dict[int, Floats] = {}
+        self._latest: tuple[Spectrum, tuple[Floats, Floats]] | None = None
+
+    @cached_property
+    def chances_of_passing(self) -> Floats:
+        """The chance of each likely number that pass through."""
+        logs = _log_chances(self.part.count_variance, self.passing, 0 * self.passing, 0)
+        return _likely(logs, self.passing)
+
+    def weights(self, n: int) -> Floats:
+        """The chance that m claims end here if `n` pass, adjusted for the `unit`, for likely m."""
+        if n not in self._weights:
+            logs = _log_chances(self.part.count_variance, self.ending, self.passing, n)
+            likely = len(_likely(logs, self.ending, self.chances_of_passing[n]))
+            self._weights[n] = np.exp(logs[:likely] + _counts(likely) * np.log(self.unit))
+        return self._weights[n]
+
+    def generating(self, claims: Complexes, n: int) -> tuple[Complexes, Complexes | float]:
+        """The transform of all the `claims` that end here if `n` pass, and its ratio for one more.
+
+        With a gamma factor on the count, each claim that passes is evidence of a busy year.
+        """
+        variance = self.part.count_variance
+        if not variance:
+            return np.exp(claims), 1.0
+        shift = -variance / (1 + variance * self.passing) * claims
+        size = np.log1p(shift.real * (2 + shift.real) + shift.imag**2) / 2
+        log = size + 1j * np.arctan2(shift.imag, 1 + shift.real)
+        return np.exp(-(1 / variance + n) * log), 1 / (1 + shift)
+
+    def tails(self, spectrum: Spectrum, slope: float) -> Floats:
+        """As `Spectrum.tails`, for `slope` times the excesses of all the claims that end here."""
+        if not slope:
+            return np.zeros_like(self.scales)
+        step, start, width = spectrum.step / slope, self.piece.start, self.piece.width
+        steps = math.ceil(min(width / step * (1 - 1e-13), spectrum.lattice.last + 1))
+        excesses = np.minimum(np.arange(steps + 1), width / step)
+        amounts, ratios = (start + step * excesses) / self.scales, self.scales / step
+        # Each of these is a limited moment of the excess, but for a constant.
+        means, squares = self.part.count * self.part.survival.moment(amounts, 1) * ratios, None
+        if spectrum.sharpened:
+            squares = self.part.count * self.part.survival.moment(amounts, 2) * ratios**2
+            squares -= 2 * start / step * means + self.passing * excesses**2
+        return tails_from(means - self.passing * excesses, squares)
+
+    def excesses(self, spectrum: Spectrum, resolution: float) -> tuple[Floats, Floats]:
+        """Amounts, and the masses there of the sum of m excesses, by m and scale.
+
+        They serve a cost on this `spectrum`, and cut a typical loss into `resolution` steps.
+        """
+        passers = range(min(self.exhausting, len(self.chances_of_passing)))
+        counts, cost = max(len(self.weights(n)) for n in passers), self.piece.cost
+        _check_size(counts * self.scales.size * spectrum.lattice.size)
+        span = counts * self.piece.width
+        reach = min(span, cost.reach((spectrum.lattice.last + 1) * spectrum.step))
+        fine = max(self._typical_loss / resolution, reach / _ENOUGH_STEPS)
+        step = spectrum.step / max(cost.slopes)
+        step /= 2 ** max(math.ceil(math.log2(step / fine)), 0)
+        # Rounding moves each excess up by two steps at most.
+        lattice = Lattice.covering(0, span / step + 2 * counts, reach / step + 2)
+        own = Spectrum(lattice, step, spectrum.sharpened)
+        if not self._latest or self._latest[0] != own:
+            self._latest = own, self._sums(own, counts)
+        return self._latest[1]
+
+    def _sums(self, own: Spectrum, counts: int) -> tuple[Floats, Floats]:
+        tails, lattice = self.tails(own, 1.0), own.lattice
+        # A loss cannot be negative, so move that lobe by a difference that keeps two moments.
+        tails[:, :3] -= tails[:, :1] * [1, -2, 1]
+        one = (claim(own, tails) + self.ending) / self.unit
+        powers, steps = Rows(np.ones_like(one)[None], one), np.arange(lattice.last + 1)
+        masses = fft.irfft(powers.extended(counts), lattice.size)[..., : steps.size]
+        masses = masses * np.exp(lattice.tilt * steps)
+        # What lies beyond is off the cost's lattice too, or else costs no more than the last point.
+        totals = (self.ending / self.unit) ** _counts(counts)
+        masses[..., -1:] += totals - masses.sum(axis=-1, keepdims=True)
+        return own.step * steps, masses
+
+    @cached_property
+    def _typical_loss(self) -> float:
+        """The mean loss to the slice of the claims that reach it."""
+        beneath, through = self.part.count * self.scales * self.part.survival.moment(self._ends, 1)
+        losses, reaching = np.sum(through - beneath), np.sum(self.ending + self.passing)
+        return losses / reaching if min(losses, reaching) > _UNLIKELY else self.piece.width
+
+
+def _log_chances(variance: float, rate: Floats, other_rate: Floats, others: int) -> Floats:
+    """The log of P(m) / rate**m for a count, given that of other claims; by m and scale.
+
+    The count is Poisson, or negative binomial if a gamma factor with this `variance` acts on both.
+    """
+    busiest = float(np.max(np.abs(rate)))
+    if variance:
+        busiest *= variance * special.gammainccinv(1 / variance, _UNLIKELY)
+    # A Poisson count passes this bound less than once in 1e14, whatever its mean.
+    most = math.ceil(busiest + 8 * math.sqrt(busiest) + 16)
+    _check_size(most * rate.size)
+    counts = _counts(most)
+    logs = -special.gammaln(counts + 1)
+    if not variance:
+        return logs - rate
+    growth = np.log1p(variance * (others + counts))
+    logs += np.cumsum(growth, axis=0) - growth
+    none = -(1 / variance + others) * np.log1p(variance * rate / (1 + variance * other_rate))
+    return logs + none - counts * np.log1p(variance * (rate + other_rate))
+
+
+def _likely(logs: Floats, rate: Floats, given: Floats | float = 1.0) -> Floats:
+    """The chances for these `_log_chances`, as far as they count beside a `given` event's."""
+    chances = np.exp(logs + special.xlogy(_counts(len(logs)), np.abs(rate)))
+    likely = np.flatnonzero((given * chances).max(axis=(1, 2)) > _UNLIKELY)
+    return chances[: likely.max(initial=0) + 1]
+
+
+def _counts(size: int) -> Integers:
+    return np.arange(size)[:, None, None]
+
+
+def _check_size(numbers: int) -> None:
+    if numbers > _MAX_TABLE:
+        raise LatticeTooLargeError

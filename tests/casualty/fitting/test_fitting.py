@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ from scipy import integrate, optimize, stats
 
 from cedant import InputError
 from cedant.casualty import compare_severities, diagnose_severity, fit_frequency, fit_severity
+from cedant.casualty.fitting._families import FittedLaw
 from cedant.files import data_file
 
 DANISH = pd.read_csv(data_file("sources/danish-fire.csv"))
@@ -205,3 +207,23 @@ def test_one_year_or_steady_years_leave_the_count_poisson():
     assert (single.rate, single.count_cv, math.isnan(single.p_value)) == (50, 0, True)
     with pytest.raises(InputError, match="at least one claim"):
         fit_frequency([0, 0])
+
+
+@pytest.mark.parametrize(
+    ("family", "scipys"),
+    [
+        ("pareto", stats.pareto),
+        ("lognormal", stats.lognorm),
+        ("gamma", stats.gamma),
+        ("weibull", stats.weibull_min),
+        ("spliced", stats.genpareto),
+    ],
+)
+@pytest.mark.parametrize("shape", [0.3, 2.5])
+def test_each_family_is_scipys(family, scipys, shape):
+    ours, theirs = FittedLaw(family, shape, 3.0, 1.0), scipys(shape, 1.0, 3.0)
+    assert pickle.loads(pickle.dumps(ours)) == ours
+    amounts, chances = np.array([0, 1.5, 4, 7, 25]), np.array([0, 1e-30, 0.01, 0.5, 1])
+    assert ours.support() == theirs.support()
+    for name, at in [("sf", amounts), ("logsf", amounts), ("pdf", amounts), ("isf", chances)]:
+        np.testing.assert_allclose(getattr(ours, name)(at), getattr(theirs, name)(at), rtol=1e-12)

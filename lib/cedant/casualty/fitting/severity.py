@@ -9,22 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from cedant.casualty.fitting import _estimators
+from cedant.casualty.fitting._families import FAMILIES, SPLICED, FittedLaw
 from cedant.casualty.fitting.window import Window
 from cedant.casualty.model.severity import Severity, SplicedSeverity
 from cedant.core import InputError
 from cedant.core.checks import Floats, number, numbers
 from cedant.core.errors import unknown
-
-SPLICED = "spliced"
-FAMILIES = {
-    "pareto": ("pareto", _estimators.pareto),
-    "lognormal": ("lognorm", _estimators.lognormal),
-    "gamma": ("gamma", _estimators.gamma),
-    "weibull": ("weibull_min", _estimators.weibull),
-    SPLICED: ("genpareto", _estimators.generalised_pareto),
-}
-"""Each family's name in `scipy.stats`, and its estimator."""
 
 _FEWEST_AMOUNTS = 3  # one more than a family has parameters
 _FEWEST_IN_TAIL = 10  # a judgement: five for each of the tail's parameters
@@ -142,8 +132,6 @@ def fit_severity(
     >>> round(fit_severity([1_200, 1_500, 2_100, 4_400], "pareto", threshold=1_000).shape, 3)
     1.423
     """
-    from scipy import stats
-
     if family not in FAMILIES:
         raise InputError(unknown("family", family, FAMILIES))
     amounts, start, limit = _checked(claims, threshold, limit)
@@ -156,9 +144,8 @@ def fit_severity(
                 f"A spliced tail needs {_FEWEST_IN_TAIL} different amounts above its "
                 f"tail_threshold, {start:,.12g}. Lower that, or choose another family."
             )
-    name, estimator = FAMILIES[family]
-    shape, scale = estimator(fitted, start, limit)
-    law = getattr(stats, name)(shape, loc=start if family == SPLICED else 0, scale=scale)
+    shape, scale = FAMILIES[family].estimate(fitted, start, limit)
+    law = FittedLaw(family, shape, scale, loc=start if family == SPLICED else 0)
     return SeverityFit(family, shape, scale, start, amounts, Window(law, start, limit))
 
 

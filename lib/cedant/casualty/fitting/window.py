@@ -12,7 +12,7 @@ from cedant.core.checks import Floats
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """A frozen `scipy.stats` `law`, given that it reaches `threshold`, and capped at `limit`."""
+    """A frozen distribution, `law`, given that it reaches `threshold`, and capped at `limit`."""
 
     law: Any
     threshold: float = 0.0

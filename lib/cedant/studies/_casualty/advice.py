@@ -22,7 +22,8 @@ def verdict(
     if not lines["offered"].equals(lines["retention"]):
         each = lines["offered"] if lines["offered"].nunique() > 1 else lines["offered"][:1]
         extra = offered["extra_cost"]
-        cost = f"{percent(extra, 1)} more" if extra < 1 else amount(offered["total_cost"])
+        more = f"{percent(extra, 1)} more" if extra >= 0.001 else "under 0.1% more"
+        cost = more if extra < 1 else amount(offered["total_cost"])
         sentences.append(
             f"The best choice among the {'listed' if scenario.retentions else 'round'} retentions "
             f"is {listed(map(about, each))}, which costs {cost}."

@@ -61,7 +61,9 @@ class RateOptions(FileOptions):
     """Keys for a table that holds mortality rates, sexes or smoker status."""
 
     q_unit: RateUnit | None = Field(
-        default=None, description="The unit of q in the file: fraction, percent or per_mille."
+        default=None,
+        title="Unit of the rates",
+        description="The unit of q in the file: fraction, percent or per_mille.",
     )
     sex_codes: dict[Literal["male", "female"], str | int] | None = Field(
         default=None,

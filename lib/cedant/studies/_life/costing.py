@@ -101,7 +101,7 @@ class Costing:
             return loadings[0]
         kept = self._expected_deaths * self.lives.portfolio.retained(retention)
         by_group = np.bincount(self.lives.group, kept, loadings.size)
-        return loadings @ by_group / (by_group.sum() or 1)
+        return float(loadings @ by_group / (by_group.sum() or 1))
 
     @cached_property
     def _expected_deaths(self) -> Floats:

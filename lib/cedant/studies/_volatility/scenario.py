@@ -22,6 +22,7 @@ class VolatilityScenario(PolicyScenario):
 
     q: Annotated[Rate, Field(gt=0, lt=1)] | None = Field(
         default=None,
+        title="Mortality rate (q)",
         description="Each life's chance of a claim within the year. It also serves a policy list "
         "that has no rates. Without a list, the default is 0.005.",
     )

@@ -130,17 +130,17 @@ class _Columns:
         table, age_field = self._table, _age_field(self._table, field)
         first, last = self._bands(age_field)
         is_open = last == OLDEST
-        banded = np.any((last > first) & ~is_open)
+        banded = ((last > first) & ~is_open).sum()
         lx = field if field.endswith("lx") else "lx" if field == "q" else f"{field}_lx"
         # Beside lx, the q of a band is the chance of dying in the whole of it.
         if field == lx or (banded and table.has(lx)):
             rates, last = _from_survivors(table, lx, first, rows)
         elif _OVER_THE_BAND.match(table.header(field)):
             rates = 1 - (1 - self._rates(field)) ** (1 / (last - first + 1))
-            table.source.note_rows(banded and len(table), "Each band's rate was made a yearly one")
+            table.source.note_rows(banded, "Each band's rate was made a yearly one")
         else:
             rates = self._rates(field)
-            table.source.note_rows(banded and len(table), "Each band's rate was read as yearly")
+            table.source.note_rows(banded, "Each band's rate was read as yearly")
         # A life table's closing 1 is the chance of ever dying, not a year's rate.
         used = np.flatnonzero(rows & ~np.isnan(rates) & ~(is_open & (rates == 1)))
         row = np.repeat(used, last[used] - first[used] + 1)

@@ -123,7 +123,7 @@ class Ages:
         if self._months is None:
             months = self._read_months()
             self._table.source.note_rows(
-                np.count_nonzero(months < 0),
+                (months < 0).sum(),
                 "Policies with a negative duration were included, at their age at entry",
             )
             self._months = months.clip(0, 12 * (OLDEST + 1))
@@ -200,8 +200,7 @@ class Ages:
         problem = "is too long ago" if field == "birth_date" else "is not an age"
         self._table.refuse(field, ages > OLDEST, problem)
         whole = ages.astype(np.int16)
-        rounded = np.count_nonzero(whole != ages)
-        self._table.source.note_rows(rounded, "Ages were rounded down to whole years")
+        self._table.source.note_rows((whole != ages).sum(), "Ages were rounded down to whole years")
         return whole
 
     @property

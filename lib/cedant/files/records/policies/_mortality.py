@@ -64,7 +64,7 @@ def look_up(
         lacking = list(basis.tables.values())[kind[first]]
         problem = f"needs a rate at age {age[first]}, which {lacking.source.file} lacks"
         table.refuse(str(ages.field), absent, problem, _span(lacking, options))
-    zero = np.count_nonzero(q == 0)
+    zero = (q == 0).sum()
     table.source.note_rows(
         zero, f"Lives at ages where {basis.name} has a rate of zero cannot claim"
     )
@@ -80,7 +80,7 @@ def rated(table: Table, q: Floats, factor: float, options: PolicyOptions) -> Flo
     if table.named("extra_mortality"):
         extra = _rating(table, "extra_mortality", options.extra_mortality_unit)
         table.refuse("extra_mortality", extra <= -1, "would leave no mortality")
-        table.source.note_rows(np.count_nonzero(extra), "Extra mortality was applied")
+        table.source.note_rows((extra != 0).sum(), "Extra mortality was applied")
         if extra.min() == 1 and np.mean(extra == 1) > 0.5 and np.ptp(extra):
             table.source.warnings.append(
                 f"{table.source.place}: most of {quoted(table.header('extra_mortality'))} is "
@@ -90,9 +90,9 @@ def rated(table: Table, q: Floats, factor: float, options: PolicyOptions) -> Flo
     if table.named("flat_extra"):
         flat = _rating(table, "flat_extra", options.flat_extra_unit)
         table.refuse("flat_extra", (flat < 0) | (flat > 1), "is not a rate from 0 to 1")
-        table.source.note_rows(np.count_nonzero(flat), "A flat extra was added to the rate")
+        table.source.note_rows((flat > 0).sum(), "A flat extra was added to the rate")
         q = q + flat
-    table.source.note_rows(np.count_nonzero(q > 1), "A rate that came to more than 1 was cut to 1")
+    table.source.note_rows((q > 1).sum(), "A rate that came to more than 1 was cut to 1")
     return np.minimum(q, 1, out=q)
 
 
@@ -185,7 +185,7 @@ def _use_select_rates(
     select = basis.select(kind, issue_age, years)
     found = ~np.isnan(select)
     np.copyto(q, select, where=found)
-    table.source.note_rows(np.count_nonzero(found), "Select rates were used")
+    table.source.note_rows(found.sum(), "Select rates were used")
     periods = np.array([each.select.shape[1] for each in basis.tables.values()])
     if (lacking := ~found & (years < periods[kind])).any() or not periods[kind].all():
         lacking |= periods[kind] == 0

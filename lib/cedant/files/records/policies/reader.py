@@ -126,6 +126,7 @@ def read_policies(
     count = _counts(table, amounts["sum_assured"])
 
     q: Floats | None = None
+    age: NDArray[np.int16] | None
     if mortality is not None and _prefers_tables(table, ages):
         unit = None if table.has("q") else options.q_unit
         inherited = RateOptions(columns=for_tables, q_unit=unit)
@@ -178,7 +179,7 @@ def _open(
 def _amounts(table: Table) -> dict[str, Floats]:
     """The sums assured, and any premiums, claims and sums reinsured."""
     source, sums = table.source, table.numbers("sum_assured")
-    source.note_rows(np.count_nonzero(sums == 0), "A sum assured of zero adds nothing to claims")
+    source.note_rows((sums == 0).sum(), "A sum assured of zero adds nothing to claims")
     parts = {
         name: table.numbers(name, blank=0) for name in ("claim", "reinsured") if table.has(name)
     }
@@ -187,7 +188,7 @@ def _amounts(table: Table) -> dict[str, Floats]:
     if table.named("reserve"):
         at_risk = np.maximum(sums - table.numbers("reserve", blank=0, negative=True), 0)
         source.note_rows(
-            np.count_nonzero((at_risk == 0) & (sums > 0)),
+            ((at_risk == 0) & (sums > 0)).sum(),
             "Where the reserve covers the sum assured, nothing is at risk",
         )
         source.notes.append(f"The amount at risk, net of reserves, is {at_risk.sum():,.2f}.")
@@ -208,7 +209,7 @@ def _counts(table: Table, sum_assured: Floats) -> Floats:
         f'Each row stands for "{table.header("count")}" lives with that sum assured each: '
         f"{count.sum():,.0f} lives, assured for {count @ sum_assured:,.2f} in all."
     )
-    table.source.note_rows(np.count_nonzero(count == 0), "A count of zero adds nothing to claims")
+    table.source.note_rows((count == 0).sum(), "A count of zero adds nothing to claims")
     return count
 
 

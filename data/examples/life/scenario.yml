@@ -4,9 +4,19 @@ study: life
 
 # Both files are synthetic: 4,000 random policies on 3,400 lives, and a Makeham curve.
 # Put your own here, as CSV or Excel. Paths are relative to this file.
-policies: policies.csv      # sum_assured, and q or age; optionally sex, life_id, count, group
-mortality: mortality.csv    # leave out if the list has q; or SOA ids: {male: 2621, female: 2623}
+policies: policies.csv      # sum_assured, with q, age or birth_date; optionally sex, life_id, group
+mortality: mortality.csv    # leave out if the list has q; or SOA ids: {male: 1149, female: 1152}
 # columns: {sum_assured: Cover Amount}    # only for a header that is not recognised
+
+# For a list with dates of birth and issue, give the day on which the year ahead begins.
+# valuation_date: 2026-12-31
+# select: true              # select rates, if the table has them
+# where: {Status: In force} # keep only these rows
+# Reserves, ratings and terms count only when named, as in
+# columns: {reserve: Reserve, extra_mortality: EM %, flat_extra: Flat per 1000, term: Term}
+
+# mortality_factor: 0.85    # your deaths as a share of those that the table expects
+# mortality_cv: 0.1         # how unsure that level is
 
 # The reinsurer's margin on expected claims: one rate, or one for each group.
 loading: {Term: 0.20, Mortgage: 0.12}

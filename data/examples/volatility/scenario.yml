@@ -9,8 +9,8 @@ lives: 60000                # leave out to find the zone without placing a compa
 
 # Unequal sums widen the zone, so use a policy list if you have one: delete the three keys
 # above and name it here. This one is synthetic: the same 60,000 lives in 20 rows.
-# policies: policies.csv    # sum_assured, and q or age; optionally sex, life_id, count
-# mortality: mortality.csv  # for a list with ages; or SOA ids: {male: 2621, female: 2623}
+# policies: policies.csv    # sum_assured, with q, age or birth_date; optionally sex, life_id, count
+# mortality: mortality.csv  # for a list with ages; or SOA ids: {male: 1149, female: 1152}
 
 # The rule: capital is the greater of the minimum and the shock times expected net claims.
 minimum_capital: 100000000  # in the currency of the sums assured

@@ -1,7 +1,9 @@
 """Columns that policy lists and mortality tables share: rates, sexes and smoker status."""
 
 import re
-from typing import Literal, get_args
+from collections.abc import Mapping
+from itertools import permutations
+from typing import Any, Literal, get_args
 
 import numpy as np
 from pydantic import Field
@@ -134,41 +136,15 @@ def _doubt_high_rates(table: Table, field: str, rates: Floats) -> None:
 
 def read_female(table: Table, options: RateOptions) -> Mask:
     """Return True for each female and False for each male."""
-    given = {sex: {folded(str(code))} for sex, code in (options.sex_codes or {}).items()}
-    males, females = given.get("male", _MALE), given.get("female", _FEMALE)
-    sexes = table.labels("sex")
-    if not given and {"h", "m"} <= set(map(folded, sexes.names)):
-        males = males - {"h", "m"}  # hombre and mujer, perhaps
-    female = sexes.where(lambda name: folded(name) in females)
-    pair = [name for name in sexes.names if len(sexes.names) == 2]
-    table.refuse(
-        "sex",
-        female == sexes.where(lambda name: folded(name) in males),
-        "does not say male or female",
-        "Give the file's codes, as in `sex_codes: {male: 1, female: 2}`.",
-        key=("sex_codes",),
-        choices=_both_ways(("male", "female"), pair),
-    )
-    return female
+    is_spanish = not options.sex_codes and {"h", "m"} <= set(map(folded, table.peek("sex").names))
+    males = _MALE - {"h", "m"} if is_spanish else _MALE  # hombre and mujer, perhaps
+    return _is_second(table, "sex", {"male": males, "female": _FEMALE}, options.sex_codes or {})
 
 
 def read_smoker(table: Table, options: RateOptions) -> Mask:
     """Return True for each smoker and False for each non-smoker."""
-    given = {status: _spellings(codes) for status, codes in (options.smoker_codes or {}).items()}
-    smokers = given.get("smoker") or _SMOKER - given.get("nonsmoker", set())
-    others = given.get("nonsmoker") or _NONSMOKER - smokers
-    statuses = table.labels("smoker")
-    smoker = statuses.where(lambda name: folded(name) in smokers)
-    pair = [name for name in statuses.names if len(statuses.names) == 2]
-    table.refuse(
-        "smoker",
-        smoker == statuses.where(lambda name: folded(name) in others),
-        "does not say smoker or non-smoker",
-        'Give the file\'s codes, as in `smoker_codes: {smoker: 2, nonsmoker: [1, ""]}`.',
-        key=("smoker_codes",),
-        choices=_both_ways(("smoker", "nonsmoker"), pair),
-    )
-    return smoker
+    usual = {"nonsmoker": _NONSMOKER, "smoker": _SMOKER}
+    return _is_second(table, "smoker", usual, options.smoker_codes or {})
 
 
 def has_no_smokers(table: Table) -> bool:
@@ -176,12 +152,26 @@ def has_no_smokers(table: Table) -> bool:
     return set(map(folded, table.peek("smoker").names)) <= _NONSMOKER
 
 
+def _is_second(
+    table: Table, field: str, usual: dict[str, set[str]], given: Mapping[Any, Any]
+) -> Mask:
+    """Tell which of two meanings each row has, by the `given` codes or else the `usual` ones."""
+    labels = table.labels(field)
+    codes = usual | {meaning: _spellings(written) for meaning, written in given.items()}
+    found, (one, other) = list(labels.names), usual
+    second = labels.where(lambda name: folded(name) in codes[other])
+    table.refuse(
+        field,
+        second == labels.where(lambda name: folded(name) in codes[one]),
+        f"does not say {one} or {other}",
+        f"Give the file's codes, as in `{field}_codes: {{{one}: 1, {other}: 2}}`.",
+        key=(f"{field}_codes",),
+        choices=[{one: a, other: b} for a, b in permutations(found)] if len(found) == 2 else [],
+    )
+    return second
+
+
 def _spellings(codes: Code | list[Code]) -> set[str]:
     found = {folded(str(code)) for code in (codes if isinstance(codes, list) else [codes])}
     # YAML takes a bare yes or no for true or false.
     return found | {word for word, truth in (("yes", "true"), ("no", "false")) if truth in found}
-
-
-def _both_ways(meanings: tuple[str, str], codes: list[str]) -> list[dict[str, str]]:
-    """The two ways to pair two `codes` with their `meanings`."""
-    return [dict(zip(meanings, order, strict=True)) for order in (codes, codes[::-1]) if codes]

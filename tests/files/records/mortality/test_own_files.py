@@ -38,7 +38,7 @@ def warnings(policies):
         ("x,lx\n40,100000\n41,99800\n42,99550.5\n", 450),
         ("x,lx\n42,99550.5\n41,99800\n40,100000\n", 450),
         ("Age,lx Male,lx Female\n40,1000,1000\n41,998,1000\n42,990,999\n", 300),
-        ("Age,qx\nUnder 40,0.001\n40-44,0.002\n45 to 49,0.003\n50 and over,0.006\n", 400),
+        ("Age,qx\nUnder 40,0.001\n40-44,0.002\n45\u00a0to 49,0.003\n50 and over,0.006\n", 400),
         (
             "A title\nMales,,,,Females,,\nage,mx,qx,,age,mx,qx\n"
             "40,9,.002,,40,9,.001\n41,9,.003,,41,9,.0012\n",

@@ -60,6 +60,7 @@ def test_the_amount_at_risk_is_net_of_the_reserve(read):
         ("Flat Extra", "", "2.5", "{flat_extra: Flat Extra}"),
         ("Reserve (EUR)", "0", "10", "{reserve: Reserve (EUR)}"),
         ("Maturity Date", "", "2020-01-01", "{expiry_date: Maturity Date}"),
+        ("Valuation Date", "2026-12-31", "2025-12-31", "where: {Valuation Date:"),
         ("Status", "In force", "Lapsed", "where: {Status: In force}"),
     ],
 )

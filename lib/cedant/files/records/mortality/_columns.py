@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
+from cedant.files.cells.names import folded
 from cedant.files.cells.numbers import parse_number
 from cedant.files.cells.text import as_text
-from cedant.files.records._rates import read_female, read_rates, read_smoker
+from cedant.files.records._rates import RateUnit, read_female, read_rates, read_smoker
 from cedant.files.records.mortality._headers import Layout, check_policy_years, policy_year
 from cedant.files.records.mortality._table import (
     KINDS,
@@ -27,9 +28,9 @@ from cedant.files.tables.table import Mask, Table
 
 # The ways to lay out rates, in order of preference, as the field that serves each kind of life.
 _ARRANGEMENTS = ("{sex}", "q", "{sex}_{smoking}", "male", "female", "{sex}_lx", "lx")
-_BAND = re.compile(r"(\d+) ?(?:[-–—]|to) ?(\d+)")
-_AND_OVER = re.compile(r"(\d+) ?(?:\+|(?:and|or|&) (?:over|above|more|older))")
-_UNDER = re.compile(r"(?:<|under) ?(\d+)")
+_BAND = re.compile(r"(\d+)(?:[-–—]|to)(\d+)")
+_AND_OVER = re.compile(r"(\d+)(?:\+|(?:and|or|&)(?:over|above|more|older))")
+_UNDER = re.compile(r"(?:<|under)(\d+)")
 _OVER_THE_BAND = re.compile(r"[n5] ?_?q")  # as in nqx
 
 
@@ -38,15 +39,14 @@ def tables_in(layout: Layout, options: MortalityFile) -> dict[Kind, MortalityTab
     table = layout.table
     arrangement = "ultimate" if layout.policy_years else _arrangement(layout)
     by_sex = arrangement in ("q", "lx", "ultimate") and table.has("sex")
-    ages = [_age_field(table, arrangement.format(**KINDS[0]._asdict()))]
+    keys = [_age_field(table, arrangement.format(**KINDS[0]._asdict())), *["sex"] * by_sex]
     # Further columns part the rows only where an age would otherwise have several rates.
-    repeated = pd.DataFrame({key: table.cells(key) for key in ages + ["sex"] * by_sex}).duplicated()
+    repeated = pd.DataFrame({key: table.cells(key) for key in keys}).duplicated()
     parting = [key for key in ("year", "smoker", "duration") if table.has(key) and repeated.any()]
     if "year" in parting:
         _keep_latest_year(table)
     female = read_female(table, options) if by_sex else None
     smoker = read_smoker(table, options) if "smoker" in parting else None
-    columns = _Columns(table, options)
 
     @cache
     def table_of(field: str, sex: str | None, smoking: str | None) -> MortalityTable:
@@ -54,9 +54,10 @@ def tables_in(layout: Layout, options: MortalityFile) -> dict[Kind, MortalityTab
         rows &= True if female is None else female == (sex == "female")
         rows &= True if smoker is None else smoker == (smoking == "smoker")
         if "duration" in parting:
-            by_year = [columns.by_age(field, rows & year) for year in _rows_by_policy_year(table)]
+            parts = [(field, rows & year) for year in _rows_by_policy_year(table)]
         else:
-            by_year = [columns.by_age(each, rows) for each in layout.policy_years or [field]]
+            parts = [(each, rows) for each in layout.policy_years or [field]]
+        by_year = [_by_age(table, *part, options.q_unit) for part in parts]
         titles = [sex or field, table.header(field), table.header(_age_field(table, field))]
         return _select_and_ultimate(by_year, layout, field, options, titles + layout.titles)
 
@@ -109,54 +110,43 @@ def _keep_latest_year(table: Table) -> None:
 
 def _rows_by_policy_year(table: Table) -> list[Mask]:
     durations = table.labels("duration")
-    unknown = durations.where(lambda label: not (policy_year(label) or 0) >= 0)
-    unknown |= durations.where(lambda label: policy_year(label) is None)
-    table.refuse("duration", unknown, "is not a policy year")
     labels = sorted(durations.names, key=lambda label: policy_year(label) or 0)
     check_policy_years(labels, table.source)
     return [durations.where(label.__eq__) for label in labels]
 
 
-class _Columns:
-    """Reads each column of rates once, however many kinds of life it serves."""
-
-    def __init__(self, table: Table, options: MortalityFile) -> None:
-        self._table = table
-        self._rates = cache(lambda field: read_rates(table, field, options.q_unit, gaps=True))
-        self._bands = cache(lambda field: _bands(table, field))
-
-    def by_age(self, field: str, rows: Mask) -> pd.Series:
-        """The yearly rate at each age that the `rows` of a column cover."""
-        table, age_field = self._table, _age_field(self._table, field)
-        first, last = self._bands(age_field)
-        is_open = last == OLDEST
-        banded = ((last > first) & ~is_open).sum()
-        lx = field if field.endswith("lx") else "lx" if field == "q" else f"{field}_lx"
-        # Beside lx, the q of a band is the chance of dying in the whole of it.
-        if field == lx or (banded and table.has(lx)):
-            rates, last = _from_survivors(table, lx, first, rows)
-        elif _OVER_THE_BAND.match(table.header(field)):
-            rates = 1 - (1 - self._rates(field)) ** (1 / (last - first + 1))
-            table.source.note_rows(banded, "Each band's rate was made a yearly one")
+def _by_age(table: Table, field: str, rows: Mask, unit: RateUnit | None) -> pd.Series:
+    """The yearly rate at each age that the `rows` of a column cover."""
+    age_field = _age_field(table, field)
+    first, last = _bands(table, age_field)
+    is_open = last == OLDEST
+    banded = ((last > first) & ~is_open).sum()
+    lx = field if field.endswith("lx") else "lx" if field == "q" else f"{field}_lx"
+    # Beside lx, the q of a band is the chance of dying in the whole of it.
+    if field == lx or (banded and table.has(lx)):
+        rates, last = _from_survivors(table, lx, first, rows)
+    else:
+        rates = read_rates(table, field, unit, gaps=True)
+        if _OVER_THE_BAND.match(table.header(field)):
+            rates = 1 - (1 - rates) ** (1 / (last - first + 1))
         else:
-            rates = self._rates(field)
-            table.source.note_rows(banded, "Each band's rate was read as yearly")
-        # A life table's closing 1 is the chance of ever dying, not a year's rate.
-        used = np.flatnonzero(rows & ~np.isnan(rates) & ~(is_open & (rates == 1)))
-        row = np.repeat(used, last[used] - first[used] + 1)
-        ages = first[row] + np.arange(row.size) - np.searchsorted(row, row)
-        table.refuse(
-            age_field,
-            np.isin(np.arange(len(table)), row[pd.Index(ages).duplicated()]),
-            "has a rate already",
-            "Keep one row for each age and sex.",
-        )
-        return pd.Series(rates[row], ages)
+            table.source.note_rows(banded, "Each band's rate was read as that of one year")
+    # A life table's closing 1 is the chance of ever dying, not a year's rate.
+    used = np.flatnonzero(rows & ~np.isnan(rates) & ~(is_open & (rates == 1)))
+    row = np.repeat(used, last[used] - first[used] + 1)
+    ages = first[row] + np.arange(row.size) - np.searchsorted(row, row)
+    table.refuse(
+        age_field,
+        np.isin(np.arange(len(table)), row[pd.Index(ages).duplicated()]),
+        "has a rate already",
+        "Keep one row for each age and sex.",
+    )
+    return pd.Series(rates[row], ages)
 
 
 def _bands(table: Table, field: str) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """The first and last age of each row."""
-    first, last = np.array([_band(as_text(cell).casefold()) for cell in table.cells(field)]).T
+    first, last = np.array([_band(folded(as_text(cell))) for cell in table.cells(field)]).T
     is_age = (first >= 0) & (first <= last) & (last <= OLDEST) & (first == np.floor(first))
     table.refuse(field, ~is_age, "is not an age", "Write a whole age, or a band such as 35-39.")
     and_over = (last == OLDEST) & (first < last)
@@ -208,13 +198,13 @@ def _select_and_ultimate(
     if (years := select.shape[1]) == 0:
         return MortalityTable.from_rates(ultimate, select, source, titles)
     ages = options.select_ages or _ages_in_headers(layout, field)
-    rule = "Each row is an attained age"
-    if ages == "issue" and follows_select(ultimate, select):
-        ultimate = ultimate.set_axis(ultimate.index + years)
-        rule = f"Each row is an age at issue, and its last rate is for the age {years} years later"
-    elif ages == "issue":
-        rule = "Each row is an age at issue, but its last rate is for that attained age"
-    source.note_rows(len(layout.table), f"{rule}. The last rate serves from year {years + 1} on")
+    later = years if ages == "issue" and follows_select(ultimate, select) else 0
+    ultimate = ultimate.set_axis(ultimate.index + later)
+    source.note_rows(
+        len(layout.table),
+        f"Rows are by {ages} age. The last rate is the ultimate one, from year {years + 1} on, "
+        f"for the attained age {f'{later} years later' if later else 'of its row'}",
+    )
     return MortalityTable.from_rates(
         ultimate, select, source, titles, by_attained_age=ages == "attained"
     )

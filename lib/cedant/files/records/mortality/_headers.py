@@ -29,10 +29,10 @@ _LX = Field("lx", "number", "survivors,number surviving,number of survivors")
 
 def _fields_of(sex: str) -> list[Field]:
     words = _SEXES[sex]
-    rates = _either_way(words, f"{RATE_WORDS},death probability,probability of death")
+    rates = pairs(sex, f"{RATE_WORDS},death probability,probability of death,rate")
     kinds = {smoking: _either_way(words, names) for smoking, names in _SMOKING.items()}
     return [
-        Field(sex, "number", f"{words},{rates}", pairs(sex, "rate")),
+        Field(sex, "number", f"{words},{rates},{pairs(RATE_WORDS, f'{sex},{sex}s,{sex[0]}')}"),
         Field(f"{sex}_age", "number", pairs(sex, "x,age x")),
         Field(f"{sex}_lx", "number", _either_way(words, "lx,survivors")),
         *(

@@ -29,7 +29,7 @@ _SELECT_BY_ATTAINED_AGE = {"2360", "2361", "2362", "2363"}
 # No table of mortality in the collection comes near this rate between ages 30 and 50.
 _HIGHEST_IN_MIDDLE_AGE = 0.25
 _MOST_XML_BYTES = 20_000_000  # many times the largest in the collection
-_GRID_MARK = "Row\\Column"
+_GRID_MARK = "row\\column"
 
 
 class _Part(NamedTuple):
@@ -78,7 +78,7 @@ def read_xtbml(path: Path, options: MortalityFile) -> MortalityTable:
 
 def is_download(rows: list[list[Any]]) -> bool:
     """Tell whether a file's first `rows` are those of the Society's CSV or workbook."""
-    return any(_GRID_MARK in as_text(cell) for row in rows for cell in row[:3])
+    return any(_GRID_MARK in as_text(cell).lower() for row in rows for cell in row[:3])
 
 
 def read_download(path: Path, options: MortalityFile) -> MortalityTable:
@@ -126,10 +126,10 @@ def _from_rows(rows: list[list[Any]], source: Source) -> _Document:
     for number, row in enumerate(rows, 1):
         label, *values = map(as_text, row[margin:])
         labels, cells = blocks[-1]
-        if label.startswith("Table #"):
+        if label.lower().startswith("table #"):
             blocks.append(({}, []))
         elif _GRID_MARK not in labels or not label[:1].isdecimal():
-            labels[label.rpartition("->")[2].rstrip(":")] = list(filter(None, values))
+            labels[label.rpartition("->")[2].rstrip(":").lower()] = list(filter(None, values))
         else:
             figures = [parse_number(text.replace(",", "."), ".") for text in (label, *values)]
             for place, (text, figure) in enumerate(zip((label, *values), figures, strict=True)):
@@ -139,12 +139,12 @@ def _from_rows(rows: list[list[Any]], source: Source) -> _Document:
                     cells.append((int(figures[0]), place, figure))
 
     def said(labels: dict[str, list[str]], label: str) -> str:
-        return " ".join(labels.get(label, ()))
+        return " ".join(labels.get(label.lower(), ()))
 
     parts = [
         _Part(
             said(labels, "Table Description"),
-            labels.get("AxisName", []),
+            labels.get("axisname", []),
             said(labels, "Scaling Factor"),
             _grid(cells, source),
         )

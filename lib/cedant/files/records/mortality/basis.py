@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from cedant.core import InputError
 from cedant.core.checks import Floats
 from cedant.files.records._rates import RateOptions
 from cedant.files.records.mortality._columns import tables_in
@@ -21,6 +20,7 @@ from cedant.files.records.mortality._soa import (
 from cedant.files.records.mortality._table import KINDS, OLDEST, AgeBasis, Kind, MortalityTable
 from cedant.files.records.mortality.keys import BySex, BySmoking, Mortality, MortalityFile, OneTable
 from cedant.files.tables.open import open_table
+from cedant.files.tables.options import AmbiguityError
 from cedant.files.tables.source import Source
 
 Codes = NDArray[np.integer]
@@ -108,8 +108,8 @@ def _read(given: OneTable, base: Path, inherited: RateOptions) -> dict[Kind, Mor
         return dict.fromkeys(KINDS, read_table_id(options.file, options))
     try:
         return _read_file(base / options.file, options)
-    except InputError as error:
-        if "`" in str(error) and given is not own:
+    except AmbiguityError as error:
+        if given is not own:
             hint = f"Under `mortality`, keys go beside the name: `{{file: {given}, ...}}`."
             error.args = (f"{error} {hint}",)
         raise

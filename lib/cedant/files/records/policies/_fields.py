@@ -90,12 +90,15 @@ RESERVE = Field(
     + pairs("policy,mathematical,statutory,stat,net,gross,terminal,total", "reserve,reserves"),
     "policy value,account value,fund value,cash value,surrender value",
 )
+# An extract of several dates lists each policy several times.
+EXTRACT_DATE = Field("extract_date", "text", "valuation date,as at date,as of date", uniform=True)
 
 FIELDS = (
     SUM_ASSURED.needed(),
     *(Q, AGE, ENTRY_AGE, SEX, SMOKER, COUNT, LIFE_ID, POLICY_ID, GROUP),
     *(BIRTH_DATE, ISSUE_DATE, DURATION_YEARS, DURATION_MONTHS, POLICY_YEAR),
-    *(EXPIRY_DATE, TERM, EXTRA_MORTALITY, FLAT_EXTRA, RESERVE, STATUS, CURRENCY),
+    *(EXPIRY_DATE, TERM, EXTRA_MORTALITY, FLAT_EXTRA, RESERVE),
+    *(STATUS, CURRENCY, EXTRACT_DATE),
 )
 """What every study looks for in a policy list."""
 

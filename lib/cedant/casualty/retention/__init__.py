@@ -3,9 +3,10 @@
 1. `economics`: what capital costs.
 2. `costs`: the cost of given retentions. Its `Costs` is what asks the engine for a quantile.
 3. `search`: the minima of that cost along one path, such as one line's retention.
+   `valleys` has its arithmetic, which knows nothing of insurance.
 4. `optimum` and `joint`: the best retention for one line, and for several.
 5. `allocation`: each line's share of the capital.
 
-A retention passes from `optimum` or `joint` to `search`, to `costs`, and so to the engine. In the
-last two, ``retentions`` is an array with one amount for each line: infinite for no reinsurance.
+A retention passes from `optimum` or `joint` to `search`, to `costs`, and so to the engine. On the
+way it is ``retentions``, an array with one amount for each line: infinite for no reinsurance.
 """

@@ -17,20 +17,14 @@ from cedant.casualty.model.portfolio import (
 from cedant.casualty.retention.costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty.retention.economics import Economics
 from cedant.casualty.retention.optimum import OTHER_MINIMA
-from cedant.casualty.retention.search import (
-    ROUGH,
-    JointMinimum,
-    Path,
-    above,
-    claim_sizes,
-    with_retention,
-)
+from cedant.casualty.retention.search import ROUGH, JointMinimum, Path, claim_sizes, with_retention
+from cedant.casualty.retention.valleys import above
 from cedant.core import TOLERANCE
 from cedant.core.checks import Floats
 from cedant.core.engine.collective import cumulants
 
-_MAX_SWEEPS = 12
-_MILD_FACTOR = 0.25
+_MAX_SWEEPS = 12  # two or three are usual
+_LARGEST_COUNT_CV = 2.0  # for a stand-in: beyond this, a gamma factor is nothing like a lognormal
 # Minima whose retentions all lie within this ratio are taken to be the same one.
 _SAME = 1.25
 
@@ -76,7 +70,8 @@ def optimal_retentions(
 
     The search starts from every dip in the cost of retentions in proportion to the loadings
     (8.27), and from no reinsurance. From each it scans one line at a time over its whole range,
-    until no line moves to another valley; then it refines the lines in turn.
+    until no line moves to another valley; then it refines the lines in turn. That finds the best
+    of those valleys, and does not prove that there is no other.
 
     Parameters
     ----------
@@ -90,18 +85,27 @@ def optimal_retentions(
         The relative error allowed in the cost. Reinsurance that saves less is not bought.
     progress
         Show a progress bar on standard error.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> fire, motor = stats.pareto(2.2, scale=5000), stats.lognorm(1.5, scale=2000)
+    >>> company = CasualtyPortfolio([Line(60, fire), Line(200, motor, loading=0.25)])
+    >>> best = optimal_retentions(company, economics=Economics(cost_of_capital=0.08))
+    >>> [round(each, -4) for each in best.retentions]
+    [130000.0, 180000.0]
     """
     from tqdm import tqdm
 
     fine = Costs(company, confidence, economics, tolerance)
-    rough = _Sketch(fine)
+    rough = fine.with_tolerance(max(fine.tolerance, ROUGH))
+    stages = [*_stand_in(rough), rough]
     given = [caps_of(fine.portfolio, start) for start in starts]
-    origins = _distinct([*_origins(rough), *given])
-    valleys: list[Floats] = []
-    for origin in tqdm(origins, "Optimising retentions", unit="start", disable=not progress):
-        valleys.append(_explore(rough, origin, fine.tolerance, valleys))
-    finite = [valley for valley in valleys if rough.total(valley) < math.inf]
-    ends = [_descend(fine, valley) for valley in _distinct(sorted(finite, key=rough.total))]
+    found = origins = _distinct([*_origins(stages[0]), *given])
+    with tqdm(stages, "Optimising retentions", unit="stage", disable=not progress) as bar:
+        for costs in bar:
+            found = _valleys(costs, found, fine.tolerance)
+    ends = [_descend(fine, valley) for valley in found]
     ends.sort(key=lambda end: fine.total(end[0]))
     best, *others = _distinct([retentions for retentions, _ in ends])
     error = fine.quantile(best).error
@@ -113,36 +117,26 @@ def optimal_retentions(
         other_minima=tuple(JointMinimum(tuple(each.tolist()), fine.total(each)) for each in others),
         converged=ends[0][1] and error <= fine.tolerance,
         starts=len(origins),
-        evaluations=fine.evaluations + rough.evaluations,
+        evaluations=sum(costs.evaluations for costs in (*stages, fine)),
     )
 
 
-class _Sketch(Costs):
-    """Rough costs, whose quantiles come from a like company without factors on its claims' size.
+def _stand_in(costs: Costs) -> list[Costs]:
+    """A like company without factors on the size of its claims, if this one has any.
 
-    Integrating over those factors takes nearly all of a quantile's time. The like company has
-    more uncertain counts instead, to the same variance. It gives only the capital, and the
-    moments and the loadings stay exact.
+    Integrating over those factors takes nearly all of a quantile's time, so the valleys are found
+    first without them. The counts are made more uncertain instead, to the same variance.
     """
-
-    def __init__(self, costs: Costs) -> None:
-        terms = costs.confidence, costs.economics, max(costs.tolerance, ROUGH)
-        super().__init__(costs.portfolio, *terms)
-        self._like = None
-        if 0 < max(part.sigma for part in parts_of(self.portfolio)) <= _MILD_FACTOR:
-            lines = [replace(line, severity_cv=0) for line in self.portfolio.lines]
-            usual = claim_sizes(self.portfolio).large
-            lost = self.outline(usual).std ** 2 - CasualtyPortfolio(lines).cumulants(usual)[1]
-            means = [cumulants.retained_mean(part) for part in parts_of(self.portfolio, usual)]
-            extra = math.sqrt(max(lost, 0)) / (math.hypot(*means) or 1)
-            lines = [replace(line, count_cv=math.hypot(line.count_cv, extra)) for line in lines]
-            self._like = Costs(CasualtyPortfolio(lines), *terms)
-
-    def var(self, retentions: Floats) -> float:
-        if self._like is None:
-            return super().var(retentions)
-        capital = self._like.var(retentions) - self._like.outline(retentions).mean
-        return self.outline(retentions).mean + capital
+    usual = claim_sizes(costs.portfolio).large
+    parts = parts_of(costs.portfolio, usual)
+    if not any(part.sigma and part.count for part in parts):
+        return []
+    lines = [replace(line, severity_cv=0) for line in costs.portfolio.lines]
+    lost = costs.outline(usual).std ** 2 - CasualtyPortfolio(lines).cumulants(usual)[1]
+    extra = math.sqrt(max(lost, 0)) / math.hypot(*map(cumulants.retained_mean, parts))
+    cvs = np.minimum(np.hypot([line.count_cv for line in lines], extra), _LARGEST_COUNT_CV)
+    lines = [replace(line, count_cv=cv) for line, cv in zip(lines, cvs, strict=True)]
+    return [Costs(CasualtyPortfolio(lines), costs.confidence, costs.economics, costs.tolerance)]
 
 
 def _origins(costs: Costs) -> list[Floats]:
@@ -153,6 +147,16 @@ def _origins(costs: Costs) -> list[Floats]:
     alone = np.where(np.eye(costs.gross.size), math.inf, 0)
     unbounded = [costs.given(costs.outline(each), 0) == math.inf for each in alone]
     return [*dips, np.where(unbounded, dips[0], math.inf)]
+
+
+def _valleys(costs: Costs, origins: list[Floats], tie: float) -> list[Floats]:
+    """The different valleys to which the `origins` lead, cheapest first."""
+    found: list[Floats] = []
+    for origin in origins:
+        found.append(_explore(costs, origin, tie, found))
+    return _distinct(
+        sorted((each for each in found if costs.total(each) < math.inf), key=costs.total)
+    )
 
 
 def _explore(costs: Costs, retentions: Floats, tie: float, known: list[Floats]) -> Floats:
@@ -177,7 +181,8 @@ def _descend(costs: Costs, retentions: Floats) -> tuple[Floats, bool]:
         reinsured = np.flatnonzero((retentions > 0) & (retentions < math.inf))
         # Lines with few claims can each be stuck on a ridge that they could descend together.
         for moving in [*reinsured, *[reinsured] * (reinsured.size > 1)]:
-            bottom = Path(costs, retentions, moving, 24 if sweep else 6).bottom()
+            # After the first sweep little is left, and short steps spare a probe.
+            bottom = Path(costs, retentions, moving, per_doubling=24 if sweep else 6).bottom()
             if above(bottom.total_cost, costs.tolerance / 10) < costs.total(retentions):
                 retentions = min(retentions, np.array(bottom.retentions), key=costs.total)
         if settled := before <= above(costs.total(retentions), costs.tolerance):

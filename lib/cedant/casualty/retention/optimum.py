@@ -9,7 +9,8 @@ from cedant.casualty.model.line import Line
 from cedant.casualty.model.portfolio import CasualtyPortfolio, warn_if_short
 from cedant.casualty.retention.costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty.retention.economics import Economics
-from cedant.casualty.retention.search import Path, above
+from cedant.casualty.retention.search import Path
+from cedant.casualty.retention.valleys import above
 from cedant.core import TOLERANCE, InputError
 from cedant.core.checks import number
 

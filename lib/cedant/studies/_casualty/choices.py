@@ -17,7 +17,8 @@ from cedant.casualty import (
     proportional_retentions,
 )
 from cedant.casualty.retention.costs import Costs
-from cedant.casualty.retention.search import above, claim_sizes, with_retention
+from cedant.casualty.retention.search import claim_sizes, with_retention
+from cedant.casualty.retention.valleys import above
 from cedant.core import InputError
 from cedant.core.checks import Floats
 

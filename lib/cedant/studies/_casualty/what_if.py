@@ -9,7 +9,8 @@ import pandas as pd
 
 from cedant.casualty import Evaluation
 from cedant.casualty.retention.costs import Costs
-from cedant.casualty.retention.search import ROUGH, above
+from cedant.casualty.retention.search import ROUGH
+from cedant.casualty.retention.valleys import above
 from cedant.core.checks import Floats
 from cedant.core.formats import amount
 from cedant.studies._casualty.advice import about

@@ -1,0 +1,84 @@
+"""The valleys of a function of one variable that is dear to compute, and known only roughly.
+
+SciPy's minimisers stop by the width of their bracket and start afresh. These stop by the noise in
+the function, and build on the points that a scan has already paid for.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+_GOLDEN = (3 - math.sqrt(5)) / 2
+_MAX_PROBES = 30  # golden sections then leave a millionth of a step
+
+
+def above(cost: float, margin: float) -> float:
+    """A `cost`, raised by a `margin` of its size."""
+    return cost + margin * abs(cost) if margin else cost
+
+
+def dips(values: Sequence[float], tie: float) -> list[int]:
+    """The index of the lowest of each run of `values` whose sides rise by more than a `tie`."""
+    found, lowest, ridge = [], 0, None
+    for index, value in enumerate(values):
+        if ridge is not None:
+            ridge = max(ridge, value)
+            if above(value, tie) < ridge:
+                lowest, ridge = index, None
+        elif value <= values[lowest]:
+            lowest = index
+        elif value > above(values[lowest], tie):
+            found.append(lowest)
+            ridge = value
+    return found if ridge is not None else [*found, lowest]
+
+
+def bottom(
+    cost: Callable[[float], float], start: float, steps: range, noise: float
+) -> tuple[float, float]:
+    """The position and the `cost` at the bottom of the valley in which `start` lies.
+
+    A curve through the lowest points gives it, once a parabola has foretold another point to
+    within the `noise`. At a corner, which few claims put in the cost, that takes several more.
+    The valley is sought in whole `steps`, and no further than they go.
+    """
+    tried, trusted = _bracket(cost, start, steps), False
+    for _ in range(_MAX_PROBES):
+        x, y = np.array(sorted(tried.items())).T
+        if (lowest := y.argmin()) in (0, x.size - 1):
+            break
+        centre, dip = x[lowest], slice(lowest - 1, lowest + 2)
+        if trusted or np.ptp(y[dip]) <= 2 * noise:
+            return _interpolated(tried, *x[dip])
+        parabola = np.polyfit(x[dip] - centre, y[dip], 2)
+        move, longer = -parabola[1] / (2 * parabola[0]), max(x[dip] - centre, key=abs)
+        if abs(move) < abs(longer) * _GOLDEN / 2:  # so near a known point, it would prove nothing
+            move = _GOLDEN * longer
+        tried[centre + move] = found = cost(centre + move)
+        trusted = abs(found - np.polyval(parabola, move)) <= noise
+    return min(tried.items(), key=lambda pair: pair[1])
+
+
+def _bracket(cost: Callable[[float], float], start: float, steps: range) -> dict[float, float]:
+    """Costs on both sides of the lowest, by going downhill in strides that double."""
+    tried = {each: cost(each) for each in (start, start - 1, start + 1)}
+    lowest = min(tried, key=tried.__getitem__)
+    stride = lowest - start
+    while stride and steps.start < lowest < steps.stop:
+        tried[lowest + stride] = cost(lowest + stride)
+        if tried[lowest + stride] >= tried[lowest]:
+            break
+        lowest, stride = lowest + stride, 2 * stride
+    return tried
+
+
+def _interpolated(
+    tried: Mapping[float, float], low: float, centre: float, high: float
+) -> tuple[float, float]:
+    """The bottom of a cubic through the three points of a dip and the next nearest, if any."""
+    nearest = sorted(tried, key=lambda x: (not low <= x <= high, abs(x - centre)))[:4]
+    curve = np.polyfit(np.subtract(nearest, centre), [tried[x] for x in nearest], len(nearest) - 1)
+    turns = np.clip(np.roots(np.polyder(curve)).real, low - centre, high - centre)
+    move = min([0.0, *turns], key=lambda each: np.polyval(curve, each))
+    return centre + move, float(np.polyval(curve, move))

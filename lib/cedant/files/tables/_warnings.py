@@ -38,7 +38,7 @@ def warn_of_mixture(header: str, cells: Column, source: Source) -> None:
     source.warnings.append(
         f"{source.place}, column {quoted(header)}: there are {listed}"
         f"{' and others' if len(names) > _LISTED else ''}. All were counted alike. To keep only "
-        f"some, set the like of `where: {{{as_yaml(header)}: {as_yaml(kept)}}}`."
+        f"some, use `where`, as in `where: {{{as_yaml(header)}: {as_yaml(kept)}}}`."
     )
 
 

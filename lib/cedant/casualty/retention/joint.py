@@ -17,7 +17,14 @@ from cedant.casualty.model.portfolio import (
 from cedant.casualty.retention.costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty.retention.economics import Economics
 from cedant.casualty.retention.optimum import OTHER_MINIMA
-from cedant.casualty.retention.search import ROUGH, JointMinimum, Path, claim_sizes, with_retention
+from cedant.casualty.retention.search import (
+    CLOSE_STEPS,
+    ROUGH,
+    JointMinimum,
+    Path,
+    claim_sizes,
+    with_retention,
+)
 from cedant.casualty.retention.valleys import above
 from cedant.core import TOLERANCE
 from cedant.core.checks import Floats
@@ -182,7 +189,7 @@ def _descend(costs: Costs, retentions: Floats) -> tuple[Floats, bool]:
         # Lines with few claims can each be stuck on a ridge that they could descend together.
         for moving in [*reinsured, *[reinsured] * (reinsured.size > 1)]:
             # After the first sweep little is left, and short steps spare a probe.
-            bottom = Path(costs, retentions, moving, per_doubling=24 if sweep else 6).bottom()
+            bottom = Path(costs, retentions, moving, CLOSE_STEPS if sweep else 6).bottom()
             if above(bottom.total_cost, costs.tolerance / 10) < costs.total(retentions):
                 retentions = min(retentions, np.array(bottom.retentions), key=costs.total)
         if settled := before <= above(costs.total(retentions), costs.tolerance):

@@ -9,10 +9,10 @@ from cedant.casualty.model.line import Line
 from cedant.casualty.model.portfolio import CasualtyPortfolio, warn_if_short
 from cedant.casualty.retention.costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty.retention.economics import Economics
-from cedant.casualty.retention.search import Path
+from cedant.casualty.retention.search import CLOSE_STEPS, Path
 from cedant.casualty.retention.valleys import above
 from cedant.core import TOLERANCE, InputError
-from cedant.core.checks import number
+from cedant.core.checks import Floats, number
 
 OTHER_MINIMA = 1.0  # those that cost up to this much more are reported
 _ROUGH = 1e-3  # from this tolerance, the steps are twice as long
@@ -93,7 +93,7 @@ def optimal_retention(
         raise InputError("optimal_retention takes one line: use optimal_retentions for several.")
     margin = number("margin", margin, 0)
     path = Path(costs, costs.gross, 0, per_doubling=6 if costs.tolerance < _ROUGH else 3)
-    found = [np.array(each.retentions) for each in path.minima(OTHER_MINIMA)]
+    found = [_closer(costs, np.array(each.retentions)) for each in path.minima(OTHER_MINIMA)]
     best, *others = (Minimum(each.item(), costs.total(each)) for each in found)
     error = max(costs.quantile(each).error for each in found)
     warn_if_short(error, costs.tolerance)
@@ -107,3 +107,11 @@ def optimal_retention(
         converged=error <= costs.tolerance,
         evaluations=costs.evaluations,
     )
+
+
+def _closer(costs: Costs, retentions: Floats) -> Floats:
+    """A minimum found again in short steps, so that it does not depend on where the scan fell."""
+    if not 0 < retentions[0] < np.inf:
+        return retentions
+    closer = np.array(Path(costs, retentions, 0, CLOSE_STEPS).bottom().retentions)
+    return min(closer, retentions, key=costs.total)

@@ -22,6 +22,9 @@ from cedant.core.checks import Floats
 ROUGH = 2e-3
 """The tolerance at which to look for valleys. The first lattice that is tried usually meets it."""
 
+CLOSE_STEPS = 24
+"""Steps in a doubling near a minimum: the cost then rises by about the engine's tolerance."""
+
 # A path runs from a retention that keeps this share of a median claim, beneath which the cost is
 # as good as straight, to one that no claim reaches, or at most this multiple of the median.
 _LOWEST, _HIGHEST = 1 / 512, 1e12

@@ -56,7 +56,7 @@ def bottom(
         if abs(move) < abs(longer) * _GOLDEN / 2:  # so near a known point, it would prove nothing
             move = _GOLDEN * longer
         tried[centre + move] = found = cost(centre + move)
-        trusted = abs(found - np.polyval(parabola, move)) <= noise
+        trusted = abs(found - float(np.polyval(parabola, move))) <= noise
     return min(tried.items(), key=lambda pair: pair[1])
 
 

@@ -27,7 +27,7 @@ _ROUND = (1, 2.5, 5)
 
 def minima(costs: Costs) -> list[JointMinimum]:
     """The local minima of the cost, cheapest first."""
-    terms = _terms(costs) | {"tolerance": costs.tolerance}
+    terms: dict[str, Any] = _terms(costs) | {"tolerance": costs.tolerance}
     if costs.gross.size > 1:
         joint = optimal_retentions(costs.portfolio, progress=sys.stderr.isatty(), **terms)
         return [JointMinimum(joint.retentions, joint.total_cost), *joint.other_minima]

@@ -213,11 +213,12 @@ def test_the_page_and_its_files_need_the_token_and_only_loopback_is_listened_on(
     expect(page.locator(".reading")).to_contain_text("Used")
     incoming = page.locator("input[type=file]").first.get_attribute("data-address")
     policies = f"http://{app.host}{incoming.replace('incoming', 'life/policies.csv')}"
-    assert page.request.get(policies).ok
+    from_the_page = {"Referer": f"http://{app.host}/"}
+    assert page.request.get(policies, headers=from_the_page).ok
 
     stranger = browser.new_context().request
     for address in (f"http://{app.host}/", f"http://{app.host}/?token=wrong", policies):
-        refusal = stranger.get(address)
+        refusal = stranger.get(address, headers=from_the_page)
         assert refusal.status == 403
         assert "whole address" in refusal.text()
     assert stranger.put(f"http://{app.host}{incoming}/a.csv", data="1").status == 403

@@ -1,5 +1,6 @@
 """A study's form, built from its keys: a field for each, in groups that follow the scenario."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,7 +11,7 @@ import ipywidgets as widgets
 from cedant.app._typed import from_text, spelled, to_text
 from cedant.app._widgets import button, folded, styled, upload
 from cedant.core import InputError
-from cedant.display.html import element
+from cedant.display.html import bullets, element
 from cedant.studies.keys import Location, ScenarioError
 from cedant.studies.outline import Key, main_and_others, main_within
 
@@ -24,13 +25,13 @@ class Hooks:
     changed
         Called when the user has changed anything.
     accept
-        Takes the name of an upload and of the file that it replaces, and gives the name to use.
+        Takes an upload's name and whether it corrects a file of that name. Gives the name to use.
     upload_address
         Where the browser sends a file.
     """
 
     changed: Callable[[], None]
-    accept: Callable[[str, str], str]
+    accept: Callable[[str, bool], str]
     upload_address: str
 
 
@@ -65,11 +66,9 @@ class Part:
         if location and location[0] in self.children():
             self.children()[location[0]].complain(location[1:], problem)
             return
-        steps = (f"item {step + 1}" if isinstance(step, int) else step for step in location)
-        text = ": ".join([*steps, problem])
-        self._message.value = element(
-            "p", text[0].upper() + text[1:] if problem.startswith("must") else text, "problem"
-        )
+        steps = (f"Item {step + 1}" if isinstance(step, int) else step for step in location)
+        text = ": ".join([*steps, f"This {problem}" if problem.startswith("must") else problem])
+        self._message.value = f'<div class="problem">{bullets([text])}</div>'
 
     def clear_complaints(self) -> None:
         """Remove every message."""
@@ -112,8 +111,13 @@ class Field(Part):
         self._hooks.changed()
 
     def _take(self, name: str) -> None:
-        self.set(self._hooks.accept(name, self._input.value))
-        self._hooks.changed()  # a corrected file may have the same name
+        is_correction = (
+            re.search(rf"(^|: ){re.escape(name)}($|[,}}\n])", self._input.value) is not None
+        )
+        name = self._hooks.accept(name, is_correction)
+        if not is_correction:
+            self.set(name)
+        self._hooks.changed()
 
 
 class Group(Part):

@@ -1,7 +1,7 @@
 """The panel beside the form: what was found in the files, and what is still to be settled."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import asdict
@@ -20,13 +20,14 @@ from cedant.files.scenario import parse_yaml
 from cedant.files.tables.options import AmbiguityError
 from cedant.files.tables.source import Source
 from cedant.studies.commands.check import read_files
-from cedant.studies.commands.choices import columns_of, settled
+from cedant.studies.commands.choices import columns_of, mentions, nested, settled
 from cedant.studies.registry import study_named
 
 Keys = Mapping[str, Any]
 _TITLE = "<h3>What was read</h3>"
-# A warning names the key that would change the reading, as in `hidden_rows: skip`.
+# A message names the key that would change the reading, as in `hidden_rows: skip`.
 _REMEDY = re.compile(r"`([a-z_]+: [^`]+)`")
+_PLACEHOLDER = re.compile(r"\bHEADER\b|\.\.\.")
 
 
 class Reader:
@@ -39,11 +40,14 @@ class Reader:
     on_answer
         Called with the scenario's new keys, when the user has settled something here.
     on_refusal
-        Called with the message, when the files cannot be used.
+        Called with the keys and the error, when the files cannot be used.
     """
 
     def __init__(
-        self, folder: Path, on_answer: Callable[[Keys], None], on_refusal: Callable[[str], None]
+        self,
+        folder: Path,
+        on_answer: Callable[[Keys], None],
+        on_refusal: Callable[[Keys, Exception], None],
     ) -> None:
         self._folder, self._on_answer, self._on_refusal = folder, on_answer, on_refusal
         self._background = ThreadPoolExecutor(1)
@@ -65,52 +69,46 @@ class Reader:
     def _read(self, keys: Keys) -> None:
         if keys is not self._wanted:
             return
-        refusal = ""
+        refusal = None
         try:
             reading = read_files(keys, self._folder, "The form")
-            parts = [
-                *self._warnings(keys, reading.warnings, reading.sources),
-                *map(_source, reading.sources),
-            ]
-            parts = parts or [_text("This scenario needs no file.")]
+            parts = [_notice(each, self._remedies(keys, each)) for each in reading.warnings]
+            parts += map(_source, reading.sources)
         except Exception as error:  # in the background, any other would go unseen
             if isinstance(error, AmbiguityError) and error.choices:
-                parts = [self._question(keys, error)]
+                parts = [_notice(str(error), [self._answers(keys, error)])]
             else:
-                refusal = (
-                    str(error) if isinstance(error, InputError) else f"Cedant failed: {error!r}"
-                )
-                parts = [_text("Nothing yet. See the message in red beside the form.")]
+                refusal = error
+                parts = [_text("Nothing yet. See the message in red, in the form.")]
+                parts += self._remedies(keys, str(error))
         with suppress(InputError):  # the main file cannot be opened, which has been said
             parts += self._column_chooser(keys)
         if keys is self._wanted:
-            self._show(*parts)
+            self._show(*parts or [_text("This scenario needs no file.")])
             if refusal:
-                self._on_refusal(refusal)
+                self._on_refusal(keys, refusal)
 
     def _show(self, *parts: Any) -> None:
         self.widget.children = [widgets.HTML(_TITLE), *parts]
 
-    def _question(self, keys: Keys, question: AmbiguityError) -> Any:
+    def _answers(self, keys: Keys, question: AmbiguityError) -> Any:
         labels = ["Choose…", *map(spelled, question.choices)]
-        answer = widgets.Dropdown(description="Your answer", options=labels)
+        answers = widgets.Dropdown(description="Your answer", options=labels)
 
         def on_choice(change: Any) -> None:
-            value = question.choices[change.new - 1]
-            self._on_answer(settled(keys, question.file, question.key, value))
+            answer = nested(question.key, question.choices[change.new - 1])
+            self._on_answer(settled(keys, question.file, answer))
 
-        answer.observe(on_choice, "index")
-        return styled(widgets.VBox([widgets.HTML(bullets([str(question)])), answer]), "question")
+        answers.observe(on_choice, "index")
+        return answers
 
-    def _warnings(self, keys: Keys, warnings: list[str], sources: list[Source]) -> Iterator[Any]:
-        for warning in warnings:
-            files = [source.file for source in sources if warning in source.warnings]
-            buttons = [
-                button(f"Set {remedy}", partial(self._on_answer, changed))
-                for remedy in dict.fromkeys(_REMEDY.findall(warning))
-                if (changed := _remedied(keys, remedy, files))
-            ]
-            yield styled(widgets.VBox([widgets.HTML(bullets([warning])), *buttons]), "question")
+    def _remedies(self, keys: Keys, message: str) -> list[Any]:
+        files = [each.file for each in mentions(keys, message)]
+        return [
+            button(f"Set {remedy}", partial(self._on_answer, changed))
+            for remedy in dict.fromkeys(_REMEDY.findall(message))
+            if (changed := _remedied(keys, remedy, files))
+        ]
 
     def _column_chooser(self, keys: Keys) -> list[Any]:
         found = columns_of(keys, self._folder)
@@ -121,7 +119,7 @@ class Reader:
 
         def use() -> None:
             if header.value and field.value:
-                self._on_answer(settled(keys, found.file, ("columns", field.value), header.value))
+                self._on_answer(settled(keys, found.file, {"columns": {field.value: header.value}}))
 
         row = styled(widgets.HBox([header, field, button("Use this column", use)]), "use-column")
         return [_text(f"Is a column of {found.file} missed or mistaken?"), row]
@@ -129,23 +127,19 @@ class Reader:
 
 def _remedied(keys: Keys, remedy: str, files: list[str]) -> Keys | None:
     """The keys with a `remedy` beside one of the `files` or else at the top, if it fits either."""
+    if _PLACEHOLDER.search(remedy):
+        return None
     with suppress(InputError):
-        ((key, value),) = parse_yaml(remedy, "").items()
-        path, value = (
-            ((key, *value), *value.values())
-            if isinstance(value, dict) and len(value) == 1
-            else ((key,), value)
-        )
-        if re.search(r"\b(HEADER|VALUE)\b|\.\.\.|…", remedy):
-            return None
-        for changed in [
-            *(settled(keys, file, path, value) for file in files),
-            {**keys, key: value},
-        ]:
+        answer = parse_yaml(remedy, "A message")
+        for changed in [*(settled(keys, file, answer) for file in files[:1]), {**keys, **answer}]:
             with suppress(InputError):
-                study_named(keys["study"]).scenario.checked(changed, "")
+                study_named(keys["study"]).scenario.checked(changed, "The form")
                 return changed
     return None
+
+
+def _notice(text: str, controls: list[Any]) -> Any:
+    return styled(widgets.VBox([widgets.HTML(bullets([text])), *controls]), "notice")
 
 
 def _source(source: Source) -> Any:

@@ -14,7 +14,7 @@ import ipywidgets as widgets
 import psutil
 
 from cedant.app import _worker
-from cedant.app._widgets import styled
+from cedant.app._widgets import button, styled
 from cedant.app._workspace import Workspace
 from cedant.display.html import element
 
@@ -31,16 +31,19 @@ class Runner:
     def __init__(self, workspace: Workspace, on_run: Callable[[], None]) -> None:
         self._workspace = workspace
         self._process: psutil.Popen | None = None
-        self._runs = 0
-        self._run = styled(widgets.Button(description="Run"), "primary")
-        self._stop = widgets.Button(description="Stop")
+        self._runs, self._is_current = 0, False
+        self._run = styled(button("Run", on_run), "primary")
+        self._stop = button("Stop", self.stop)
         self._progress = widgets.FloatProgress(max=1)
         self._status = styled(widgets.HTML(), "status")
-        self._run.on_click(lambda _: on_run())
-        self._stop.on_click(lambda _: self.stop())
         self.bar = styled(widgets.HBox([self._run, self._status]), "run-bar")
         self.results = styled(widgets.HTML(), "results")
         atexit.register(self.stop)
+
+    @property
+    def is_running(self) -> bool:
+        """Whether a run has started, and has neither ended nor been stopped."""
+        return self._process is not None
 
     def say(self, text: str, style: str = "") -> None:
         """Show `text` beside the button."""
@@ -48,18 +51,19 @@ class Runner:
 
     def mark_outdated(self) -> None:
         """Tell the reader that the report on show is not for the form as it stands."""
+        self._is_current = False
         self.results.add_class("outdated")
         self.say("")
 
     def start(self, scenario: Path, on_end: Callable[[str], None]) -> None:
         """Run `scenario`. `on_end` gets the message of what was wrong with it, or else ""."""
-        self._runs += 1
+        self._runs, self._is_current = self._runs + 1, True
         out = self._workspace.folder / f"run-{self._runs}"
         command = [sys.executable, "-m", _worker.__name__, scenario, out]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         self._process = psutil.Popen(command, stdin=subprocess.DEVNULL, **pipes)
         self._show_progress("Starting", 0)
-        self.bar.children = [self._stop, self._progress, self._status]
+        self.bar.children = [self._progress, self._stop, self._status]
         arguments = (self._process, scenario, out, on_end)
         threading.Thread(target=self._follow, args=arguments, daemon=True).start()
 
@@ -89,8 +93,8 @@ class Runner:
             self._show_results(scenario, out)
         else:
             shutil.rmtree(out, ignore_errors=True)
-            failure = refusal or f"The run failed: {last_words}."
-            self.say(*(("Stopped.",) if stopped else (failure, "problem")))
+            failure = self._workspace.shortened(refusal) or f"The run failed: {last_words}."
+            self.say("Stopped." if stopped else failure, "" if stopped else "problem")
         self.bar.children = [self._run, self._status]
         on_end(refusal)
 
@@ -117,5 +121,6 @@ class Runner:
             f'<p class="downloads">Download: {" ".join(links)}</p>'
             f'<iframe title="Report" sandbox="allow-scripts" src="{address(report)}"></iframe>'
         )
-        self.results.remove_class("outdated")
+        if self._is_current:
+            self.results.remove_class("outdated")
         self.say("Done. Download what you want to keep: closing this page removes it.")

@@ -51,14 +51,14 @@ class Workspace:
         """A `message` without the way to this workspace, which means nothing to the user."""
         return re.sub(re.escape(f"{self.folder}{os.sep}") + r"\w+[/\\]", "", message)
 
-    def accept(self, name: str, folder: Path, replacing: str) -> str:
+    def accept(self, name: str, folder: Path, is_correction: bool) -> str:
         """Move an upload into `folder`, and return its name there.
 
-        It overwrites only the file that it is `replacing`: two lines may each have a claims.csv.
+        It overwrites only if it `is_correction`, since two lines may each have a claims.csv.
         """
         upload = self.incoming / name
         numbered = (upload.with_stem(f"{upload.stem} ({n})").name for n in itertools.count(2))
-        while name != replacing and _holds_another(folder / name, upload):
+        while not is_correction and _holds_another(folder / name, upload):
             name = next(numbered)
         upload.replace(folder / name)
         return name

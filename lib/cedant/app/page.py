@@ -3,19 +3,20 @@
 import re
 import shutil
 from collections.abc import Mapping
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
 
-from cedant.app._form import Field, Group, Hooks
+from cedant.app._form import Group, Hooks
 from cedant.app._reading import Reader
 from cedant.app._running import Runner
 from cedant.app._widgets import button, styled, upload
 from cedant.app._workspace import Workspace
 from cedant.core import InputError
 from cedant.files import read_scenario
-from cedant.files.output.results import flatten
+from cedant.files.tables.options import AmbiguityError
+from cedant.studies.commands.choices import mentions
 from cedant.studies.commands.new import SCENARIO, example_files
 from cedant.studies.commands.scenario_text import scenario_text
 from cedant.studies.keys import ScenarioError
@@ -69,8 +70,8 @@ class _StudyPage:
         second_step = widgets.VBox([heading, self._inputs, self._runner.bar])
         self.widget = widgets.VBox([second_step, self._runner.results])
 
-    def _accept(self, name: str, replacing: str) -> str:
-        return self._workspace.accept(name, self._folder, replacing)
+    def _accept(self, name: str, is_correction: bool) -> str:
+        return self._workspace.accept(name, self._folder, is_correction)
 
     def _use_example(self) -> None:
         for path in example_files(self._name):
@@ -119,32 +120,27 @@ class _StudyPage:
             return None
         return keys
 
-    def _complain(self, message: str) -> None:
-        """Show a message from the files or the run beside the field that it speaks of."""
-        message = self._workspace.shortened(message)
-        filled = [
-            (place, part.get()) for place, part in self._form.walk() if isinstance(part, Field)
-        ]
-        by_key = [
-            place for place, value in filled if value is not None and f"`{place[-1]}`" in message
-        ]
-        by_file = [place for place, value in filled if _names_a_file_in(message, value)]
-        self._form.complain([*by_key, *by_file, ()][0], message)
+    def _complain(self, keys: Mapping[str, Any], error: Exception) -> None:
+        """Show an `error` of the files or the run beside the field that it speaks of."""
+        message = str(error) if isinstance(error, InputError) else f"Cedant failed: {error!r}"
+        places = [each.location for each in mentions(keys, message)]
+        if isinstance(error, AmbiguityError) and places:
+            beside_the_file = (*places[0][:-1], error.key[0])
+            places = [place for place, _ in self._form.walk() if place == beside_the_file] + places
+        at_fault = [(name,) for name in keys if f"`{name}`" in message]
+        self._form.complain([*at_fault, *places, ()][0], self._workspace.shortened(message))
 
     def _run(self) -> None:
+        if self._runner.is_running:  # a double click
+            return
         if not (keys := self._checked_keys()):
             self._runner.say("Mend what is marked in red, then run again.", "problem")
             return
         (self._folder / SCENARIO).write_text(scenario_text(keys), encoding="utf-8")
         self._inputs.add_class("locked")
-        self._runner.start(self._folder / SCENARIO, self._on_end)
+        self._runner.start(self._folder / SCENARIO, partial(self._on_end, keys))
 
-    def _on_end(self, refusal: str) -> None:
+    def _on_end(self, keys: Mapping[str, Any], refusal: str) -> None:
         self._inputs.remove_class("locked")
         if refusal:
-            self._complain(refusal)
-
-
-def _names_a_file_in(message: str, value: Any) -> bool:
-    names = (Path(each) for _, each in flatten(value) if isinstance(each, str))
-    return any(name.suffix and name.name in message for name in names)
+            self._complain(keys, InputError(refusal))

@@ -81,8 +81,8 @@ def test_every_open_choice_is_offered_and_none_is_made(tmp_path):
 
 def test_an_answer_goes_beside_the_file_that_raised_the_question():
     keys = {"study": "life", "policies": "p.csv", "mortality": {"male": "a/m.csv", "female": 17}}
-    assert settled(keys, "p.csv", ("columns", "q"), "Rate") == keys | {"columns": {"q": "Rate"}}
+    assert settled(keys, "p.csv", {"columns": {"q": "Rate"}}) == keys | {"columns": {"q": "Rate"}}
     male = {"file": "a/m.csv", "decimal": ","}
-    once = settled(keys, "m.csv", ("decimal",), ",")
+    once = settled(keys, "m.csv", {"decimal": ","})
     assert once == keys | {"mortality": {"male": male, "female": 17}}
-    assert settled(once, "m.csv", ("sheet",), 2)["mortality"]["male"] == male | {"sheet": 2}
+    assert settled(once, "m.csv", {"sheet": 2})["mortality"]["male"] == male | {"sheet": 2}

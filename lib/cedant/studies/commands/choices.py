@@ -2,7 +2,9 @@
 
 import copy
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path, PurePath
+from functools import reduce
+from operator import getitem
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from cedant.files.records import claims, policies
@@ -40,40 +42,50 @@ def columns_of(keys: Mapping[str, Any], folder: Path) -> FileColumns | None:
     )
 
 
-def settled(keys: Mapping[str, Any], file: str, key: Sequence[str], value: Any) -> dict[str, Any]:
-    """A copy of a scenario's `keys`, with a `value` set beside every mention of a `file`.
+class Mention(NamedTuple):
+    """The `location` at which a scenario names a `file`, under a `key`."""
 
-    `key` is the way to the value from there, such as ``("columns", "amount")``.
-    """
+    file: str
+    location: Location
+    key: Key
+
+
+def mentions(keys: Mapping[str, Any], text: str) -> list[Mention]:
+    """Where a scenario's `keys` name the files that a `text` speaks of, in the text's order."""
+    found = _mentions(keys, outline(study_named(keys["study"]).scenario), ())
+    spoken_of = (each for each in found if each.file in text)
+    return sorted(spoken_of, key=lambda each: text.index(each.file))
+
+
+def nested(path: Sequence[str], value: Any) -> dict[str, Any]:
+    """The keys that set a `value` at a `path`, such as ``("columns", "amount")``."""
+    return {path[0]: nested(path[1:], value) if path[1:] else value}
+
+
+def settled(keys: Mapping[str, Any], file: str, answer: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of a scenario's `keys`, with those of an `answer` beside each mention of a `file`."""
     changed = copy.deepcopy(dict(keys))
-    for location, described in list(mentions(changed, file)):
-        holder: Any = changed
-        for step in location[:-1]:
-            holder = holder[step]
-        if described.has_own_options:
-            holder[described.name] = {"file": holder[described.name]}
-            holder = holder[described.name]
-        for step in key[:-1]:
-            holder[step] = holder.get(step) or {}
-            holder = holder[step]
-        holder[key[-1]] = value
+    for name, location, key in mentions(keys, file):
+        if name != file:
+            continue
+        holder: Any = reduce(getitem, location[:-1], changed)
+        if key.has_own_options:
+            holder[key.name] = {"file": holder[key.name]}
+            holder = holder[key.name]
+        for each, value in answer.items():
+            earlier = holder.get(each)
+            both_mappings = isinstance(earlier, dict) and isinstance(value, dict)
+            holder[each] = earlier | value if both_mappings else value
     return changed
 
 
-def mentions(keys: Mapping[str, Any], file: str) -> Iterator[tuple[Location, Key]]:
-    """Each location at which a scenario's `keys` name a `file`, with the key that it is under."""
-    yield from _mentions(keys, outline(study_named(keys["study"]).scenario), file, ())
-
-
-def _mentions(
-    given: Any, keys: Sequence[Key], file: str, location: Location
-) -> Iterator[tuple[Location, Key]]:
+def _mentions(given: Any, keys: Sequence[Key], location: Location) -> Iterator[Mention]:
     if isinstance(given, list):
         for position, each in enumerate(given):
-            yield from _mentions(each, keys, file, (*location, position))
+            yield from _mentions(each, keys, (*location, position))
     for key in keys if isinstance(given, Mapping) else ():
         value, here = given.get(key.name), (*location, key.name)
         if not isinstance(value, str):
-            yield from _mentions(value, key.within, file, here)
-        elif key.is_file and PurePath(value).name == file:
-            yield here, key
+            yield from _mentions(value, key.within, here)
+        elif key.is_file:
+            yield Mention(Path(value).name, here, key)

@@ -10,11 +10,12 @@ from cedant.files.bundle import DATA
 from cedant.files.output.folder import relative, staged
 from cedant.files.tables.options import AmbiguityError
 from cedant.studies.commands.check import read_files
-from cedant.studies.commands.choices import columns_of, settled
+from cedant.studies.commands.choices import columns_of, nested, settled
 from cedant.studies.commands.scenario_text import Hint, scenario_text
 from cedant.studies.registry import study_named
 
 SCENARIO = "scenario.yml"
+_ANSWERS_TRIED = 5  # each costs a reading of the file
 
 
 def example_files(study: str) -> list[Path]:
@@ -43,7 +44,7 @@ def write_for_file(study: str, file: Path, folder: Path) -> tuple[Path, list[str
         for name in reversed(lists):
             keys = {name: [keys]}
         keys = {"study": study, **keys}
-        hints, still_open, warnings = _try_reading(keys, folder, file.name)
+        hints, still_open, warnings = _try_reading(keys, folder)
         notes = [f"To settle: {each}" for each in still_open] + [f"Warning: {w}" for w in warnings]
         (stage / SCENARIO).write_text(scenario_text(keys, notes, hints), encoding="utf-8")
     return folder / SCENARIO, still_open
@@ -55,31 +56,38 @@ def _untaken(names: Sequence[str], folder: Path) -> Sequence[str]:
     return names
 
 
-def _try_reading(
-    keys: dict[str, Any], folder: Path, file: str
-) -> tuple[list[Hint], list[str], list[str]]:
-    """What to suggest beside the file, what stops it from being read, and the warnings.
+def _try_reading(keys: dict[str, Any], folder: Path) -> tuple[list[Hint], list[str], list[str]]:
+    """What to suggest beside the file, what stops it from being read, and the warnings."""
+    columns, questions, obstacles, warnings = {}, [], [], []
+    try:
+        if at_first_sight := columns_of(keys, folder):
+            columns = at_first_sight.found
+        reading = read_files(keys, folder, SCENARIO)
+        columns, warnings = reading.sources[0].columns, reading.warnings
+    except AmbiguityError as question:
+        questions = _with_later_ones([question], keys, folder)
+    except InputError as error:
+        obstacles = [str(error)]
+    hints = {
+        ("columns", field): Hint(("columns", field), [header]) for field, header in columns.items()
+    }
+    hints |= {each.key: Hint(each.key, each.choices, is_open=True) for each in questions}
+    return list(hints.values()), [*map(str, questions), *obstacles], warnings
 
-    Each question is given a trial answer, which is not kept, so as to come to the next one.
-    """
-    questions: dict[tuple[str, ...], AmbiguityError] = {}
-    columns, obstacles, warnings = {}, [], []
-    while True:
+
+def _with_later_ones(
+    questions: list[AmbiguityError], keys: dict[str, Any], folder: Path
+) -> list[AmbiguityError]:
+    """Add the questions that come after the last, by trying answers to it. None of these is kept."""
+    last = questions[-1]
+    for choice in last.choices[:_ANSWERS_TRIED]:
+        trial = settled(keys, last.file, nested(last.key, choice))
         try:
-            if at_first_sight := columns_of(keys, folder):
-                columns = at_first_sight.found
-            reading = read_files(keys, folder, SCENARIO)
-            columns, warnings = reading.sources[0].columns, reading.warnings
+            read_files(trial, folder, SCENARIO)
+            break
         except AmbiguityError as question:
-            if question.key not in questions:
-                questions[question.key] = question
-                if question.choices:
-                    keys = settled(keys, file, question.key, question.choices[0])
-                    continue
-        except InputError as error:
-            obstacles = [str(error)]
-        break
-    hints = [Hint(key, question.choices, is_open=True) for key, question in questions.items()]
-    found = {("columns", field): header for field, header in columns.items()}
-    hints += [Hint(key, [header]) for key, header in found.items() if key not in questions]
-    return hints, [*map(str, questions.values()), *obstacles], warnings
+            if question.key not in [each.key for each in questions]:
+                return _with_later_ones([*questions, question], trial, folder)
+        except InputError:
+            continue  # the answer may be at fault, rather than the file
+    return questions

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from cedant.studies.commands.choices import nested
 from cedant.studies.outline import Key, main_and_others, main_within, outline
 from cedant.studies.registry import study_named
 
@@ -119,11 +120,7 @@ def _hinted(hints: Sequence[Hint]) -> Iterator[str]:
 
 def _offer(hint: Hint, key: Sequence[str]) -> list[str]:
     lines = ["# TO SETTLE: remove the # before the line that is right."] if hint.is_open else []
-    for value in hint.values:
-        for step in reversed(key[1:]):
-            value = {step: value}
-        lines.append(f"# {key[0]}: {as_yaml(value)}")
-    return lines
+    return lines + [f"# {as_yaml(nested(key, value))[1:-1]}" for value in hint.values]
 
 
 def _comment(text: str) -> list[str]:

@@ -176,7 +176,9 @@ def test_what_if_agrees_with_running_each_setting(study):
             pairs.get_group((level, target)),
             study(BIG, confidence=level, target_return=target),
         )
-        assert rerun.recommendation["headline"].startswith(rows["choice"][rows["best"]].item())
+        kept = rerun.recommendation["retention"]
+        label = f"Keep up to {kept:,.0f}" if kept else "Cede everything"
+        assert rows["choice"][rows["best"]].item().removesuffix(" (everything)") == label
         returns = rerun.tables["retentions"]["marginal_return"]
         assert list(rows["marginal_return"][1:]) == pytest.approx(list(returns), nan_ok=True)
 

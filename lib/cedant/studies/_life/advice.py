@@ -9,9 +9,11 @@ from cedant.core.formats import amount, percent
 from cedant.studies._life.scenario import LifeScenario
 
 
-def choice(retention: float) -> str:
-    """A `retention` as the report lists it among the others."""
-    return f"Keep up to {amount(retention)}" if retention else "Cede everything"
+def choice(retention: float, largest: float) -> str:
+    """A `retention` as the report lists it, when the `largest` life has that sum assured."""
+    if retention == 0:
+        return "Cede everything"
+    return f"Keep up to {amount(retention)}{' (everything)' if retention >= largest else ''}"
 
 
 def decision(retention: float, largest: float) -> str:
@@ -54,7 +56,7 @@ def verdict(
             f" Going on to {amount(higher['retention'].iloc[0])} would earn only "
             f"{percent(step, 1)} on the extra capital."
         )
-    return f"{choice(best)} on each life.", reason
+    return f"{choice(best, largest)} on each life.", reason
 
 
 def warnings(

@@ -91,7 +91,7 @@ def _what_if(costing: Costing, ladder: pd.DataFrame) -> pd.DataFrame:
     spaced = choices[np.linspace(0, choices.size - 1, _MOST_CHOICES).round().astype(int)]
     frame = frame[frame["choice"].isin([*spaced, *frame["choice"][frame["best"]]])]
     return frame.reset_index(drop=True).assign(
-        choice=lambda rows: [advice.choice(each) for each in rows["choice"]],
+        choice=lambda rows: [advice.choice(each, costing.lives.largest) for each in rows["choice"]],
         stated=lambda rows: (
             (rows["confidence"] == scenario.confidence)
             & (rows["target_return"] == scenario.target_return)

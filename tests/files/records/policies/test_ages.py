@@ -140,7 +140,7 @@ def test_policies_out_of_force_are_left_out_and_reconciled(read, columns):
     content = """Issue date,Term,Expiry,q,sum_assured
     31/12/16,10,31/12/26,TBC,1
     01/01/17,10,01/01/27,0.01,20
-    01/01/65,,,0.01,300
+    01/01/65,,31/12/9999,0.01,300
     31/12/26,50,31/12/76,0.01,4000
     01/01/27,10,01/01/37,0.01,50000
     """

@@ -2,6 +2,8 @@
 
 import pytest
 
+from cedant.files.tables.source import reconciliation
+
 
 def warnings(policies):
     return " ".join(policies.sources[0].warnings)
@@ -49,6 +51,7 @@ def test_the_amount_at_risk_is_net_of_the_reserve(read):
     found = read(content, reading={"extra": ["reinsured"]}, columns={"reserve": "Reserve"})
     assert found.sum_assured.tolist() == [60, 0, 100, 105]
     assert found.reinsured[0] == pytest.approx(30)
+    assert reconciliation(found.sources[0])["amount"].tolist() == [400, 135, 265]
 
 
 @pytest.mark.parametrize(
@@ -87,3 +90,8 @@ def test_ages_and_sexes_that_no_rate_needs_never_stop_the_run(read):
     found = read("q,age,sex,sum_assured\n0.01,unknown,U,1\n")
     assert (found.age, found.female) == (None, None)
     assert found.sources[0].columns.keys() == {"q", "sum_assured"}
+
+
+def test_a_rating_that_has_no_rate_to_raise_gets_a_warning(read):
+    keys = {"reading": {"extra": ["claim"]}, "columns": {"extra_mortality": "EM %"}}
+    assert "no rates to raise" in warnings(read("sum_assured,claim,EM %\n5,0,50\n", **keys))

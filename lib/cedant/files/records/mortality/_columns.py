@@ -200,11 +200,11 @@ def _select_and_ultimate(
     ages = options.select_ages or _ages_in_headers(layout, field)
     later = years if ages == "issue" and follows_select(ultimate, select) else 0
     ultimate = ultimate.set_axis(ultimate.index + later)
-    source.note_rows(
-        len(layout.table),
+    note = (
         f"Rows are by {ages} age. The last rate is the ultimate one, from year {years + 1} on, "
-        f"for the attained age {f'{later} years later' if later else 'of its row'}",
+        f"for the attained age {f'{later} years later' if later else 'of its row'}."
     )
+    source.notes[:] = dict.fromkeys([*source.notes, note])
     return MortalityTable.from_rates(
         ultimate, select, source, titles, by_attained_age=ages == "attained"
     )

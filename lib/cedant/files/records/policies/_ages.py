@@ -229,7 +229,6 @@ class Ages:
             f"which the year ahead begins. Set `valuation_date`, as in 2026-12-31.{otherwise}",
             file=source.file,
             key=("valuation_date",),
-            choices=[],
         )
 
 

@@ -23,7 +23,7 @@ from cedant.files.tables.fields import Field
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.open import open_table
 from cedant.files.tables.options import AmbiguityError
-from cedant.files.tables.source import Source
+from cedant.files.tables.source import LeftOut, Source
 from cedant.files.tables.table import Mask, Table
 
 NO_GROUP = "(blank)"
@@ -191,7 +191,7 @@ def _amounts(table: Table) -> dict[str, Floats]:
             ((at_risk == 0) & (sums > 0)).sum(),
             "Where the reserve covers the sum assured, nothing is at risk",
         )
-        source.notes.append(f"The amount at risk, net of reserves, is {at_risk.sum():,.2f}.")
+        source.left_out.append(LeftOut("Reserves", 0, float(sums.sum() - at_risk.sum())))
         share = np.divide(at_risk, sums, out=np.ones_like(sums), where=sums > 0)
         parts = {name: part * share for name, part in parts.items()}
         source.notes += [f'"{table.header(name)}" was reduced in proportion.' for name in parts]
@@ -232,10 +232,14 @@ def _prefers_tables(table: Table, ages: Ages) -> bool:
 
 
 def _no_rates(table: Table) -> InputError:
-    error = table.missing("q", ", or give a table of rates by age with `mortality`")
-    if any(map(table.has, ("age", "entry_age", "birth_date"))):
-        return AmbiguityError(str(error), file=table.source.file, key=("mortality",), choices=[])
-    return error
+    if not any(map(table.has, ("age", "entry_age", "birth_date"))):
+        return table.missing("q", ", or give a table of rates by age with `mortality`")
+    return AmbiguityError(
+        f"{table.source.place} has ages but no rates. Give a table of rates by age with "
+        "`mortality`, or name the list's own with `columns: {q: HEADER}`.",
+        file=table.source.file,
+        key=("mortality",),
+    )
 
 
 def _ages_if_plain(table: Table, ages: Ages, options: PolicyOptions) -> NDArray[np.int16] | None:
@@ -302,6 +306,8 @@ def _check_all_was_used(
             f"`valuation_date` was not used, because no dates were found in {source.place}. "
             "Name them in `columns`, as `birth_date`, `issue_date` or `expiry_date`."
         )
+    for field in filter(table.named, () if has_rates else ("extra_mortality", "flat_extra")):
+        table.warn(field, "this was not used, because the list has no rates to raise.")
     table.note_unused(**_advice_on_unused(table, has_rates=has_rates))
 
 

@@ -14,7 +14,7 @@ from scipy import fft, stats
 from cedant import CasualtyPortfolio, CommonShock, InputError, Line
 from cedant.casualty import Severity, simulate
 from cedant.core import TOLERANCE
-from cedant.core.engine.collective import _scales
+from cedant.core.engine.collective import quadrature
 
 HEAVY, LIGHT = Severity(stats.pareto(2.2, scale=5000)), Severity(stats.pareto(4, scale=4500))
 LEVELS = np.array([0.95, 0.98, 0.99, 0.995])
@@ -95,11 +95,11 @@ def test_gross_moments_match_the_lognormal_closed_form():
 
 
 def test_many_shocks_are_sampled_and_say_how_well(monkeypatch):
-    powers = np.random.default_rng(0).uniform(0, 1.5, (4, 4))
-    lines = [Line(count, LIGHT, severity_cv=0.05) for count in (60, 90, 120, 150)]
+    powers = np.random.default_rng(0).uniform(0, 1.5, (4, 5))
+    lines = [Line(count, LIGHT, severity_cv=0.05) for count in (60, 90, 120, 150, 180)]
     company = CasualtyPortfolio(lines, [CommonShock(0.06, row) for row in powers])
     sampled = company.claims(25_000, tolerance=2e-4)
-    monkeypatch.setattr(_scales, "_GRID_DIMENSIONS", 4)
+    monkeypatch.setattr(quadrature, "_GRID_DIMENSIONS", 4)
     gridded = company.quantile(LEVELS, 25_000)
     assert 0 < sampled.accuracy.sampling_error <= sampled.accuracy.quantile_error
     assert_allclose(sampled.ppf(LEVELS), gridded, rtol=TOLERANCE)

@@ -14,6 +14,9 @@ from scipy import integrate, special, stats
 from cedant import AccuracyWarning, CasualtyPortfolio, Line
 from cedant.casualty import SplicedSeverity, simulate
 from cedant.core import TOLERANCE
+from cedant.core.engine.collective import quadrature
+
+from .references import counts
 
 PARETO = stats.pareto(2.2, scale=5000)
 LEVELS = [0.95, 0.98, 0.99, 0.995]
@@ -21,13 +24,6 @@ LEVELS = [0.95, 0.98, 0.99, 0.995]
 
 def law(*line, retention=None, **options):
     return CasualtyPortfolio([Line(*line, **options)]).claims(retention)
-
-
-def counts(mean, cv=0.0):
-    """The numbers of claims above zero that matter, and their probabilities."""
-    count = stats.nbinom(cv**-2, 1 / (1 + mean * cv**2)) if cv else stats.poisson(mean)
-    k = np.arange(max(count.ppf(1e-15), 1), count.isf(1e-15) + 1)
-    return k, count.pmf(k) * count.sf(0) / count.pmf(k).sum()
 
 
 def assert_quantiles_hold(net, sf, slack=TOLERANCE):
@@ -193,8 +189,8 @@ def test_a_spliced_severity_matches_its_simulation():
         assert stats.kstest(column, company.claims(retention).cdf).pvalue > 1e-3
 
 
-def test_a_shortfall_is_reported_and_covers_the_error():
-    # A grid of scales cannot smooth one fixed amount, so this is the engine's weakest case.
+def test_a_shortfall_is_reported_and_covers_the_error(monkeypatch):
+    monkeypatch.setattr(quadrature, "_MAX_WORK", 2**20)
     company, sigma = CasualtyPortfolio([Line(0.5, [1000], severity_cv=0.2)]), math.log(1.04) ** 0.5
     with pytest.warns(AccuracyWarning, match="short of the tolerance"):
         net = company.claims(tolerance=6e-4)

@@ -107,15 +107,6 @@ class CasualtyPortfolio:
     def __repr__(self) -> str:
         return f"<CasualtyPortfolio: {', '.join(self.names)}; {len(self.common_shocks)} shocks>"
 
-    def _caps(self, retention: Retention) -> Floats:
-        return caps_of(self, retention)
-
-    def _alternatives(self, retentions: Iterable[Retention]) -> Floats:
-        return cap_rows(self, retentions)
-
-    def _parts(self, retention: Retention) -> list[Part]:
-        return parts_of(self, retention)
-
 
 def caps_of(portfolio: CasualtyPortfolio, retention: Retention) -> Floats:
     """A `retention`, in any of its forms, as one amount for each line; infinite if gross."""
@@ -146,10 +137,11 @@ def parts_of(portfolio: CasualtyPortfolio, retention: Retention = None) -> list[
         line = portfolio.lines[index]
         shared = [shock.powers[index] * _sigma(shock.cv) for shock in portfolio.common_shocks]
         count, variance = line.claim_count, line.count_cv**2
-        # A gamma factor that is lost in rounding leaves the count Poisson.
+        # Factors that are lost in rounding are left out.
+        shared = [sigma * (abs(sigma) > ROUNDING) for sigma in shared]
         variance *= variance * max(count, 1) > ROUNDING
         survival, own = line.severity._survival, _sigma(line.severity_cv)
-        parts.append(part_of(count, variance, survival, cap, own, *shared, line=line))
+        parts.append(part_of(count, variance, survival, cap, own, *shared))
     return parts
 
 

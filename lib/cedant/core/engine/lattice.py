@@ -1,6 +1,7 @@
 """Evenly spaced amounts, and the passage between masses on them and their transform."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Self
@@ -24,6 +25,7 @@ _WINDOW_EXPONENT = 32.0
 # lattice magnifies rounding by no more than exp(9).
 _TILT_EXPONENT = 27.0
 _TILT_PADDING = 3
+_SLOPES = np.linspace(0, 1, 40)
 
 
 class LatticeTooLargeError(Exception):
@@ -73,11 +75,6 @@ class Lattice:
         return masses * np.exp(self.tilt * np.arange(masses.size)) if self.tilt else masses
 
 
-def exponential(exponent: Complexes) -> Complexes:
-    """``exp``, skipping the frequencies at which a smooth law's transform has died away."""
-    return np.exp(exponent, out=np.zeros_like(exponent), where=exponent.real > -60)
-
-
 def split(positions: Floats) -> tuple[Integers, Floats]:
     """The lattice point beneath each position, and the share to move up to keep the mean."""
     lower = np.floor(positions * (1 + 1e-13))
@@ -97,6 +94,34 @@ def window(mean: float, amounts: Floats, rates: Floats) -> tuple[float, float]:
     scaled = np.outer(slopes, amounts)
     reach = ((np.expm1(scaled) - scaled) @ rates + _WINDOW_EXPONENT) / slopes
     return max(mean - normal_reach, 0.0), mean + float(reach.min())
+
+
+def lower_bound(amounts: Floats, rates: Floats) -> float:
+    """Chernoff's lower bound on a compound Poisson total, which a heavy tail does not loosen."""
+    if rates.sum() <= _WINDOW_EXPONENT:
+        return 0.0
+    # The best slope is set by the claims that every year has plenty of.
+    order = np.argsort(-amounts)
+    usual = amounts[order[np.searchsorted(np.cumsum(rates[order]), _WINDOW_EXPONENT)]]
+    least = 1 / (rates @ np.minimum(amounts, usual))
+    slopes = least * (10 / usual / least) ** _SLOPES
+    bounds = (-np.expm1(-np.outer(slopes, amounts)) @ rates - _WINDOW_EXPONENT) / slopes
+    return max(float(bounds.max()), 0.0)
+
+
+def aligned_step(step: float, amounts: Sequence[float], smallest: float) -> float:
+    """A step no longer than `step`, whose halvings come to hold the first of the `amounts`.
+
+    They hold each of the others too, in turn, if that takes a step no shorter than `smallest`.
+    """
+    if not len(amounts):
+        return step
+    anchor = float(amounts[0])
+    for amount in amounts[1:]:
+        anchor = common_divisor(np.array([anchor, amount]), smallest) or anchor
+    if anchor < step:
+        return anchor * 2 ** math.floor(math.log2(step / anchor))
+    return anchor / math.ceil(anchor / step)
 
 
 def common_divisor(amounts: Floats, smallest: float) -> float | None:

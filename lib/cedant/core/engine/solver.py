@@ -5,6 +5,7 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from cedant.core._distribution import Distribution
@@ -23,15 +24,17 @@ _MAX_ROUNDS = 200
 _FIRST_STEPS, _LAST_STEPS = 4, 16
 # Beyond the last probe, a tail is refined until the step is a thousandth of the amount.
 _TAIL_STEPS = 1024
+# Chosen by trial, for speed: the probes on each side that show how well the lattice has settled,
+# and the finer quadratures that are tried before the step is halved again.
+_NEIGHBOURS, _MAX_FINER = 12, 3
 
 
 class Quantiles(NamedTuple):
-    """Amounts, their largest error relative to their distance from the mean, and its lattice."""
+    """Amounts, their largest error relative to their distance from the mean, and the step."""
 
     amounts: Floats
     error: float
     step: float
-    model: Model
 
 
 def solve(
@@ -81,31 +84,80 @@ def quantiles(model: Model, levels: Floats, mean: float, tolerance: float) -> Qu
         The error is relative to a quantile's distance from the mean, because that is the capital.
         The caller warns if it is above the tolerance.
     """
-    limit = model.likely_limit
+    limit, refinement = model.likely_limit, _Refinement(model)
     step = model.first_step(2 * limit)
-    last = Quantiles(np.full_like(levels, math.inf), math.inf, math.inf, model)
+    last = Quantiles(np.full_like(levels, math.inf), math.inf, math.inf)
     for _ in range(_MAX_ROUNDS):
         try:
-            amounts = model.tabulate(step, limit).ppf(levels)
+            if last.step < math.inf:
+                allowed = tolerance * _capital(last.amounts, mean, last.step)
+                refinement.check_quadrature(levels, last.amounts, last.step, limit, allowed)
+            amounts = refinement.model.tabulate(step, limit).ppf(levels)
         except LatticeTooLargeError:
-            if last.error == math.inf:
+            if last.step == math.inf:
                 raise
             break
         if amounts.max() >= limit:
             limit *= 4
             step = min(model.first_step(2 * limit), last.step / 2)
             continue
-        moves = amounts - last.amounts
-        unseen = np.where(amounts < 4 * step, step, min(step, getattr(model, "grain", 0.0)) / 2)
-        scales = np.clip(np.abs(amounts - mean), 1e-3 * amounts, amounts)
-        error = float(np.max(np.maximum(np.abs(moves), unseen) / np.maximum(scales, step)))
-        if error <= tolerance or getattr(model, "stubborn", 0.0) > error > 0.7 * last.error:
+        error = float(np.max(refinement.errors(amounts, step) / _capital(amounts, mean, step)))
+        if error <= tolerance:
             # The error falls with the square of the step, so a third of the last move remains.
-            return Quantiles(amounts + moves / 3 * (last.step == 2 * step), error, step, model)
-        last = Quantiles(amounts, error, step, model)
+            return Quantiles(amounts + refinement.moves / 3 * (last.step == 2 * step), error, step)
+        last = Quantiles(amounts, error, step)
         limit = 1.05 * amounts.max() + _LAST_STEPS * step
         step = min(step / 2, model.first_step(2 * limit))
     return last
+
+
+class _Refinement:
+    """The two checks on a set of quantiles: a halving of the step, and a coarser quadrature.
+
+    Attributes
+    ----------
+    model
+        The one that gives the answers.
+    moves
+        How far the last halving moved each quantile.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self._coarse, self.model = model, model.finer() or model
+        self.moves = self._before = np.full(1, math.inf)
+        self._gaps = np.zeros(1)
+
+    def check_quadrature(
+        self, levels: Floats, amounts: Floats, step: float, limit: float, allowed: Floats
+    ) -> None:
+        """Before a halving, add nodes until fewer give the same `amounts`, as near as `allowed`."""
+        self._before, self._gaps = amounts, np.zeros(1)
+        if self.model is self._coarse:
+            return
+        # The quadrature need be no better than the lattice is among the neighbouring levels.
+        moves = np.pad(np.abs(self.moves[: levels.size]), _NEIGHBOURS)
+        allowed = np.maximum(allowed, sliding_window_view(moves, 2 * _NEIGHBOURS + 1).max(1) / 2)
+        # An error that falls only with the spacing of the nodes is about twice its last fall.
+        self._gaps = 2 * np.abs(amounts - self._coarse.tabulate(step, limit).ppf(levels))
+        for _ in range(_MAX_FINER):
+            enough = np.maximum(allowed, self.model.rounding_error(amounts, step))
+            if np.all(self._gaps <= enough) or not (
+                finer := self.model.finer()
+            ):
+                break
+            try:
+                amounts = finer.tabulate(step, limit).ppf(levels)
+            except LatticeTooLargeError:
+                break
+            self._coarse, self.model = self.model, finer
+            self._before, self._gaps = amounts, 2 * np.abs(amounts - self._before)
+
+    def errors(self, amounts: Floats, step: float) -> Floats:
+        """After a halving to this `step`, how far the new `amounts` may be out."""
+        self.moves = amounts - self._before
+        unseen = self.model.rounding_error(amounts, step)
+        unseen = np.maximum(unseen, step * (amounts < _FIRST_STEPS * step))
+        return np.maximum(np.maximum(np.abs(self.moves), self._gaps), unseen)
 
 
 def _refine(model: Model, levels: Floats, tolerance: float) -> tuple[Curve, float, float]:
@@ -114,54 +166,36 @@ def _refine(model: Model, levels: Floats, tolerance: float) -> tuple[Curve, floa
     The tolerance is relative, so small quantiles need the finest step. Each round therefore
     recomputes only the amounts that have not settled, and splices them in.
     """
-    step, stubborn = model.first_step(), getattr(model, "stubborn", 0.0)
-    curve = model.tabulate(step, math.inf)
-    amounts = curve.ppf(levels)
-    errors, allowed = np.ones_like(levels), np.full_like(levels, tolerance)
-    unsettled, limit = levels.size, math.inf
+    step, limit, refinement = model.first_step(), math.inf, _Refinement(model)
+    curve = refinement.model.tabulate(step, limit)
+    amounts, errors = curve.ppf(levels), np.ones_like(levels)
     for _ in range(_MAX_ROUNDS):
+        allowed = tolerance * np.maximum(amounts, model.negligible_amount)
         try:
-            model, finer, misfit = _integrated(
-                model, step / 2, limit, levels[:unsettled], tolerance
-            )
+            refinement.check_quadrature(levels, amounts, step, limit, allowed)
+            finer = refinement.model.tabulate(step / 2, limit)
         except LatticeTooLargeError:
             # Leave the largest quantiles as they are, so that the small ones still get their turn.
-            limit = min(limit / 2, amounts[unsettled - 1] / 2 + _LAST_STEPS * step)
-            unsettled = int(np.searchsorted(amounts[:unsettled], limit - _LAST_STEPS * step))
-            if not unsettled:
-                break
-            continue
-        step /= 2
-        curve = finer if limit == math.inf else curve.spliced(finer, limit)
-        before, amounts = amounts[:unsettled], curve.ppf(levels[:unsettled])
-        unseen = np.maximum(
-            model.rounding_error(amounts, step), step * (amounts < _FIRST_STEPS * step)
-        )
-        moves = np.maximum(np.maximum(np.abs(amounts - before), unseen), misfit)
-        latest = moves / np.maximum(amounts, max(step, model.negligible_amount))
-        stalled = (latest > 0.7 * errors[:unsettled]) & (latest < stubborn)
-        allowed[:unsettled][stalled] = max(stubborn, tolerance)
-        errors[:unsettled] = latest
-        failing = np.flatnonzero(latest > allowed[:unsettled])
-        if not failing.size:
+            limit = min(limit / 2, amounts[-1] / 2 + _LAST_STEPS * step)
+            unsettled = int(np.searchsorted(amounts, limit - _LAST_STEPS * step))
+        else:
+            step /= 2
+            curve = finer if limit == math.inf else curve.spliced(finer, limit)
+            amounts = curve.ppf(levels)
+            moves = refinement.errors(amounts, step)
+            errors[: levels.size] = moves / np.maximum(amounts, max(step, model.negligible_amount))
+            unsettled = np.flatnonzero(errors[: levels.size] > tolerance).max(initial=-1) + 1
+            if unsettled:
+                limit = min(limit, _settled_from(amounts, moves / tolerance, unsettled, step))
+        if not unsettled:
             break
-        unsettled = failing[-1] + 1
-        limit = min(limit, _settled_from(amounts, moves / tolerance, unsettled, step))
+        levels, amounts = levels[:unsettled], amounts[:unsettled]
     return curve, step, float(errors.max(initial=0))
 
 
-def _integrated(
-    model: Model, step: float, limit: float, levels: Floats, tolerance: float
-) -> tuple[Model, Curve, Floats]:
-    """The first model whose quantiles a finer one confirms, the finer curve, and their gaps."""
-    curve = model.tabulate(step, limit)
-    while (finer := model.finer()) is not None:
-        before, curve = curve.ppf(levels), finer.tabulate(step, limit)
-        gaps = np.abs(curve.ppf(levels) - before)
-        if np.all(gaps <= tolerance * np.maximum(before, max(step, model.negligible_amount))):
-            return model, curve, gaps
-        model = finer
-    return model, curve, np.zeros_like(levels)
+def _capital(amounts: Floats, mean: float, step: float) -> Floats:
+    """The distance of quantiles from the mean, kept from vanishing or from exceeding them."""
+    return np.maximum(np.minimum(np.maximum(np.abs(amounts - mean), amounts / 1000), amounts), step)
 
 
 def _settled_from(amounts: Floats, enough: Floats, unsettled: int, step: float) -> float:

@@ -8,7 +8,6 @@ Hermite coefficients, however many shocks there are.
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
@@ -103,8 +102,19 @@ def ceded_mean(part: Part) -> float:
     if part.cap == math.inf or part.count == 0:
         return 0.0
     scales, weights = _scales(part)
-    ceded = replace(part, cap=math.inf).moment(scales, 1) - part.moment(scales, 1)
+    ceded = part.with_cap(math.inf).moment(scales, 1) - part.moment(scales, 1)
     return max(part.count * float(weights @ ceded), 0.0)
+
+
+def mean_between(lower: Part, upper: Part) -> float:
+    """The expected claims that a part keeps with the `upper` cap and not with the `lower`."""
+    if lower is upper:
+        return 0.0
+    # Ceded claims are the smaller figure, and so give the difference more precisely.
+    ceded = ceded_mean(upper)
+    if ceded < math.inf:
+        return max(ceded_mean(lower) - ceded, 0.0)
+    return retained_mean(upper) - retained_mean(lower)
 
 
 def chance_of_cap(part: Part) -> float:

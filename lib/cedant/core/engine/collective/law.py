@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -64,16 +63,19 @@ def quantiles(
     parts, amounts = [part for part in parts if not part.is_empty], np.zeros_like(levels)
     if not parts or not levels.size:
         return amounts, 0.0, 0.0
-    model = CollectiveModel(parts, tolerance, float(levels.min()))
+    model = CollectiveModel(parts, tolerance, levels.min(), levels.max())
     some = levels > model.chance_of_least + ROUNDING
     if not some.any():
         return amounts, 0.0, 0.0
     if model.divisor and model.high - model.low < _QUICK_POINTS * model.divisor:
-        return model.on_divisor(model.divisor).ppf(levels), 0.0, model.divisor
-    if model.is_concentrated and (lowered := _lowered(parts, levels.max(), model.low)) != parts:
-        model = CollectiveModel(lowered, tolerance, model.from_level)
+        return model.tabulate(model.divisor, math.inf).ppf(levels), 0.0, model.divisor
+    if (
+        model.low > 0.75 * model.usual_total
+        and (lowered := _lowered(parts, levels.max(), model.low)) != parts
+    ):
+        model = CollectiveModel(lowered, tolerance, levels.min(), levels.max())
     try:
-        amounts[some], error, step, _ = solver.quantiles(model, levels[some], mean, tolerance)
+        amounts[some], error, step = solver.quantiles(model, levels[some], mean, tolerance)
     except LatticeTooLargeError:
         raise InputError(_TOO_LARGE) from None
     return amounts, error, step
@@ -85,7 +87,7 @@ def _lowered(parts: Sequence[Part], level: float, low: float) -> list[Part]:
     # Half the tail goes to the largest claims, and Cantelli's inequality bounds the rest.
     usual = moments([part.truncated(chance / len(parts)) for part in parts])
     reach = usual.mean + usual.std / math.sqrt(chance) - low
-    return [replace(part, cap=reach) if part.cap > reach else part for part in parts]
+    return [part.with_cap(reach) if part.cap > reach else part for part in parts]
 
 
 def shares_at_quantile(
@@ -96,7 +98,8 @@ def shares_at_quantile(
     if not found.amount:
         return shares
     live = [index for index, part in enumerate(parts) if not part.is_empty]
-    model = CollectiveModel([parts[index] for index in live], tolerance, level)
+    model = CollectiveModel([parts[index] for index in live], tolerance, level, level)
+    model = model.finer() or model
     spectrum = model.spectrum(found.step, found.amount + 4 * found.step)
     position = found.amount / found.step - spectrum.lattice.first
     for index in live:

@@ -1,9 +1,8 @@
 """One line beneath its cap, in the terms that the engine works in."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, Self
 
 import numpy as np
 from scipy import special
@@ -12,11 +11,14 @@ from cedant.core.checks import Floats
 from cedant.core.engine.collective.survival import Survival
 
 REACH = 7.0
-"""Lognormal factors are followed this many standard deviations out, to about 1e-12."""
+"""Lognormal factors are followed this many standard deviations out, to a chance of 1e-12."""
 
+# The gamma factor on the count is followed to this chance, a tenth of the lognormal's.
 _FAINT = 1e-13
-# Claims are cut off where a larger one is expected this rarely in a year.
+# Claims are cut off where a larger one is expected this rarely in a year. That is 1e-4 of the
+# furthest tail that is checked.
 _NEVER = 1e-10
+# A sum of more claims than this has a density with two derivatives, whatever their corners.
 _FEW = 3
 _SCORES = np.linspace(-3, REACH, 21)
 _OUTLINE = np.linspace(0, 1, 100)
@@ -26,7 +28,16 @@ _OUTLINE = np.linspace(0, 1, 100)
 class Part:
     """A line whose claims are scaled by ``exp(centre + own * Z + shared @ W)`` and then capped.
 
-    Z and W are independent standard normals, and every part sees the same W.
+    Z and W are independent standard normals, and every part sees the same W. Make one with
+    `part_of`.
+
+    Attributes
+    ----------
+    count, count_variance
+        The number of claims is Poisson, with a mean of `count` times a gamma factor that has
+        mean one and this variance.
+    survival
+        The law of a claim before it is scaled.
     """
 
     count: float
@@ -35,16 +46,15 @@ class Part:
     cap: float
     own: float
     shared: Floats
-    line: Any = None
 
     @cached_property
     def sigma(self) -> float:
         """The standard deviation of the log of the scale."""
-        return math.sqrt(self.own**2 + self.shared @ self.shared)
+        return math.hypot(self.own, *self.shared)
 
     @property
     def centre(self) -> float:
-        """The mean of the log of the scale. It holds the c* of every shock."""
+        """The mean of the log of the scale, which makes the mean of the scale one."""
         return -(self.sigma**2) / 2
 
     @property
@@ -54,33 +64,68 @@ class Part:
 
     @property
     def is_empty(self) -> bool:
+        """Whether the part has no claims, or keeps nothing of them."""
         return self.count == 0 or self.cap == 0
 
+    @property
+    def ties(self) -> float:
+        """The expected number of claims of the likeliest single amount."""
+        return self.count * self.survival.largest_atom
+
     def scale(self, score: float) -> float:
+        """The scale whose log lies `score` standard deviations above its mean."""
         return math.exp(self.centre + self.sigma * score)
 
     def moment(self, scales: Floats, order: int, cap: float = math.inf) -> Floats:
-        """A moment of one retained claim at each scale, beneath a further `cap`."""
+        """A moment of one retained claim at each of the `scales`, beneath a further `cap`."""
         return scales**order * self.survival.moment(min(self.cap, cap) / scales, order)
 
-    def truncated(self, chance: float = _NEVER) -> Self:
+    def with_cap(self, cap: float) -> "Part":
+        """The same claims beneath another `cap`."""
+        return part_of(self.count, self.count_variance, self.survival, cap, self.own, *self.shared)
+
+    def with_factors(self, own: float, shared: Floats) -> "Part":
+        """The same claims, scaled by other factors."""
+        return part_of(self.count, self.count_variance, self.survival, self.cap, own, *shared)
+
+    def truncated(self, chance: float = _NEVER) -> "Part":
         """The same part, capped where a larger claim has at most this `chance` in a year."""
         largest = self.survival.exceeded(chance / max(self.count, 1)) * self.scale(REACH)
-        return replace(self, cap=largest) if largest < self.cap else self
+        return self.with_cap(largest) if largest < self.cap else self
+
+    def smoothed(self, width: float) -> "Part":
+        """The same part with its severity smoothed over this `width`, if that is safe."""
+        # Smoothing an atom overshoots by a tenth of its mass. Where the cap cuts the overshoot
+        # off, the transform grows by exp(count * overshoot), which must stay small.
+        corners = self.survival.corners / self.cap
+        near_cap = np.any((corners * self.scale(-REACH) < 1) & (corners * self.scale(REACH) > 1))
+        survival = self.survival.smoothed(width)
+        if near_cap and self.count * survival.overshoot > 1.5:
+            return self
+        return part_of(self.count, self.count_variance, survival, self.cap, self.own, *self.shared)
 
     def chance_that_all(self, share: float) -> float:
         """The chance that a year's claims all come from this `share` of the severity."""
-        missed, spread = self.count * (1 - share), self.count_variance
-        return math.exp(-math.log1p(spread * missed) / spread if spread else -missed)
+        missed, variance = self.count * (1 - share), self.count_variance
+        return math.exp(-math.log1p(variance * missed) / variance if variance else -missed)
 
-    def outline(self, scale: float, side: int) -> tuple[Floats, Floats]:
-        """Claim sizes at a `scale`, and their rates in the quietest year (-1) or busiest (+1)."""
+    def extreme_count(self, side: int) -> float:
+        """The expected number of claims in the quietest year (`side` -1) or the busiest (+1)."""
+        variance = self.count_variance
+        if not variance:
+            return self.count
+        inverse = special.gammainccinv if side > 0 else special.gammaincinv
+        return self.count * variance * float(inverse(1 / variance, _FAINT))
+
+    def outline(self, score: float, side: int) -> tuple[Floats, Floats]:
+        """A hundred claim sizes at the scale of this `score`, and their `extreme_count`."""
+        scale = self.scale(score)
         sizes, chances = _outline(self.survival, self.cap / scale)
-        return scale * sizes, self._extreme_count(side) * chances
+        return scale * sizes, self.extreme_count(side) * chances
 
     @cached_property
     def capped_share(self) -> float:
-        """The share of claims that reach the cap in a year of high severity."""
+        """The share of claims that reach the cap in a year of very high severity."""
         return float(self.survival(np.array(self.cap / self.scale(REACH - 2) * (1 - 1e-13))))
 
     @cached_property
@@ -89,59 +134,72 @@ class Part:
         scores = _SCORES if self.sigma else np.zeros(1)
         capped = self.survival(self.cap / np.exp(self.centre + self.sigma * scores) * (1 - 1e-13))
         beneath = self.count * np.maximum(self.positive_share - capped, 0)
-        if (spread := self.count_variance) * self.count < 1e-6:
+        if (variance := self.count_variance) * self.count < 1e-6:
             chances = special.pdtr(_FEW, beneath)
         else:
-            chances = special.betainc(1 / spread, _FEW + 1, 1 / (1 + spread * beneath))
+            chances = special.betainc(1 / variance, _FEW + 1, 1 / (1 + variance * beneath))
         weights = np.exp(-(scores**2) / 2)
         return float(chances @ weights / weights.sum())
 
     @cached_property
-    def washes_out(self) -> bool:
-        """Whether the scale smooths away the lumps that claims of like size leave in a total."""
-        moving = self.capped_share < 0.2 and self.sigma * self.body[0] > 2 * self.typical_claim
-        return moving and self.chance_of_few < 1e-6
+    def gathers_at_cap(self) -> bool:
+        """Whether so many claims reach the cap that totals gather at its multiples.
 
-    @cached_property
-    def bunches(self) -> bool:
-        """Whether so many claims reach the cap that totals gather at its multiples."""
+        Those peaks have a height of about exp(-2 pi^2 m), where m is the sum of x (1 - x) over
+        the claims, as shares x of the cap. The bounds were chosen by trial.
+        """
+        if self.capped_share <= 0.2:
+            return False
         mean, square = (float(self.moment(np.array(self.scale(4)), k)) for k in (1, 2))
-        between = self._extreme_count(-1) * (mean / self.cap - square / self.cap**2)
-        return self.capped_share > 0.2 and between < 5
+        return self.extreme_count(-1) * (mean / self.cap - square / self.cap**2) < 5
 
     @cached_property
     def typical_claim(self) -> float:
+        """About the median of the retained claims that are not zero."""
         return min(self.survival.exceeded(self.positive_share / 2), self.cap)
 
+    @property
+    def usual_total(self) -> float:
+        """The mean of a year's total at a scale of one, with its three largest claims cut down."""
+        return self.count * self._usual_moments[0]
+
+    @property
+    def usual_spread(self) -> float:
+        """The coefficient of variation of that total."""
+        mean, square = self._usual_moments
+        # A gamma factor is skewed, so it is counted at half its spread.
+        return math.sqrt(square / mean**2 / self.count + self.count_variance / 4)
+
     @cached_property
-    def body(self) -> tuple[float, float]:
-        """The mean and relative spread of a year's total without its rare claims, at one scale."""
-        usual = self.survival.exceeded(min(3 / self.count, self.positive_share / 2))
-        mean, square = (float(self.moment(np.array(1.0), k, usual)) for k in (1, 2))
-        # A gamma factor is skewed, so it smooths less than its spread suggests.
-        spread = math.sqrt(square / mean**2 / self.count + self.count_variance / 4)
-        return self.count * mean, spread
+    def least_uncapped_total(self) -> float:
+        """A floor under the sum of the claims beneath the cap, for each unit of the scale.
 
-    def _extreme_count(self, side: int) -> float:
-        spread = self.count_variance
-        if not spread:
-            return self.count
-        inverse = special.gammainccinv if side > 0 else special.gammaincinv
-        return self.count * spread * float(inverse(1 / spread, _FAINT))
+        A compound Poisson sum falls z standard deviations short of its mean with a chance under
+        exp(-z^2 / 2), which is 1e-9 at the 6.5 used here.
+        """
+        top = np.array(min(self._usual_claim, self.cap / self.scale(REACH - 2)))
+        beyond, count = float(self.survival(top)), self.extreme_count(-1)
+        if count * (self.positive_share - beyond) < 6.5**2:
+            return 0.0
+        mean, square = (float(self.survival.moment(top, k) - top**k * beyond) for k in (1, 2))
+        return max(count * mean - 6.5 * math.sqrt(count * max(square, 0)), 0.0)
+
+    @cached_property
+    def _usual_claim(self) -> float:
+        return self.survival.exceeded(min(3 / self.count, self.positive_share / 2))
+
+    @cached_property
+    def _usual_moments(self) -> tuple[float, float]:
+        top = np.array(min(self._usual_claim, self.cap))
+        return float(self.survival.moment(top, 1)), float(self.survival.moment(top, 2))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def part_of(
-    count: float,
-    count_variance: float,
-    survival: Survival,
-    cap: float,
-    own: float,
-    *shared: float,
-    line: Any = None,
+    count: float, count_variance: float, survival: Survival, cap: float, own: float, *shared: float
 ) -> Part:
-    """The same object for the same terms, so that what it has worked out is remembered."""
-    return Part(count, count_variance, survival, cap, own, np.array(shared), line)
+    """The same `Part` for the same terms, so that what it has worked out is remembered."""
+    return Part(count, count_variance, survival, cap, own, np.array(shared))
 
 
 @lru_cache(maxsize=64)
@@ -150,8 +208,9 @@ def _outline(survival: Survival, top: float) -> tuple[Floats, Floats]:
     first = min(survival.edges[1], top / 2)
     edges = np.append(0.0, first * (top / first) ** _OUTLINE)
     chances = np.minimum.accumulate(np.maximum(survival(edges), 0))
-    masses = -np.diff(chances)
+    masses = chances[:-1] - chances[1:]
     # Each panel is stood for by its mean, so that the year's mean is right.
-    sums = np.diff(survival.moment(edges, 1) - edges * chances)
-    means = np.clip(sums / np.maximum(masses, 1e-300), edges[:-1], edges[1:])
+    sums = survival.moment(edges, 1) - edges * chances
+    means = (sums[1:] - sums[:-1]) / np.maximum(masses, 1e-300)
+    means = np.minimum(np.maximum(means, edges[:-1]), edges[1:])
     return np.append(means, top), np.append(masses, chances[-1])

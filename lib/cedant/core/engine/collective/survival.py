@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -11,9 +11,11 @@ from numpy.polynomial import legendre
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
+from cedant.core.engine.collective._smoothing import KERNEL_REACH, kernel
 
 _TERMS = 6
 _NODES = (legendre.leggauss(_TERMS)[0] + 1) / 2
+_WEIGHTS = legendre.leggauss(_TERMS)[1] / 2
 _FIT = np.linalg.inv(np.vander(_NODES))
 _MAX_PANELS = 200_000
 # The panels follow a tail until it is this unlikely, or this many times the median.
@@ -69,6 +71,13 @@ class Survival:
             tail.index,
         )
 
+    def smoothed(self, width: float) -> "Survival":
+        """This function convolved, in the log of the amount, with the kernel of this `width`.
+
+        Only the stretch that has corners is changed. The result is not monotone.
+        """
+        return _smoothed(self, width) if self.corners.size else self
+
     def __call__(self, x: Floats, derivative: int = 0) -> Floats:
         end = self.edges[-1]
         inside = self._polynomial(np.minimum(np.maximum(x, 0), end) / self._unit, derivative)
@@ -100,8 +109,8 @@ class Survival:
         return float(self.edges[likelier[-1] + 1]) if likelier.size else 0.0
 
     @cached_property
-    def corners(self) -> tuple[Floats, Floats]:
-        """Where, above zero, the law has an atom or its density a jump; and the mass involved."""
+    def corners(self) -> Floats:
+        """Where, above zero, the law has an atom or its density a jump."""
         inner = self.edges[1:]
         before = np.maximum(inner * (1 - 1e-9), self.edges[:-1])
         slopes = self(before, 1)
@@ -109,7 +118,7 @@ class Survival:
         # A jump in the density counts as the mass that it adds within 1% of its amount.
         bends = np.abs(slopes - self(inner, 1)) * inner / 100
         sharp = (jumps > _LEAST_ATOM) | (bends > 1e-4)
-        return inner[sharp], (jumps + bends)[sharp]
+        return inner[sharp]
 
     @cached_property
     def largest_atom(self) -> float:
@@ -125,10 +134,10 @@ class Survival:
         return float(self.edges[np.argmax(sloping)]) if sloping.any() else math.inf
 
     @cached_property
-    def log_width(self) -> float:
-        """About the standard deviation that the log of a claim would have if it were normal."""
-        low, high = (self.exceeded(self.coefficients[-1, 0] * share) for share in (0.84, 0.16))
-        return max(math.log(high / low) / 2, 1e-3)
+    def overshoot(self) -> float:
+        """The most by which the function rises anywhere, which only a smoothed one does."""
+        values = self.coefficients[-1]
+        return float((values - np.minimum.accumulate(values)).max())
 
     @cached_property
     def _unit(self) -> float:
@@ -156,6 +165,41 @@ class Survival:
                 terms = np.vstack([terms, blank]) + np.vstack([blank, terms * edges[:-1]])
             self._integrals[order] = type(self._polynomial)(terms, edges).antiderivative()
         return self._integrals[order]
+
+
+@lru_cache(maxsize=64)
+def _smoothed(survival: Survival, width: float) -> Survival:
+    """`Survival.smoothed`, on panels half a width long in the log."""
+    length, reach = width / 2, 2 * KERNEL_REACH
+    low, high = np.log(survival.corners[[0, -1]]) / length
+    if high - low > _MAX_PANELS or width < 1e-7:
+        return survival
+    edges = np.exp(length * np.arange(math.floor(low) - 2 * reach, math.ceil(high) + 2 * reach + 1))
+    # Gauss's rule on the pieces between all edges gives the integral against each panel's nodes.
+    inside = (edges[0] < survival.edges) & (survival.edges < edges[-1])
+    cuts = np.union1d(edges, survival.edges[inside])
+    panel = np.searchsorted(edges, cuts[:-1], side="right") - 1
+    x = cuts[:-1] + np.outer(_NODES, np.diff(cuts))
+    terms = survival(x) * np.outer(_WEIGHTS, np.diff(cuts)) / x
+    shares = (x - edges[panel]) / np.diff(edges)[panel]
+    powers = [np.bincount(panel, (terms * shares**k).sum(axis=0)) for k in range(_TERMS)[::-1]]
+    integrals = np.lib.stride_tricks.sliding_window_view(_FIT.T @ powers, 2 * reach + 1, axis=1)
+    logs = np.log1p(_NODES * math.expm1(length))
+    gaps = np.subtract.outer(logs, logs)[..., None] - length * np.arange(-reach, reach + 1)
+    values = np.einsum("ijk,jpk->ip", kernel(gaps, width), integrals)
+
+    # The panels on either side are fitted afresh, since the two at the ends have been cut.
+    start, end = edges[reach], edges[-reach - 1]
+    head = np.append(survival.edges[survival.edges < start], start)
+    tail = np.append(end, survival.edges[survival.edges > end])
+    fits = [_FIT @ survival(e[:-1] + np.outer(_NODES, np.diff(e))) for e in (head, tail)]
+    fits[0][-1, 0] = survival.coefficients[-1, 0]
+    return Survival(
+        np.concatenate([head[:-1], edges[reach : -reach - 1], tail]),
+        np.hstack([fits[0], _FIT @ values, fits[1]]),
+        float(survival(tail[-1:])[0]),
+        survival.index,
+    )
 
 
 def _first_edges(

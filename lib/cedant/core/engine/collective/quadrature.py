@@ -1,0 +1,279 @@
+"""Average a transform over the lognormal factors that scale the claims.
+
+Given the shared factors the parts are independent, so their transforms multiply. Each part's is
+computed once on a grid of its scales, and each value of the shared factors reweights that grid.
+
+The trapezoid rule converges faster than any power of the spacing if its integrand is smooth. A
+law at one scale is often not: it has corners, lumps, or one narrow peak. Whatever moves with the
+scale is smoothed away by the average, though, so it can as well be smoothed away first, by a
+kernel that leaves slower changes alone. That is done to the severity (`Survival.smoothed`), to a
+total of many claims (`Grid.rate`), and to each part as the shared factors move it (the weights).
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from cedant.core.checks import Floats
+from cedant.core.engine.collective._smoothing import KERNEL_REACH, damping, kernel
+from cedant.core.engine.collective.part import Part
+from cedant.core.engine.lattice import Complexes, LatticeTooLargeError
+
+# Nodes 1.2 standard deviations apart miss a normal integral by 2 exp(-2 pi^2 / 1.2^2) = 2e-6.
+_SPACING = 1.2
+# The kernel needs nodes as close as does a normal density of this share of its width.
+_KERNEL_SPREAD = 2 / 3
+_GRID_DIMENSIONS = 3
+# Limits that keep one transform to a few seconds and a few hundred megabytes.
+_MAX_NODES, _MAX_WEIGHTS, _MAX_WORK, _MAX_STORED, _MAX_PRODUCTS = 2**17, 2**24, 2**26, 2**24, 2**35
+# Arrays of this many numbers stay in the processor's cache.
+_BATCH = 2**16
+
+Conditional = Callable[[Part, Floats], Complexes]
+"""A part's transform, with a row for each of some scales, cut short where it has died away."""
+
+
+class Grid(NamedTuple):
+    """The scales at which one part is computed.
+
+    Attributes
+    ----------
+    part
+        With its severity smoothed.
+    weights
+        Of each scale, with a row for each value of the shared factors, or one row for all.
+    rate
+        The transform is damped by the kernel's at this multiple of frequency times scale.
+    width
+        Of the kernel that smoothed the severity.
+    """
+
+    part: Part
+    scales: Floats
+    weights: Floats
+    rate: float = 0.0
+    width: float = 0.0
+
+
+class Quadrature:
+    """The nodes and weights for some parts.
+
+    Parameters
+    ----------
+    parts
+        As `on_fewest_factors` returns them.
+    fineness
+        The number of nodes is in proportion to it. At one, errors are usually about 1e-5.
+    reach
+        The factors are followed this many standard deviations out.
+    has_few_claims
+        Whether years with only a few claims matter.
+    seed
+        For the factors that are sampled.
+    """
+
+    def __init__(
+        self, parts: Sequence[Part], fineness: float, reach: float, has_few_claims: bool, seed: int
+    ) -> None:
+        nodes, self.chances = np.zeros((1, 0)), np.ones(1)
+        dimensions = parts[0].shared.size
+        # The growth in the number of nodes is shared out among the axes.
+        per_axis = fineness ** (1 / (dimensions if 0 < dimensions <= _GRID_DIMENSIONS else 1))
+        if dimensions:
+            spacings = _shared_spacings(parts, per_axis, has_few_claims)
+            nodes, self.chances = _shared_nodes(spacings, reach, seed)
+        self.grids = [
+            _grid(part, nodes, fineness, per_axis, reach, has_few_claims) for part in parts
+        ]
+
+    def marginal_weights(self, grid: Grid) -> Floats:
+        """The weight of each of a `grid`'s scales, over all values of the shared factors."""
+        return self.chances @ grid.weights if len(grid.weights) > 1 else grid.weights[0]
+
+    def average(self, conditionals: Sequence[Conditional], frequencies: Floats) -> Complexes:
+        """The total's transform at these angular `frequencies`, as far as it stays alive."""
+        band = frequencies.size
+        if 2 * band * max(grid.scales.size for grid in self.grids) > _MAX_WORK:
+            raise LatticeTooLargeError
+        factors = []
+        for grid, conditional in zip(self.grids, conditionals, strict=True):
+            factors.append(_factor(grid, conditional, frequencies, band))
+            band = factors[-1][1].shape[1]
+        return _average_product(factors, self.chances, band)
+
+
+def on_fewest_factors(parts: Sequence[Part]) -> list[Part]:
+    """The same model on the fewest shared factors, with the first moving the total most."""
+    if not parts[0].shared.size:
+        return list(parts)
+    shared = np.array([part.shared for part in parts])
+    alone = np.count_nonzero(shared, axis=0) <= 1
+    own = np.hypot([part.own for part in parts], np.linalg.norm(shared[:, alone], axis=1))
+    shared = shared[:, ~alone]
+    if shared.size:
+        sigmas = np.linalg.norm(shared, axis=1)
+        axes, sizes, _ = np.linalg.svd(shared / np.where(sigmas, sigmas, 1)[:, None], False)
+        # The least eigenvalue of the correlations is a share of each variance that is not shared.
+        linked = np.count_nonzero(sigmas)
+        least = sizes[linked - 1] if sizes.size >= linked else 0.0
+        own = np.hypot(own, least * sigmas)
+        sizes = np.sqrt(np.maximum(sizes**2 - least**2, 0))
+        shared = (sigmas[:, None] * axes * sizes)[:, sizes > 1e-7]
+        gradient = np.array([part.usual_total for part in parts]) @ shared
+        shared = shared @ np.linalg.qr(gradient[:, None], mode="complete")[0]
+    return [
+        part.with_factors(float(sigma), row)
+        for part, sigma, row in zip(parts, own, shared, strict=True)
+    ]
+
+
+def is_sampled(parts: Sequence[Part]) -> bool:
+    """Whether the shared factors are too many for a grid."""
+    return parts[0].shared.size > _GRID_DIMENSIONS
+
+
+def _kernel_width(part: Part, fineness: float) -> float:
+    """A width, in the log of the scale, that averaging over the scale all but hides.
+
+    At 0.45 sigma the kernel moves the 99.9999% point of a lognormal by about 1e-4 sigma. A large
+    sigma needs relatively less. The width shrinks more slowly than the spacing, so that refining
+    reduces both the kernel's error and the trapezoid rule's. The 3 and 2/3 were chosen by trial.
+    """
+    return 0.45 * part.sigma / (1 + 3 * part.sigma) / fineness ** (2 / 3)
+
+
+def _grid(
+    part: Part, nodes: Floats, fineness: float, per_axis: float, reach: float, has_few_claims: bool
+) -> Grid:
+    """One part's scales, and their weights at each of the shared factors' `nodes`."""
+    if not part.sigma:
+        return Grid(part, np.ones(1), np.ones((1, 1)))
+    # `detail` is the standard deviation of a normal bump as sharp as the law at one scale.
+    width, detail = _kernel_width(part, fineness), part.usual_spread
+    smoothed = _KERNEL_SPREAD * _kernel_width(part, 1)
+    # A sum of k claims of one amount is k times as sharp as a single claim.
+    if part.survival.corners.size and (has_few_claims or part.ties > 1):
+        detail = min(detail, smoothed / (1 + part.ties + reach * math.sqrt(part.ties)))
+    least = part.least_uncapped_total
+    detail = max(detail, smoothed * least / part.usual_total)
+
+    moves, sigma, shared_width = np.zeros(1), part.sigma, 0.0
+    if part.shared.any():
+        moves, sigma, shared_width = nodes @ part.shared, part.own, _kernel_width(part, per_axis)
+    of_weights = math.hypot(sigma, _KERNEL_SPREAD * shared_width * per_axis ** (2 / 3))
+    spacing = _SPACING / math.hypot(1 / of_weights, 1 / detail) / fineness
+    logs = _axis(spacing, reach * math.hypot(part.sigma, 1.3 * shared_width))
+    if logs.size * moves.size > _MAX_WEIGHTS:
+        raise LatticeTooLargeError
+    weights = kernel(logs - moves[:, None], shared_width, sigma)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return Grid(part.smoothed(width), np.exp(part.centre + logs), weights, width * least, width)
+
+
+def _shared_spacings(parts: Sequence[Part], fineness: float, has_few_claims: bool) -> Floats:
+    """A spacing for each shared factor, from how many of its own widths the total can move."""
+    shared, own = np.array([part.shared for part in parts]), np.array([part.own for part in parts])
+    smoothed = np.array([_KERNEL_SPREAD * _kernel_width(part, 1) for part in parts])
+    sharpest = np.abs(shared) / np.maximum(np.hypot(own, smoothed), 1e-300)[:, None]
+    if has_few_claims:
+        # Lumps in several parts add their sharpness in full. Corners are softened in a sum.
+        lumpy = np.array([part.survival.largest_atom > 0 for part in parts])
+        rates = np.hypot(sharpest[lumpy].sum(axis=0), np.linalg.norm(sharpest[~lumpy], axis=0))
+    else:
+        # The parts' shares of the total are tried four standard deviations along each axis.
+        moves = 4 * np.vstack([shared.T, -shared.T])
+        means = [part.usual_total for part in parts] * np.exp([*moves, *(moves - 3 * own)])
+        widths = np.hypot([part.usual_spread for part in parts], own)
+        rates = np.abs(means @ shared) / np.linalg.norm(means * widths, axis=1, keepdims=True)
+        rates = np.minimum(rates.max(axis=0), sharpest.sum(axis=0))
+    return _SPACING / np.hypot(1, rates) / fineness
+
+
+def _shared_nodes(spacings: Floats, reach: float, seed: int) -> tuple[Floats, Floats]:
+    """Values of the shared factors, a row each, and their weights."""
+    sampled = spacings.size > _GRID_DIMENSIONS
+    nodes = np.zeros((1, 0))
+    for spacing in spacings[: 1 if sampled else None]:
+        nodes = _pairs(nodes, _axis(spacing, reach)[:, None])
+        nodes = nodes[np.linalg.norm(nodes, axis=1) <= reach]
+    weights = np.exp(-(nodes**2).sum(axis=1) / 2)
+    if sampled:
+        sample = _normal_sample(spacings.size - 1, seed)
+        nodes, weights = _pairs(nodes, sample), np.repeat(weights, len(sample))
+    return nodes, weights / weights.sum()
+
+
+def _axis(spacing: float, reach: float) -> Floats:
+    count = math.floor(reach / spacing)
+    if count > _MAX_NODES:
+        raise LatticeTooLargeError
+    return spacing * np.arange(-count, count + 1)
+
+
+def _pairs(nodes: Floats, others: Floats) -> Floats:
+    if len(nodes) * len(others) > _MAX_NODES:
+        raise LatticeTooLargeError
+    return np.hstack([np.repeat(nodes, len(others), axis=0), np.tile(others, (len(nodes), 1))])
+
+
+@lru_cache(maxsize=8)
+def _normal_sample(dimensions: int, seed: int) -> Floats:
+    """Scrambled Sobol points, mirrored and whitened so that three moments are exact."""
+    from scipy.stats import qmc
+
+    doublings = max(5, math.ceil(math.log2(2 * dimensions)))
+    points = special.ndtri(qmc.Sobol(dimensions, seed=seed).random_base2(doublings) + 2.0**-31)
+    left, _, right = np.linalg.svd(points, full_matrices=False)
+    points = left @ right * math.sqrt(len(points))
+    return np.vstack([points, -points])
+
+
+def _factor(
+    grid: Grid, conditional: Conditional, frequencies: Floats, band: int
+) -> tuple[Floats | None, Complexes]:
+    """A part's transforms at up to `band` frequencies, and any weights still to be applied."""
+    # Where that leaves fewer rows, the weights are applied at once.
+    at_once = len(grid.weights) <= grid.scales.size
+    if min(grid.weights.shape) * band > _MAX_STORED:
+        raise LatticeTooLargeError
+    transforms, alive = np.zeros((min(grid.weights.shape), band), dtype=complex), 1
+    rows = max(_BATCH // frequencies.size, len(grid.weights) // 4 * at_once, 1)
+    for first in range(0, grid.scales.size, rows):
+        some = slice(first, first + rows)
+        batch = conditional(grid.part, grid.scales[some])[:, :band]
+        if grid.rate:
+            rates = grid.rate * grid.scales[some]
+            kept = frequencies[: batch.shape[1]]
+            kept = kept[rates[0] * kept < KERNEL_REACH]
+            batch = batch[:, : kept.size] * damping(np.outer(rates, kept))
+        alive = max(alive, batch.shape[1])
+        if at_once:
+            transforms[:, : batch.shape[1]] += _weighted(grid.weights[:, some], batch)
+        else:
+            transforms[some, : batch.shape[1]] = batch
+    return None if at_once else grid.weights, transforms[:, :alive]
+
+
+def _average_product(
+    factors: Sequence[tuple[Floats | None, Complexes]], chances: Floats, band: int
+) -> Complexes:
+    if band * sum(weights.size for weights, _ in factors if weights is not None) > _MAX_PRODUCTS:
+        raise LatticeTooLargeError
+    total, columns = np.empty(band, dtype=complex), max(_BATCH // chances.size, 32)
+    for first in range(0, band, columns):
+        some = slice(first, min(first + columns, band))
+        product = np.ones((chances.size, some.stop - first), dtype=complex)
+        for weights, transforms in factors:
+            block = transforms[:, some]
+            product *= block if weights is None else _weighted(weights, block)
+        total[some] = _weighted(chances, product)
+    return total
+
+
+def _weighted(weights: Floats, transforms: Complexes) -> Complexes:
+    """``weights @ transforms``, in half the work of a complex product."""
+    return (weights @ np.ascontiguousarray(transforms).view(float)).view(complex)

@@ -1,0 +1,121 @@
+"""Distribution functions by routes that share nothing with the engine."""
+
+import math
+
+import numpy as np
+from scipy import fft, special, stats
+
+
+def sigma_of(cv):
+    return math.sqrt(math.log1p(cv**2))
+
+
+def counts(mean, cv=0.0):
+    """The numbers of claims above zero that matter, and their probabilities."""
+    count = stats.nbinom(cv**-2, 1 / (1 + mean * cv**2)) if cv else stats.poisson(mean)
+    k = np.arange(max(count.ppf(1e-15), 1), count.isf(1e-15) + 1)
+    return k, count.pmf(k) * count.sf(0) / count.pmf(k).sum()
+
+
+def gamma_sf(shape, count, count_cv, severity_cv):
+    """Gross gamma claims: a sum of k is gamma too, and the scale multiplies the whole year."""
+    (k, chances), sigma = counts(count, count_cv), sigma_of(severity_cv)
+    if not sigma:
+        return lambda x: chances @ special.gammaincc(k * shape, x)
+    # The narrower of the two factors is integrated numerically, and the other in closed form.
+    z = np.linspace(-7.5, 7.5, 61)
+    weights = stats.norm.pdf(z) / stats.norm.pdf(z).sum()
+    narrow = special.polygamma(1, k * shape) < sigma**2
+    a, b = shape * k[narrow, None], shape * k[~narrow, None]
+    tails = special.ndtr(-np.abs(z))
+    sums = np.where(z < 0, special.gammaincinv(a, tails), special.gammainccinv(a, tails))
+    logs, scales = np.log(np.maximum(sums, 1e-300)), np.exp(sigma * z - sigma**2 / 2)
+
+    def sf(x):
+        of_narrow = chances[narrow] @ special.ndtr((logs - math.log(x)) / sigma - sigma / 2)
+        return (of_narrow + chances[~narrow] @ special.gammaincc(b, x / scales)) @ weights
+
+    return sf
+
+
+def observed_sf(claims, count, severity_cv, cap=math.inf):
+    """A Poisson number of whole-number `claims`, scaled and then capped, in closed form.
+
+    Between the scales at which a claim reaches the cap, the total is the scale times a sum of
+    whole numbers, plus an independent Poisson number of caps.
+    """
+    amounts, rates = np.unique(claims, return_counts=True)
+    rates, sigma = count * rates / len(claims), sigma_of(severity_cv)
+    most = int(stats.poisson.isf(1e-14, count))
+    sums = np.arange(fft.next_fast_len(most * int(amounts[-1]) + 1, real=True))
+    crossings = (np.log(cap / amounts) + sigma**2 / 2) / sigma
+    bounds, stretches = special.ndtr([np.inf, *crossings, -np.inf]), []
+    for beneath in np.flatnonzero(bounds[:-1] - bounds[1:] > 1e-14):
+        masses = np.bincount(amounts[:beneath], rates[:beneath], sums.size)
+        chances = fft.irfft(np.exp(fft.rfft(masses) - masses.sum()), sums.size)
+        capped = stats.poisson.pmf(np.arange(most + 1), rates[beneath:].sum())
+        likely = np.flatnonzero(chances > 1e-15)
+        stretches.append((beneath, likely, chances[likely], capped[capped.cumsum() - capped < 1]))
+
+    def sf(x):
+        total = 0.0
+        for beneath, likely, chances, capped in stretches:
+            room = x - np.append(0, cap * np.arange(1, capped.size))[:, None]
+            with np.errstate(all="ignore"):
+                passes = special.ndtr((np.log(room / likely) + sigma**2 / 2) / sigma)
+            passes = np.clip(np.where(room < 0, 0, passes), bounds[beneath + 1], bounds[beneath])
+            total += capped @ (bounds[beneath] - passes) @ chances
+        return total
+
+    return sf
+
+
+def limited_mean(law, x):
+    """E min(X, x) for a Pareto, lognormal or exponential `law`, or an array of claims."""
+    if isinstance(law, np.ndarray):
+        knots = np.append(0, np.sort(law))
+        return np.interp(x, knots, np.minimum.outer(knots, law).mean(axis=1))
+    y, scale = np.maximum(x / law.kwds["scale"], 1e-300), law.kwds["scale"]
+    if law.dist.name == "expon":
+        return -scale * np.expm1(-y)
+    (shape,) = law.args
+    if law.dist.name == "pareto":
+        return scale * (np.minimum(y, 1) + (1 - np.maximum(y, 1) ** (1 - shape)) / (shape - 1))
+    z = np.log(y) / shape
+    return scale * (math.exp(shape**2 / 2) * special.ndtr(z - shape) + y * special.ndtr(-z))
+
+
+def company_cdf(laws, company, caps, step, points, scales=1201):
+    """Up to three lines by brute force: the amounts midway between lattice points, and their cdf.
+
+    The logs of the scales are jointly normal. A dense grid of them, turned at random so that no
+    line's corners follow its axes, takes each line's transform from a table of close scales.
+    """
+    loads = np.diag([sigma_of(line.severity_cv) for line in company.lines])
+    for shock in company.common_shocks:
+        loads = np.column_stack([loads, sigma_of(shock.cv) * np.array(shock.powers)])
+    axes, sizes, _ = np.linalg.svd(loads, full_matrices=False)
+    rank = max(np.count_nonzero(sizes > 1e-9), 1)
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(rank, rank)))[0]
+    axis = np.arange(-6.3, 6.3, {1: 0.003, 2: 0.1, 3: 0.4}[rank])
+    z = np.stack(np.meshgrid(*[axis] * rank), axis=-1).reshape(-1, rank)
+    z = z[(z**2).sum(axis=1) < 6.3**2]
+    logs, weights = z @ ((axes * sizes)[:, :rank] @ turn).T, np.exp(-(z**2).sum(axis=1) / 2)
+
+    # Tilting damps the totals that would wrap round.
+    size, tables = 2 * points, []
+    tilt = np.exp(-18 / size * np.arange(points))
+    for line, law, cap, own, row in zip(company.lines, laws, caps, logs.T, loads, strict=True):
+        grid = np.linspace(own.min(), own.max() + 1e-12, scales if row.any() else 2)
+        factors = np.exp(grid - row @ row / 2)[:, None]
+        x = np.minimum(step * np.arange(min(cap / step + 2, points + 1)), cap)
+        masses = -np.diff(np.diff(factors * limited_mean(law, x / factors)) / step, prepend=1)
+        claims = line.claim_count * (fft.rfft(masses * tilt[: masses.shape[1]], size) - 1)
+        v = line.count_cv**2
+        table = (1 - v * claims) ** (-1 / v) if v else np.exp(claims)
+        tables.append((table, np.rint((own - grid[0]) / (grid[1] - grid[0])).astype(int)))
+    total = 0
+    for some in np.array_split(np.arange(len(z)), len(z) // 8):
+        total += weights[some] @ math.prod(table[rows[some]] for table, rows in tables)
+    masses = fft.irfft(total / weights.sum(), size)[:points] / tilt
+    return step * (np.arange(points) + 0.5), np.cumsum(masses)

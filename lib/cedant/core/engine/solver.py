@@ -141,9 +141,7 @@ class _Refinement:
         self._gaps = 2 * np.abs(amounts - self._coarse.tabulate(step, limit).ppf(levels))
         for _ in range(_MAX_FINER):
             enough = np.maximum(allowed, self.model.rounding_error(amounts, step))
-            if np.all(self._gaps <= enough) or not (
-                finer := self.model.finer()
-            ):
+            if np.all(self._gaps <= enough) or not (finer := self.model.finer()):
                 break
             try:
                 amounts = finer.tabulate(step, limit).ppf(levels)

@@ -56,6 +56,9 @@ class CollectiveModel(Model):
         The relative error that will be asked of the quantiles.
     from_level, to_level
         The probabilities between which they are wanted.
+    in_proportion
+        False if `transform` will be given conditionals in which the claims beneath the cap do not
+        simply add up, as under a tower of layers.
 
     Attributes
     ----------
@@ -71,10 +74,13 @@ class CollectiveModel(Model):
         tolerance: float,
         from_level: float = 0.0,
         to_level: float = 1.0,
+        *,
+        in_proportion: bool = True,
     ) -> None:
         self._given, self._held = parts, [part.truncated() for part in parts]
         self.parts = on_fewest_factors(self._held)
         self.tolerance, self.from_level = tolerance, from_level
+        self._in_proportion = in_proportion
         self.is_scaled = any(part.sigma for part in parts)
         # A chance beneath this cannot move a quantile by the tolerance.
         self._negligible = tolerance * max(min(from_level, 1 - to_level), CHECKED_TAIL)
@@ -224,7 +230,9 @@ class CollectiveModel(Model):
         # The mean of a lognormal comes from about sigma standard deviations further out.
         reach = -special.ndtri(self._negligible / 10) + max(part.sigma for part in self.parts)
         reach = min(reach, REACH)
-        return Quadrature(self.parts, self._fineness, reach, self.has_few_claims, self._seed)
+        return Quadrature(
+            self.parts, self._fineness, reach, self.has_few_claims, self._in_proportion, self._seed
+        )
 
     @cached_property
     def _atoms(self) -> Atoms | None:

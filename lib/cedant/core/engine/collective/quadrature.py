@@ -72,12 +72,20 @@ class Quadrature:
         The factors are followed this many standard deviations out.
     has_few_claims
         Whether years with only a few claims matter.
+    in_proportion
+        Whether the sum of the claims beneath the cap moves in proportion to the scale.
     seed
         For the factors that are sampled.
     """
 
     def __init__(
-        self, parts: Sequence[Part], fineness: float, reach: float, has_few_claims: bool, seed: int
+        self,
+        parts: Sequence[Part],
+        fineness: float,
+        reach: float,
+        has_few_claims: bool,
+        in_proportion: bool,
+        seed: int,
     ) -> None:
         nodes, self.chances = np.zeros((1, 0)), np.ones(1)
         dimensions = parts[0].shared.size
@@ -87,7 +95,8 @@ class Quadrature:
             spacings = _shared_spacings(parts, per_axis, has_few_claims)
             nodes, self.chances = _shared_nodes(spacings, reach, seed)
         self.grids = [
-            _grid(part, nodes, fineness, per_axis, reach, has_few_claims) for part in parts
+            _grid(part, nodes, fineness, per_axis, reach, has_few_claims, in_proportion)
+            for part in parts
         ]
 
     def marginal_weights(self, grid: Grid) -> Floats:
@@ -147,7 +156,13 @@ def _kernel_width(part: Part, fineness: float) -> float:
 
 
 def _grid(
-    part: Part, nodes: Floats, fineness: float, per_axis: float, reach: float, has_few_claims: bool
+    part: Part,
+    nodes: Floats,
+    fineness: float,
+    per_axis: float,
+    reach: float,
+    has_few_claims: bool,
+    in_proportion: bool,
 ) -> Grid:
     """One part's scales, and their weights at each of the shared factors' `nodes`."""
     if not part.sigma:
@@ -158,7 +173,7 @@ def _grid(
     # A sum of k claims of one amount is k times as sharp as a single claim.
     if part.survival.corners.size and (has_few_claims or part.ties > 1):
         detail = min(detail, smoothed / (1 + part.ties + reach * math.sqrt(part.ties)))
-    least = part.least_uncapped_total
+    least = part.least_uncapped_total if in_proportion else 0.0
     detail = max(detail, smoothed * least / part.usual_total)
 
     moves, sigma, shared_width = np.zeros(1), part.sigma, 0.0

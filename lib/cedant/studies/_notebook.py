@@ -31,7 +31,8 @@ _QUOTE_NAMES = (
 def open_report(name: str, namespace: Mapping[str, Any]) -> "Report":
     """Run the study `name` on the parameters in a notebook's `namespace`, its ``globals()``.
 
-    If they name no data, the study's example is used.
+    If they name no data, the study's example is used. The `cedant.display.Report` that is
+    returned holds the result, and shows its parts.
     """
     from cedant.display import Report
 

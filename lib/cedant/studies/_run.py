@@ -26,6 +26,12 @@ def run(scenario: str | Path | Mapping[str, Any], *, folder: str | Path | None =
     folder
         What its paths are relative to: by default the file's folder, or for a mapping the
         working directory.
+
+    Examples
+    --------
+    >>> result = run({"study": "volatility", "lives": 60_000, "minimum_capital": "100m"})
+    >>> result.recommendation["in_danger_zone"]
+    True
     """
     if isinstance(scenario, Mapping):
         return compute(check(scenario, "The scenario"), Path(folder or "."))

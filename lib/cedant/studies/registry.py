@@ -10,6 +10,7 @@ STUDIES = ("life", "casualty", "treaties", "pool", "volatility")
 
 
 def study_named(name: object) -> Study:
+    """The study that a scenario's ``study`` key calls `name`."""
     if name is None:
         raise InputError(f'the key "study" is missing. Choose from: {", ".join(STUDIES)}.')
     if name not in STUDIES:

@@ -8,6 +8,8 @@ from cedant.core.formats import Kind
 
 
 class Column(NamedTuple):
+    """A column's heading, and the kind of figure that it holds."""
+
     label: str
     kind: Kind = "amount"
 
@@ -55,9 +57,11 @@ class Layout:
     chart: Chart | None = None
 
     def title(self, table: str) -> str:
+        """The caption of a `table`."""
         return self.titles.get(table, _words(table))
 
     def column(self, name: str) -> Column:
+        """The heading and format of the column `name`."""
         return self.columns.get(name) or _COMMON_COLUMNS.get(name) or Column(_words(name))
 
 

@@ -93,6 +93,7 @@ def write_page(path: Path, title: str, parts: Iterable[str], footer: Iterable[st
 
 
 def image(png_base64: str, description: str) -> str:
+    """The HTML of a picture that is held in the page, with a `description` for screen readers."""
     return f'<img src="data:image/png;base64,{png_base64}" alt="{escape(description)}">'
 
 

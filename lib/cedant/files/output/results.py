@@ -88,6 +88,7 @@ def read_results(path: str | Path) -> Result:
 
 
 def write_json(path: Path, contents: Mapping[str, Any]) -> None:
+    """Write `contents`, which are `plain` values, as strict JSON in UTF-8."""
     text = json.dumps(contents, indent=1, ensure_ascii=False, allow_nan=False)
     path.write_text(text + "\n", encoding="utf-8")
 

@@ -78,7 +78,7 @@ def _try_reading(keys: dict[str, Any], folder: Path) -> tuple[list[Hint], list[s
 def _with_later_ones(
     questions: list[AmbiguityError], keys: dict[str, Any], folder: Path
 ) -> list[AmbiguityError]:
-    """Add the questions that come after the last, by trying answers to it. None of these is kept."""
+    """Add the questions that come after the last, by trying answers to it. No answer is kept."""
     last = questions[-1]
     for choice in last.choices[:_ANSWERS_TRIED]:
         trial = settled(keys, last.file, nested(last.key, choice))

@@ -1,13 +1,12 @@
 """The app on loopback, with a temporary folder of its own, and a browser to use it with."""
 
 import os
-import shutil
 import subprocess
 import sys
 from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 LAPTOP = {"width": 1366, "height": 768}
 expect.set_options(timeout=60_000)
@@ -47,18 +46,6 @@ def app(tmp_path_factory):
     app = App(tmp_path_factory.mktemp("app"))
     yield app
     app.stop()
-
-
-@pytest.fixture(scope="session")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
-    chromium = next(filter(None, map(shutil.which, names)), None)
-    assert chromium, "put Chromium or Chrome on the PATH"
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
-        yield browser
-        browser.close()
 
 
 @pytest.fixture

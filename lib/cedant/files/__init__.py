@@ -1,4 +1,10 @@
-"""Reading users' tables and scenarios, and writing results."""
+"""Reading users' tables and scenarios, and writing results.
+
+A user's file passes through `tables` (bytes to a grid with a header), `cells` (text to numbers,
+dates and names) and `records` (policies, claims, mortality and quotes). `scenario` reads the keys
+that name it, and `notebook_parameters` finds the same keys in a notebook. `output` writes the
+results, and `bundle` finds the book's own data.
+"""
 
 from typing import TYPE_CHECKING
 

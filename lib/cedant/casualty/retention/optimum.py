@@ -9,7 +9,7 @@ from cedant.casualty.model.line import Line
 from cedant.casualty.model.portfolio import CasualtyPortfolio, warn_if_short
 from cedant.casualty.retention.costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty.retention.economics import Economics
-from cedant.casualty.retention.search import CLOSE_STEPS, Path
+from cedant.casualty.retention.search import CLOSE_STEPS, JointMinimum, Path
 from cedant.casualty.retention.valleys import above
 from cedant.core import TOLERANCE, InputError
 from cedant.core.checks import Floats, number
@@ -92,21 +92,27 @@ def optimal_retention(
     if len(costs.portfolio.lines) > 1:
         raise InputError("optimal_retention takes one line: use optimal_retentions for several.")
     margin = number("margin", margin, 0)
-    path = Path(costs, costs.gross, 0, per_doubling=6 if costs.tolerance < _ROUGH else 3)
-    found = [_closer(costs, np.array(each.retentions)) for each in path.minima(OTHER_MINIMA)]
-    best, *others = (Minimum(each.item(), costs.total(each)) for each in found)
-    error = max(costs.quantile(each).error for each in found)
+    best, *others = found = one_line_minima(costs)
+    error = max(costs.quantile(np.array(each.retentions)).error for each in found)
     warn_if_short(error, costs.tolerance)
-    ceiling = above(best.total_cost, OTHER_MINIMA)
     return Optimum(
-        retention=best.retention,
+        retention=best.retentions[0],
         total_cost=best.total_cost,
         gross_cost=costs.total(costs.gross),
-        near_best=path.within(found[0], margin),
-        other_minima=tuple(each for each in others if each.total_cost <= ceiling),
+        near_best=Path(costs, best.retentions, 0, per_doubling=4).within(margin),
+        other_minima=tuple(Minimum(each.retentions[0], each.total_cost) for each in others),
         converged=error <= costs.tolerance,
         evaluations=costs.evaluations,
     )
+
+
+def one_line_minima(costs: Costs) -> list[JointMinimum]:
+    """The least cost for a company of one line, and then the other minima worth reporting."""
+    path = Path(costs, costs.gross, 0, per_doubling=6 if costs.tolerance < _ROUGH else 3)
+    found = [_closer(costs, np.array(each.retentions)) for each in path.minima(OTHER_MINIMA)]
+    ceiling = above(costs.total(found[0]), OTHER_MINIMA)
+    minima = [JointMinimum(tuple(each.tolist()), costs.total(each)) for each in found]
+    return [each for each in minima if each.total_cost <= ceiling]
 
 
 def _closer(costs: Costs, retentions: Floats) -> Floats:

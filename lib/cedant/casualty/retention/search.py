@@ -131,14 +131,13 @@ class Path:
         noise = min(self.costs.tolerance, 10 * self._tie) * abs(cost)
         return self._minimum(*valleys.bottom(self.cost, position, self._steps, noise))
 
-    def within(self, retentions: ArrayLike, margin: float) -> tuple[float, float]:
-        """For one moving line, the range about `retentions` that costs up to `margin` more."""
+    def within(self, margin: float) -> tuple[float, float]:
+        """How far one moving line's retention can go each way before it costs `margin` more."""
         from scipy import optimize
 
-        line, best = self._moving[0], np.array(retentions)
-        ceiling = above(self.costs.total(best), margin)
-        with np.errstate(divide="ignore"):
-            centre = float(self._per_doubling * np.log2(best[line] / self._start[0]))
+        line = self._moving[0]
+        centre = {0: -math.inf, math.inf: math.inf}.get(self._held[line], 0)
+        ceiling = above(self.cost(centre), margin)
 
         def edge(direction: int) -> float:
             inside = centre

@@ -12,11 +12,11 @@ from cedant.casualty import (
     JointMinimum,
     closed_form_retention,
     closed_form_retentions,
-    optimal_retention,
     optimal_retentions,
     proportional_retentions,
 )
 from cedant.casualty.retention.costs import Costs
+from cedant.casualty.retention.optimum import one_line_minima
 from cedant.casualty.retention.search import claim_sizes, with_retention
 from cedant.casualty.retention.valleys import above
 from cedant.core import InputError
@@ -27,13 +27,12 @@ _ROUND = (1, 2.5, 5)
 
 def minima(costs: Costs) -> list[JointMinimum]:
     """The local minima of the cost, cheapest first."""
-    terms: dict[str, Any] = _terms(costs) | {"tolerance": costs.tolerance}
-    if costs.gross.size > 1:
-        joint = optimal_retentions(costs.portfolio, progress=sys.stderr.isatty(), **terms)
-        return [JointMinimum(joint.retentions, joint.total_cost), *joint.other_minima]
-    best = optimal_retention(costs.portfolio, **terms)
-    found = [(best.retention, best.total_cost), *best.other_minima]
-    return [JointMinimum((retention,), cost) for retention, cost in found]
+    if costs.gross.size == 1:
+        return one_line_minima(costs)
+    joint = optimal_retentions(
+        costs.portfolio, tolerance=costs.tolerance, progress=sys.stderr.isatty(), **_terms(costs)
+    )
+    return [JointMinimum(joint.retentions, joint.total_cost), *joint.other_minima]
 
 
 def best_offered(costs: Costs, best: Floats, offered: Sequence[float]) -> Floats:

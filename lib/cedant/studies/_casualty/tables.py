@@ -40,7 +40,7 @@ def best_retentions(costs: Costs, chosen: Mapping[str, Floats]) -> pd.DataFrame:
     """Each line's retention under each choice, and how far the best can move at little cost."""
     best = chosen["exact"]
     paths = [Path(costs, best, line, per_doubling=2) for line in range(best.size)]
-    low, high = np.transpose([path.within(best, _NEAR) for path in paths])
+    low, high = np.transpose([path.within(_NEAR) for path in paths])
     return pd.DataFrame(
         {
             "line": costs.portfolio.names,

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from cedant import InputError, LifePortfolio, Shock
+from cedant import AccuracyWarning, InputError, LifePortfolio, Shock
 from cedant.core import TOLERANCE
 from cedant.life import PANDEMICS
 
@@ -48,6 +48,7 @@ def test_a_common_divisor_gives_exact_quantiles(highest_q, unit):
     np.testing.assert_allclose(net.ppf(LEVELS), expected * unit, rtol=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lives", "highest_q", "retention"),
     [(30, 0.02, None), (40, 0.05, 400_001), (25, 1.0, None), (30, 0.3, None)],
@@ -75,10 +76,11 @@ def test_two_awkward_amounts_are_within_the_tolerance(deaths):
     np.testing.assert_allclose(net.ppf(LEVELS), expected, rtol=TOLERANCE)
 
 
-def test_a_long_list_gathered_onto_fewer_amounts_is_within_the_tolerance():
+@pytest.mark.parametrize("rates", [(0.002, 0.02), (0.4, 0.6)])
+def test_a_long_list_is_within_the_tolerance(rates):
     # The reference inverts the product of every life's own transform, with nothing gathered.
     rng = np.random.default_rng(3)
-    sums, q = rng.lognormal(12, 0.8, 30_000), rng.uniform(0.002, 0.02, 30_000)
+    sums, q = rng.lognormal(12, 0.8, 30_000), rng.uniform(*rates, 30_000)
     net = LifePortfolio(sums, q).claims(retention=600_000)
     kept = np.minimum(sums, 600_000)
     spacing = 2 * np.pi / (30 * net.std())
@@ -92,6 +94,27 @@ def test_a_long_list_gathered_onto_fewer_amounts_is_within_the_tolerance():
     found = net.ppf(LEVELS)
     assert np.all(cdf(found * (1 - TOLERANCE)) < LEVELS)
     assert np.all(cdf(found * (1 + TOLERANCE)) > LEVELS)
+
+
+def test_lumps_from_many_round_sums_are_not_smoothed_away():
+    # No sum is frequent, and one odd life hides the divisor, yet the totals lie 1,000 apart.
+    rng = np.random.default_rng(7)
+    units, q = np.tile(np.arange(1, 151), 20), rng.uniform(0, 0.1, 3_000)
+    odd = 1_000 * math.pi
+    net = LifePortfolio([*(1_000 * units), odd], [*q, 0.01]).claims()
+    masses = convolved(units, q, 20_000)
+    totals = np.add.outer([0, odd], 1_000 * np.arange(masses.size)).ravel()
+    order = np.argsort(totals)
+    expected = totals[order][quantiles(np.outer([0.99, 0.01], masses).ravel()[order])]
+    np.testing.assert_allclose(net.ppf(LEVELS), expected, rtol=TOLERANCE)
+
+
+def test_a_law_checked_from_a_level_up_agrees_there_and_warns_beneath():
+    portfolio = LifePortfolio(np.random.default_rng(8).lognormal(12, 1, 2_000), 0.05)
+    whole, tail = (portfolio.claims(shocks=PANDEMICS, from_level=level) for level in (0, 0.99))
+    assert tail.ppf([0.99, 0.9999]) == pytest.approx(whole.ppf([0.99, 0.9999]), rel=TOLERANCE)
+    with pytest.warns(AccuracyWarning):
+        tail.ppf(0.5)
 
 
 @pytest.mark.parametrize("q", [1e-9, 0.001, 1 / 3, 0.5, 0.999])
@@ -189,8 +212,9 @@ def test_any_small_portfolio_matches_brute_force(lives, retention):
     assert net.semivariance() == pytest.approx(semivariance, abs=1e-7)
 
 
-def test_policies_on_one_life_are_joined_before_the_retention():
-    lives = LifePortfolio.from_policies([100, 300, 50], [0.01, 0.03, 0.5], ["ann", "ann", "bo"])
+@pytest.mark.parametrize("ids", [["ann", "ann", "bo"], [0, 0, 2], [7, 7, 10**12], [-1, -1, 0]])
+def test_policies_on_one_life_are_joined_before_the_retention(ids):
+    lives = LifePortfolio.from_policies([100, 300, 50], [0.01, 0.03, 0.5], ids)
     assert list(lives.sum_assured) == [400, 50]
     assert lives.q == pytest.approx([0.025, 0.5])
     assert lives.claims(250).mean() == pytest.approx(250 * 0.025 + 25)

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from cedant.core import Distribution, InputError
 from cedant.core.checks import Floats, number, numbers, one_each
-from cedant.core.engine.individual.model import Year, law
+from cedant.core.engine.individual.model import law
 from cedant.core.engine.individual.risks import Risks
+from cedant.core.engine.individual.year import Year
 
 
 class OutcomePortfolio:

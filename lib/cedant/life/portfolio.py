@@ -182,10 +182,6 @@ class LifePortfolio:
         assured = self.count @ self.sum_assured
         return f"<LifePortfolio: {self.count.sum():,.0f} lives, {assured:,.2f} assured>"
 
-    def _laws(self, amounts, caps, shocks, goal):  # type: ignore  # noqa
-        lives = self if amounts is self.sum_assured else LifePortfolio(amounts, self.q, self.count)
-        return lives.claims_by_retention(caps, shocks, from_level=goal.levels[0])
-
     def _lives(self) -> RankedLives:
         """The ranked lives. They are kept only while the lists cannot have changed."""
         rows = self.sum_assured, self.q, self.count

@@ -9,10 +9,10 @@ import numpy as np
 from cedant.core import InputError
 from cedant.core.checks import Floats
 from cedant.core.engine.individual._bins import MANY_CLAIMS, Bins
-from cedant.core.engine.individual.model import Year
 from cedant.core.engine.individual.mortality_factor import Rates
 from cedant.core.engine.individual.risks import Risks
 from cedant.core.engine.individual.series import SERIES_LIMIT, PowerSums, Series, sum_powers
+from cedant.core.engine.individual.year import Year
 from cedant.core.engine.lattice import Integers
 
 # So few rows have at most 65,536 outcomes if each is one life, and those can be listed exactly.
@@ -78,7 +78,7 @@ class RankedLives:
             q = np.where(q < 1, np.minimum(factor * q + extra, 1), 1)
             series = Series(capped(division), factor, extra)
             risks = Risks.of_lives(np.minimum(amounts, cap), q, count)
-            years.append(Year(chance, series if series.rates.any() else None, risks))
+            years.append(Year(chance, series if series.most else None, risks))
         return years
 
     def _factors(self, cv: float, extra: float) -> tuple[Floats, Floats]:

@@ -36,6 +36,14 @@ _LARGEST_GROUP, _LISTED = 2**16, 2**21
 _SHORT_STRIP = 128
 
 
+class Claims(NamedTuple):
+    """Amounts, and the mean and variance of the number of claims of each."""
+
+    amounts: Floats
+    rates: Floats
+    variances: Floats
+
+
 class Outcomes(NamedTuple):
     """What some risks may cost together, with the least amount first, and the chance of each."""
 
@@ -94,11 +102,15 @@ class Risks:
         cheapest = (self.chances * (self.amounts == self._least[:, None])).sum(axis=1)
         return float(np.prod((cheapest + self.no_claim) ** self.count))
 
-    def claims(self) -> tuple[Floats, Floats]:
-        """Each amount that can be claimed, and its expected number of claims."""
+    def claims(self) -> Claims:
+        """Each amount that can be claimed, with the mean and variance of its number of claims.
+
+        For a risk with several amounts the variance is understated, which is the safe side.
+        """
         rates = self.count[:, None] * self.chances
         possible = (rates > 0) & (self.amounts > 0)
-        return self.amounts[possible], rates[possible]
+        variances = rates * self.no_claim[:, None]
+        return Claims(self.amounts[possible], rates[possible], variances[possible])
 
     def like_poisson(self) -> tuple[Floats, Floats]:
         """Amounts and rates of Poisson claims whose upper tail bounds both tails of these risks.
@@ -159,11 +171,6 @@ class Risks:
                 amounts = np.add.outer(groups[-1].amounts, law.amounts).ravel()
                 groups[-1] = Outcomes(amounts, np.outer(groups[-1].masses, law.masses).ravel())
         return groups
-
-    @property
-    def surprises(self) -> float:
-        """The expected number of risks that do the less likely thing: claim, or not."""
-        return float(self.count @ np.minimum(self.no_claim, 1 - self.no_claim))
 
     def _shared(self, step: float) -> tuple[Integers, Floats]:
         """The lattice points either side of each amount, and chances that keep its mean."""

@@ -8,14 +8,14 @@ rates, serves every retention and every kind of year.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from cedant.core.checks import Floats
 from cedant.core.engine.individual._bins import MANY_CLAIMS, Bins
+from cedant.core.engine.individual.risks import Claims
 from cedant.core.engine.lattice import Complexes, Integers, Lattice, split
 from cedant.core.moments import Moments
 
@@ -26,7 +26,8 @@ SERIES_LIMIT = 1 / 3
 _NEGLIGIBLE = 1e-15
 
 
-class PowerSums(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class PowerSums:
     """All that the series needs of the lives with rates beneath `limit`. Let x be q / `limit`.
 
     Attributes
@@ -45,6 +46,27 @@ class PowerSums(NamedTuple):
     by_amount: Floats
     totals: Floats
     is_exact: bool
+    _by_step: dict[float, tuple[Integers, Floats]] = field(default_factory=dict, init=False)
+
+    def on_three_points(self, step: float) -> tuple[Integers, Floats]:
+        """Lattice points and their sums, with each life spread over the three points nearest it.
+
+        The shares keep the variance as well as the mean, so the step can be long. One of the
+        three is negative, which does no harm if the total's law is smooth.
+        """
+        if step not in self._by_step:
+            nearest = np.maximum(np.rint(self.amounts / step), 1)
+            u, starts = self.amounts / step - nearest, np.flatnonzero(np.diff(nearest, prepend=0))
+            shares = u * (u - 1) / 2, 1 - u * u, u * (u + 1) / 2
+            sums = [np.add.reduceat(self.by_amount * share, starts, axis=1) for share in shares]
+            points = np.add.outer([-1, 0, 1], nearest[starts].astype(np.int64))
+            self._by_step[step] = points.ravel(), np.hstack(sums)
+        return self._by_step[step]
+
+    @cached_property
+    def overall(self) -> Floats:
+        """The sum of x ** j over all the lives."""
+        return self.by_amount.sum(axis=1)
 
 
 def sum_powers(bins: Bins, x: Floats, count: Floats) -> Floats:
@@ -52,7 +74,7 @@ def sum_powers(bins: Bins, x: Floats, count: Floats) -> Floats:
     # A year takes a rate at the limit to 1/3 at most, which is 2/3 of the way to diverging.
     ratio, weights = 2 * SERIES_LIMIT, count * x
     sums = [bins.total(count), bins.total(weights)]
-    while sums[-1].sum() * ratio ** len(sums) > _negligible(sums[1].sum()):
+    while len(sums) < 3 or sums[-1].sum() * ratio ** len(sums) > _negligible(sums[1].sum()):
         weights *= x
         sums.append(bins.total(weights))
     return np.array(sums)
@@ -66,15 +88,12 @@ class Series:
     factor: float
     extra: float
 
-    @cached_property
-    def rates(self) -> Floats:
-        """The expected number of claims at each of the amounts."""
-        return self._rate @ self.sums.by_amount[:2]
-
-    def claims(self) -> tuple[Floats, Floats]:
-        """Each amount that can be claimed, and its expected number of claims."""
-        possible = self.rates > 0
-        return self.sums.amounts[possible], self.rates[possible]
+    def claims(self) -> Claims:
+        """Each amount that can be claimed, with the mean and variance of its number of claims."""
+        rates = self._rate @ self.sums.by_amount[:2]
+        variances = rates - np.convolve(self._rate, self._rate) @ self.sums.by_amount[:3]
+        possible = rates > 0
+        return Claims(self.sums.amounts[possible], rates[possible], variances[possible])
 
     @cached_property
     def moments(self) -> Moments:
@@ -92,16 +111,17 @@ class Series:
     @property
     def chance_of_no_claim(self) -> float:
         """The transform at z = 0."""
-        return math.exp(-self._coefficients.sum(axis=0) @ self.sums.by_amount.sum(axis=1))
+        return math.exp(-self._coefficients.sum(axis=0) @ self.sums.overall)
 
-    def exponent(self, lattice: Lattice, step: float) -> Complexes:
-        """The logarithm of the transform, with each amount shared between its two neighbours."""
-        terms = self._coefficients @ self.sums.by_amount
-        lower, up = split(self.sums.amounts / step)
-        if self.rates.sum() > MANY_CLAIMS or not up.any():
-            positions, weights = _share_lives(terms, lower, up)
+    def exponent(self, lattice: Lattice, step: float, is_smooth: bool) -> Complexes:
+        """The logarithm of the transform, with the amounts moved onto multiples of `step`."""
+        if is_smooth:
+            points, sums = self.sums.on_three_points(step)
+            weights = self._coefficients @ sums
+            positions = np.outer(np.arange(1, len(weights) + 1), points)
         else:
-            positions, weights = _share_claims(terms, lower, up)
+            terms = self._coefficients @ self.sums.by_amount
+            positions, weights = _share_claims(terms, *split(self.sums.amounts / step))
         return lattice.transform(np.append(positions, 0), np.append(weights, -weights.sum()))
 
     @cached_property
@@ -112,9 +132,7 @@ class Series:
     @cached_property
     def _coefficients(self) -> Floats:
         """Row k - 1 is term k's coefficient, as a polynomial in x."""
-        totals = self.sums.by_amount.sum(axis=1)
-        if not self.rates.any():
-            return np.zeros((1, totals.size))
+        totals = self.sums.overall
         # The odds are 1 / (1 - rate) - 1, which is a geometric series in x.
         odds = (self._rate[1] / (1 - self.extra)) ** np.arange(totals.size) / (1 - self.extra)
         odds[0] *= self.extra
@@ -130,22 +148,13 @@ def _negligible(claims: float) -> float:
     return _NEGLIGIBLE * min(claims, MANY_CLAIMS)
 
 
-def _share_lives(terms: Floats, lower: Integers, up: Floats) -> tuple[Integers, Floats]:
-    """Powers of z and their weights, when a share `up` of each life is put on the point above.
-
-    A fraction of a life has a law with small negative masses, which many claims smooth away.
-    """
-    starts = np.flatnonzero(np.diff(lower, prepend=-1))
-    whole, moved = (np.add.reduceat(each, starts, axis=1) for each in (terms, terms * up))
-    points = np.append(lower[starts], lower[starts] + 1)
-    return np.outer(np.arange(1, len(terms) + 1), points), np.hstack([whole - moved, moved])
-
-
 def _share_claims(terms: Floats, lower: Integers, up: Floats) -> tuple[Integers, Floats]:
-    """The same when each claim goes to the point above with chance `up`, which is a true law.
+    """Powers of z and their weights, when each claim goes to the point above with chance `up`.
 
     Term k stands for k claims, so the number of them that go up is binomial.
     """
+    if not up.any():
+        return np.outer(np.arange(1, len(terms) + 1), lower), terms
     negligible = _negligible(terms[0].sum()) / up.size
     needed, ups = np.arange(up.size), np.ones((1, up.size))
     positions, weights = [], []

@@ -5,7 +5,7 @@ from importlib import import_module
 from cedant.core.errors import InputError, unknown
 from cedant.studies.study import Study
 
-STUDIES = ("life", "casualty", "treaties", "pool", "volatility")
+STUDIES = ("life", "casualty", "treaties", "pool", "volatility", "renewal")
 """The values of a scenario's ``study`` key."""
 
 

@@ -59,7 +59,7 @@ def test_a_layer_in_one_cell(save, typed):
         "Limit,Retention,Premium\nEUR m,EUR m,000s\n5,2.5,400\n",
         "Quotes for 2027\nAll amounts in DKK 000\n\nLimit,Attachment,Premium\n5000,2500,400\n",
         "Limit,Attachment,Premium\n5,2.5,400k\n\nFigures are in millions of euros.\n",
-        "Broker: M Smith\nProgramme of EUR 95m (b)\nLimit,Attachment,Premium\n5000000,2500000,400000\n",
+        "Broker: M Smith\nProgramme of EUR 95m\nLimit,Excess,Premium\n5000000,2500000,400000\n",
     ],
 )
 def test_a_layer_in_columns_with_units_wherever_they_are_stated(save, text):

@@ -1,0 +1,203 @@
+"""The choice: the option of least total cost, among those within the cap on capital."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cedant.core.checks import Floats
+from cedant.reinsurance import Account, Outcome, Programme, compare
+from cedant.studies._renewal.offers import Offers
+from cedant.studies._renewal.scenario import RenewalScenario
+from cedant.studies.progress import announce
+
+# The settings of the report's sliders. The scenario's own level and rate take the nearest's place.
+_LEVELS = (0.98, 0.99, 0.995, 0.999)
+_RATES = (0.04, 0.06, 0.08, 0.10, 0.12, 0.15, 0.20)
+_MOST_PLOTTED = 12
+# Options that tie within the ranking's error are costed in full, but no more of them than this.
+_MOST_TIES = 4
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Some options at one confidence level, with an entry for each."""
+
+    margin: Floats
+    capital: Floats
+    years_held: Floats
+    max_capital: float | None
+
+    @property
+    def within_cap(self) -> np.ndarray:
+        """Those that need no more capital than the cap."""
+        return self.capital <= (self.max_capital or math.inf)
+
+    @property
+    def allowed(self) -> np.ndarray:
+        """Those within the cap on capital. If there are none, those that come nearest."""
+        return self.within_cap | (self.capital == self.capital.min())
+
+    @property
+    def held(self) -> Floats:
+        """The capital, times the years for which it is held."""
+        return self.capital * self.years_held
+
+    def total(self, rate: float) -> Floats:
+        """The total cost when capital costs this `rate` a year."""
+        return self.margin + rate * self.held
+
+    def order(self, rate: float) -> np.ndarray:
+        """The options' positions, best first. A tie goes to the earlier."""
+        return np.lexsort((self.total(rate), ~self.allowed))
+
+    def best(self, rate: float) -> int:
+        """The position of the one to choose."""
+        return int(self.order(rate)[0])
+
+    def by_rate(self) -> Iterator[tuple[float, float, int]]:
+        """Each range of costs of capital, from zero upwards, and the option that is best in it."""
+        low, best = 0.0, self.best(0)
+        while (lighter := np.flatnonzero(self.allowed & (self.held < self.held[best]))).size:
+            even = (self.margin[lighter] - self.margin[best]) / (
+                self.held[best] - self.held[lighter]
+            )
+            if even.min() > low:
+                yield low, float(even.min()), best
+            low, best = max(low, float(even.min())), int(lighter[even.argmin()])
+        yield low, math.inf, best
+
+
+def costs_of(
+    programmes: Sequence[Programme],
+    account: Account,
+    scenario: RenewalScenario,
+    levels: Sequence[float],
+    tolerance: float = 1e-3,
+) -> tuple[dict[float, Costs], Floats]:
+    """The `programmes` at each confidence level by the quick route, and their relative errors."""
+    found = compare(programmes, account, confidence=levels, tolerance=tolerance)
+    capital = found.capital(scenario.risk_measure)
+    return {
+        level: Costs(found.margin, capital[:, column], found.years_held, scenario.max_capital)
+        for column, level in enumerate(levels)
+    }, found.error
+
+
+class Choice:
+    """Every option ranked, and those that the report shows costed to the engine's tolerance.
+
+    Attributes
+    ----------
+    names, programmes
+        The options. The other attributes refer to them by position.
+    by_level, costs
+        Their costs at each confidence level of the sliders, and at the scenario's.
+    best
+        The one to choose.
+    shown
+        The outcomes of no reinsurance, each whole programme, and the best combination of quotes.
+    """
+
+    def __init__(self, offers: Offers, account: Account, scenario: RenewalScenario) -> None:
+        self.names, self.programmes = list(offers.options), list(offers.options.values())
+        self._account, self._scenario = account, scenario
+        self._whole = len(offers.programmes)
+        self._outcomes: dict[int, Outcome] = {}
+        announce(f"Ranking {len(self.names):,} options")
+        levels = _including(scenario.confidence, _LEVELS)
+        self.by_level, self.errors = costs_of(self.programmes, account, scenario, levels)
+        self.costs = self.by_level[scenario.confidence]
+
+        announce("Costing the best of them in full")
+        for position in self._ties():
+            self._cost_in_full(position)
+        # Each figure that is refined may change the order, and so what is shown.
+        while pending := [each for each in self._to_show() if each not in self._outcomes]:
+            self._cost_in_full(pending[0])
+        self.best = self.costs.best(scenario.cost_of_capital)
+        self.shown = {position: self._outcomes[position] for position in self._to_show()}
+
+    @property
+    def rates(self) -> list[float]:
+        """The costs of capital of the sliders."""
+        return _including(self._scenario.cost_of_capital, _RATES)
+
+    def winners(self) -> list[int]:
+        """The options that are best at some setting of the sliders."""
+        found = (costs.best(rate) for costs in self.by_level.values() for rate in self.rates)
+        return list(dict.fromkeys(found))
+
+    def options(self) -> pd.DataFrame:
+        """Every option, best first."""
+        costs, rate = self.costs, self._scenario.cost_of_capital
+        frame = pd.DataFrame(
+            {
+                "programme": self.names,
+                "margin": costs.margin,
+                "capital": costs.capital,
+                "years_held": costs.years_held,
+                "total_cost": costs.total(rate),
+                "within_cap": costs.within_cap,
+            }
+        )
+        return frame.iloc[costs.order(rate)]
+
+    def costs_of_capital(self) -> pd.DataFrame:
+        """The best option at every cost of capital."""
+        return pd.DataFrame(
+            {"from_rate": low, "to_rate": high, "programme": self.names[position]}
+            for low, high, position in self.costs.by_rate()
+        )
+
+    def what_if(self) -> pd.DataFrame:
+        """The total cost of the leading options at each setting. It is NaN above the cap."""
+        winners = self.winners()
+        others = [each for each in self.shown if each not in winners]
+        plotted = winners + others[: max(_MOST_PLOTTED - len(winners), 0)]
+        plotted.sort(key=lambda position: -self.costs.held[position])
+        own = self._scenario.confidence, self._scenario.cost_of_capital
+        rows = []
+        for level, costs in self.by_level.items():
+            for rate in self.rates:
+                totals, best = np.where(costs.allowed, costs.total(rate), np.nan), costs.best(rate)
+                rows += [
+                    (
+                        level,
+                        rate,
+                        self.names[each],
+                        totals[each],
+                        each == best,
+                        (level, rate) == own,
+                    )
+                    for each in plotted
+                ]
+        columns = ["confidence", "cost_of_capital", "choice", "total_cost", "best", "stated"]
+        return pd.DataFrame(rows, columns=columns)
+
+    def _to_show(self) -> list[int]:
+        order = self.costs.order(self._scenario.cost_of_capital)
+        return [*range(self._whole), *order[order >= self._whole][:1].tolist()]
+
+    def _ties(self) -> list[int]:
+        """The options that the ranking's error leaves with a chance of being best."""
+        costs, rate = self.costs, self._scenario.cost_of_capital
+        best, doubt = costs.best(rate), self.errors * np.abs(costs.capital)
+        total, slack = costs.total(rate), rate * costs.years_held * doubt
+        close = total - slack <= total[best] + slack[best]
+        may_fit = costs.allowed | (costs.capital - doubt <= (costs.max_capital or math.inf))
+        tied = np.flatnonzero(close & may_fit)
+        return tied[np.argsort(total[tied], kind="stable")][:_MOST_TIES].tolist()
+
+    def _cost_in_full(self, position: int) -> None:
+        outcome = self._outcomes[position] = self.programmes[position].apply(self._account)
+        scenario, costs = self._scenario, self.costs
+        costs.margin[position], costs.years_held[position] = outcome.margin, outcome.years_held
+        costs.capital[position] = outcome.capital(scenario.confidence, scenario.risk_measure)
+
+
+def _including(own: float, usual: Sequence[float]) -> list[float]:
+    nearest = min(usual, key=lambda value: abs(value - own))
+    return [own if value == nearest else value for value in usual]

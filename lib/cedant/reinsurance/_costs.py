@@ -142,6 +142,7 @@ def _slice(layer: ExcessOfLoss, before: float, cost: Schedule) -> Slice:
     return Slice(layer.attachment / before, layer.top / before, cost)
 
 
+@lru_cache(maxsize=256)
 def _schedules(layer: ExcessOfLoss, before: float) -> tuple[Schedule, Schedule]:
     """Its recovery and its reinstatements, against the year's gross losses to its slice."""
     rates = layer.reinstatements or ()

@@ -69,7 +69,7 @@ class Outcome:
     @property
     def margin(self) -> float:
         """What the programme is expected to cost, net of what it is expected to pay."""
-        return math.fsum(cover.margin for cover in self.covers)
+        return math.fsum(map(self._margin, range(len(self._covers))))
 
     @cached_property
     def years_held(self) -> float:
@@ -112,19 +112,32 @@ class Outcome:
         return f"<Outcome of {' + '.join(map(str, self._covers)) or 'no reinsurance'}>"
 
     def _figures(self, position: int) -> CoverFigures:
-        cover, (subject, paid, owed) = self._covers[position], self._costs.subject(position)
-        recovery, reinstated = (self._costing.expected(subject, each) for each in (paid, owed))
-        # All premiums, net of commission, as a multiple of the one that is quoted.
-        premiums = 1 + reinstated - (cover.commission if isinstance(cover, QuotaShare) else 0)
-        layers = self._costing.layers(subject, paid.knots)
+        cover, subject = self._covers[position], self._costs.subject(position)
+        recovery, reinstated, premiums = self._expected(position)
+        paid = subject.recovery
+        exhausted = math.inf if paid.slopes[-1] else paid.knots[-1]
+        attaching, exhausting = self._costing.chances(subject.cost, paid.reach(0), exhausted)
         return CoverFigures(
             recovery=cover.share * recovery,
             reinstatement_premium=cover.share * cover.price * reinstated,
             pure_premium=recovery / premiums,
-            margin=cover.share * (cover.price * premiums - recovery),
-            chance_of_attaching=float(layers.exceeding[np.argmax(np.greater(paid.slopes, 0))]),
-            chance_of_exhausting=0.0 if paid.slopes[-1] else float(layers.reaching[-1]),
+            margin=self._margin(position),
+            chance_of_attaching=attaching,
+            chance_of_exhausting=exhausting,
         )
+
+    def _margin(self, position: int) -> float:
+        cover, (recovery, _, premiums) = self._covers[position], self._expected(position)
+        return cover.share * (cover.price * premiums - recovery)
+
+    def _expected(self, position: int) -> tuple[float, float, float]:
+        """For 100% of a cover: its recovery, and as multiples of its premium, its reinstatement
+        premiums and all its premiums net of commission.
+        """
+        cover, (subject, *schedules) = self._covers[position], self._costs.subject(position)
+        recovery, reinstated = (self._costing.expected(subject, each) for each in schedules)
+        commission = cover.commission if isinstance(cover, QuotaShare) else 0
+        return recovery, reinstated, 1 + reinstated - commission
 
 
 def checked_measure(risk_measure: RiskMeasure) -> RiskMeasure:

@@ -12,26 +12,35 @@ the top. Once n exhausts every layer so far, all costs are linear, the sum is th
 function of the count, and :math:`\psi_n` is geometric in n. So only a few rows are ever held.
 """
 
-from collections.abc import Callable, Hashable
+import bisect
+import math
+import sys
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy import fft
 
 from cedant.core.checks import Floats
+from cedant.core.engine.collective.model import CollectiveModel
 from cedant.core.engine.collective.part import Part
 from cedant.core.engine.collective.transform import Spectrum
 from cedant.core.engine.lattice import Complexes
-from cedant.core.engine.tower._rounding import claim, point_transform, rounding_matrix
+from cedant.core.engine.tower._memory import Memory
+from cedant.core.engine.tower._rounding import lattice_for, masses_transform, point_transform
 from cedant.core.engine.tower._slice import Rows, SliceClaims
 from cedant.core.engine.tower.costs import NOTHING, Slice
 
-Remember = Callable[[Hashable, Callable[[], Any]], Any]
-"""Given a key and a way to compute its value, the value: perhaps from an earlier call."""
+# It saves little to learn that a count of claims above this is off the lattice.
+_MANY = 64
+# Where the lower slices' cost spans fewer steps than the first number, it is worked out once, on
+# about the second. Its rounding then adds a thousandth of the variance that the step would.
+_FEW_STEPS, _OWN_STEPS = 8, 256
+# Sharpening puts a little mass beneath zero, and less by a factor of 16 at each further step.
+_BENEATH_ZERO = 12
 
-# A frequency has died away when it is lost in the rounding of frequency zero.
-_DEAD = 1e-17
+_Value = TypeVar("_Value")
 
 
 class Setting(NamedTuple):
@@ -44,36 +53,146 @@ class Setting(NamedTuple):
     resolution
         A layer's losses have a lattice of their own. It is no coarser than that of the cost, and
         it cuts a typical loss into this many steps at least.
-    remember
-        Keeps the transforms, if other towers are to be put on the same lattice.
-    claims_in
-        Makes a `SliceClaims`, or finds one that was made before.
+    is_shared
+        Whether other towers will be put on the same lattice, so that transforms are worth keeping.
     """
 
     spectrum: Spectrum
     resolution: float
-    remember: Remember
-    claims_in: Callable[[Slice, bool, Part, tuple[float, ...]], SliceClaims]
+    memory: Memory
+    is_shared: bool
+
+    def recall(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        """A value that depends on the lattice, from `compute` unless another tower needed it."""
+        return self.memory.get((self.spectrum, key), compute) if self.is_shared else compute()
 
 
-def tower_transform(
-    setting: Setting, slices: tuple[Slice, ...], part: Part, scales: Floats
-) -> Complexes:
-    """The transform of the cost of these `slices` of a part's claims, at each of its `scales`."""
-    spectrum, listed = setting.spectrum, tuple(scales.tolist())
+class Tower:
+    """The cost of some `slices` of a `part`'s claims at each of its `scales`."""
 
-    def up_to(lower: tuple[Slice, ...], is_top: bool = False) -> Rows:
-        if not lower:
-            ones = np.ones((1, scales.size, spectrum.lattice.size // 2 + 1), dtype=complex)
+    def __init__(self, slices: Sequence[Slice], part: Part, scales: Floats) -> None:
+        self._slices, self._part, self._scales = slices, part, tuple(scales.tolist())
+
+    def transform(self, setting: Setting) -> Complexes:
+        """A row for each scale, cut short where it has died away."""
+        slices = _that_count(self._slices, self._part.cap, _room(setting.spectrum))
+        if not slices:
+            return self._up_to((), setting).rows[0]
+        beneath = self._beneath_top(slices[:-1], setting)
+        return self._cross(slices, setting, beneath, is_top=True).rows[0]
+
+    def _up_to(self, slices: tuple[Slice, ...], setting: Setting, trimmed: bool = True) -> Rows:
+        """The rows psi at the top of these `slices`, without dead frequencies if `trimmed`."""
+        if not slices:
+            ones = np.ones((1, len(self._scales), setting.spectrum.lattice.size // 2 + 1), complex)
             return Rows(ones, ones[0])
-        beneath = setting.remember((spectrum, part, listed, lower[:-1]), lambda: up_to(lower[:-1]))
-        return _Crossing(setting, setting.claims_in(lower[-1], is_top, part, listed)).over(beneath)
 
-    room = (spectrum.lattice.last + 1) * spectrum.step
-    return up_to(_that_count(slices, part.cap, room), is_top=True).rows[0]
+        def compute() -> Rows:
+            beneath = self._up_to(slices[:-1], setting, trimmed)
+            rows = self._cross(slices, setting, beneath, is_top=False)
+            return rows.trimmed() if trimmed else rows
+
+        return setting.recall((self._part, self._scales, slices), compute)
+
+    def _beneath_top(self, slices: tuple[Slice, ...], setting: Setting) -> Rows:
+        """`_up_to`, but on a shorter lattice if a heavy tail above the tower has set the length."""
+        spectrum, memory = setting.spectrum, setting.memory
+        if setting.is_shared or all(piece.cost.is_linear for piece in slices):
+            return self._up_to(slices, setting)
+        capped = self._part.with_cap(slices[-1].end)
+        steps = memory.get((capped, slices), lambda: most_cost([capped], slices)) / spectrum.step
+        finer = 2 ** math.floor(math.log2(_OWN_STEPS / steps)) if steps < _FEW_STEPS else 1
+        lattice = lattice_for(steps * finer + _BENEATH_ZERO)
+        if 2 * lattice.size > spectrum.lattice.size:
+            return self._up_to(slices, setting)
+        own = Spectrum(lattice, spectrum.step / finer, spectrum.sharpened and finer == 1)
+        compute = partial(self._up_to, slices, setting._replace(spectrum=own), trimmed=False)
+        beneath = memory.get((own, self._part, self._scales, slices), compute)
+        points = (np.arange(lattice.size) + _BENEATH_ZERO) % lattice.size - _BENEATH_ZERO
+        amounts = own.step * (points if own.sharpened else np.maximum(points, 0))
+        return Rows(
+            *(
+                masses_transform(spectrum, amounts, fft.irfft(each, lattice.size))
+                for each in beneath
+            )
+        )
+
+    def _cross(
+        self, slices: tuple[Slice, ...], setting: Setting, beneath: Rows, is_top: bool
+    ) -> Rows:
+        """One step of the recursion: over the last of these `slices`, from what is `beneath` it."""
+        key = slices[-1], is_top, self._part, self._scales
+        claims = setting.memory.get(key, partial(SliceClaims, *key))
+        crossing = _Crossing(setting, claims, _too_many(slices[:-1], setting))
+        return crossing.over(beneath)
 
 
-def _that_count(slices: tuple[Slice, ...], cap: float, room: float) -> tuple[Slice, ...]:
+def most_cost(parts: Sequence[Part], slices: Sequence[Slice]) -> float:
+    """An amount that the cost of these `slices` of some `parts` passes about once in 1e12 years."""
+    claims = CollectiveModel(parts, tolerance=1.0).high
+    steepest = max(piece.cost.slopes[-1] for piece in slices)
+    return steepest * claims + sum(piece.cost.at(piece.cost.knots[-1]) for piece in slices)
+
+
+class _Crossing:
+    """The sum over m, for the slice that these `claims` reach. Fewer than `most` reach it."""
+
+    def __init__(self, setting: Setting, claims: SliceClaims, most: int) -> None:
+        self._setting, self._spectrum = setting, setting.spectrum
+        self._claims, self._most = claims, most
+        self._cost, self._width = claims.piece.cost, claims.piece.width
+
+    def over(self, beneath: Rows) -> Rows:
+        """The transforms up to the top of the slice, from those up to its bottom."""
+        claims, band = self._claims, beneath.ratio.shape[1]
+        count = max(len(beneath.rows) - 1, claims.exhausting)
+        count = count and min(count, len(claims.chances_of_passing), self._most)
+        ends = [min(n + len(claims.weights(n)), self._most) for n in range(count)]
+        lower = beneath.extended(max([count + 1, *ends]))
+        rows = np.empty((count + 1, *beneath.ratio.shape), dtype=complex)
+        for n, end in enumerate(ends):
+            terms = self._setting.recall((claims, n, end), partial(self._terms, n, end - n))
+            np.sum(terms[..., :band] * lower[n:end], axis=0, out=rows[n])
+        if count and claims.is_top:
+            return Rows(rows, beneath.ratio)
+
+        linear = self._linear[:, :band] * beneath.ratio + claims.ending * (beneath.ratio - 1)
+        all_ending, per_passer = claims.generating(linear, count)
+        rows[count] = lower[count] * all_ending
+        if claims.is_top:
+            return Rows(rows, beneath.ratio)
+        rows[count] *= self._point(self._cost.at(count * self._width))[:band]
+        ratio = beneath.ratio * per_passer * self._point(self._cost.slopes[-1] * self._width)[:band]
+        return Rows(rows, ratio)
+
+    def _terms(self, n: int, counts: int) -> Complexes:
+        """P(m | n) G(n, m) for so many `counts` m, by m, scale and frequency."""
+        claims, weights = self._claims, self._claims.weights(n)[:counts]
+        if n < claims.exhausting:
+            amounts, masses = self._excesses
+            costs = self._cost(n * self._width + amounts)
+            return masses_transform(self._spectrum, costs, masses[:counts] * weights)
+        one = (self._linear + claims.ending) / claims.unit
+        first = np.broadcast_to(self._point(self._cost.at(n * self._width)), one.shape)
+        return Rows(first[None], one).extended(counts) * weights
+
+    @cached_property
+    def _excesses(self) -> tuple[Floats, Floats]:
+        counts = min(self._claims.counts, self._most)
+        compute = partial(self._claims.excesses, self._spectrum, self._setting.resolution, counts)
+        return self._setting.recall((self._claims, "excesses", counts), compute)
+
+    @cached_property
+    def _linear(self) -> Complexes:
+        """The expected sum of ``z**cost - 1`` over the claims that end here, at the last slope."""
+        tails = partial(self._claims.tails, self._spectrum, self._cost.slopes[-1])
+        return self._setting.recall(self._claims, lambda: self._spectrum.claim(tails()))
+
+    def _point(self, amount: float) -> Complexes:
+        return self._setting.recall(amount, partial(point_transform, self._spectrum, amount))
+
+
+def _that_count(slices: Sequence[Slice], cap: float, room: float) -> tuple[Slice, ...]:
     """The slices that cost anything, up to the `cap` or to where one claim fills all the `room`."""
     kept: list[Slice] = []
     for piece in slices:
@@ -90,58 +209,18 @@ def _that_count(slices: tuple[Slice, ...], cap: float, room: float) -> tuple[Sli
     return tuple(kept)
 
 
-class _Crossing:
-    """One step of the recursion, over the slice that these `claims` reach."""
+def _too_many(beneath: Sequence[Slice], setting: Setting) -> int:
+    """So many claims passing through the slices `beneath` take the cost off a tilted lattice."""
 
-    def __init__(self, setting: Setting, claims: SliceClaims) -> None:
-        self.setting, self.spectrum, self.claims = setting, setting.spectrum, claims
-        self.cost, self.width = claims.piece.cost, claims.piece.width
+    def cost(count: int) -> float:
+        return sum(piece.cost.at(count * piece.width) for piece in beneath)
 
-    def over(self, beneath: Rows) -> Rows:
-        """The transforms up to the top of the slice, from those up to its bottom."""
-        claims, band = self.claims, beneath.ratio.shape[1]
-        count = max(len(beneath.rows) - 1, claims.exhausting)
-        count = count and min(count, len(claims.chances_of_passing))
-        terms = [self._recall(n, partial(self._terms, n)) for n in range(count)]
-        lower = beneath.extended(max([count + 1, *(n + len(t) for n, t in enumerate(terms))]))
-        rows = np.empty((count + 1, *beneath.ratio.shape), dtype=complex)
-        for n, each in enumerate(terms):
-            np.sum(each[..., :band] * lower[n : n + len(each)], axis=0, out=rows[n])
-        if count and claims.is_top:
-            return Rows(rows, beneath.ratio)
+    # A shared slice must serve whatever lies beneath it.
+    room = _room(setting.spectrum)
+    if setting.is_shared or not setting.spectrum.lattice.tilt or cost(_MANY) <= room:
+        return sys.maxsize
+    return bisect.bisect(range(_MANY), room, key=cost)
 
-        linear = self._linear[:, :band] * beneath.ratio + claims.ending * (beneath.ratio - 1)
-        all_ending, per_passer = claims.generating(linear, count)
-        rows[count] = lower[count] * all_ending
-        if claims.is_top:
-            return Rows(rows, beneath.ratio)
-        rows[count] *= self._point(self.cost.at(count * self.width))[:band]
-        ratio = beneath.ratio * per_passer * self._point(self.cost.slopes[-1] * self.width)[:band]
-        sizes = np.abs(rows).max(axis=0)
-        band = np.flatnonzero((sizes > _DEAD * sizes[:, :1]).any(axis=0)).max(initial=0) + 1
-        return Rows(*map(np.ascontiguousarray, (rows[..., :band], ratio[:, :band])))
 
-    def _terms(self, n: int) -> Complexes:
-        """P(m | n) G(n, m), by m, scale and frequency."""
-        claims, weights = self.claims, self.claims.weights(n)
-        if n < claims.exhausting:
-            amounts, masses = claims.excesses(self.spectrum, self.setting.resolution)
-            masses = (masses[: len(weights)] * weights).reshape(-1, amounts.size)
-            rounded = masses @ rounding_matrix(self.spectrum, self.cost(n * self.width + amounts))
-            return fft.rfft(rounded).reshape(*weights.shape[:2], -1)
-        one = (self._linear + claims.ending) / claims.unit
-        first = np.broadcast_to(self._point(self.cost.at(n * self.width)), one.shape)
-        return Rows(first[None], one).extended(len(weights)) * weights
-
-    @cached_property
-    def _linear(self) -> Complexes:
-        """The expected sum of ``z**cost - 1`` over the claims that end here, at the last slope."""
-        tails = partial(self.claims.tails, self.spectrum, self.cost.slopes[-1])
-        return self._recall("linear", lambda: claim(self.spectrum, tails()))
-
-    def _point(self, amount: float) -> Complexes:
-        compute = partial(point_transform, self.spectrum, amount)
-        return self.setting.remember((self.spectrum, amount), compute)
-
-    def _recall(self, name: Hashable, compute: Callable[[], Any]) -> Any:
-        return self.setting.remember((self.spectrum, self.claims, name), compute)
+def _room(spectrum: Spectrum) -> float:
+    return (spectrum.lattice.last + 1) * spectrum.step

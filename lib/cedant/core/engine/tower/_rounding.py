@@ -1,45 +1,50 @@
-"""Put amounts on a lattice as the collective model puts claims: keeping their mean."""
+"""Put amounts on a lattice as the collective model puts claims there: keeping their mean."""
 
-from typing import Any
+import math
 
 import numpy as np
+from scipy import fft
 
 from cedant.core.checks import Floats
 from cedant.core.engine.collective.transform import Spectrum
-from cedant.core.engine.lattice import Complexes, Integers, split
+from cedant.core.engine.lattice import Complexes, Integers, Lattice, split
 
 # Sharing a mass between two points adds a variance v, and v times these weights take it out.
 _NEIGHBOURS, _SHARPENING = np.arange(-1, 3), np.array([-1, 1, 1, -1]) / 4
 
+SPARE_STEPS = 4
+"""The last points of a tilted lattice feel the amounts that were cut down to its end."""
 
-claim = getattr(Spectrum, "claim", None) or getattr(Spectrum, "_claim")  # noqa: B009
 
-
-def tails_from(means: Floats, squares: Floats | None) -> Floats:
-    """The chance of reaching each step, from the limited moments there."""
-    tails = np.zeros((len(means), means.shape[1] + 1))
-    tails[:, 1:-1] = passing = np.diff(means)
-    if squares is not None:
-        added_variance = passing * np.arange(1, 2 * passing.shape[1], 2) - np.diff(squares)
-        tails[:, :-2] += added_variance / 4
-        tails[:, 2:] -= added_variance / 4
-    return tails
+def lattice_for(high: float, reach: float = math.inf) -> Lattice:
+    """A lattice from zero for amounts up to `high`, valid as far as `reach`; both in steps."""
+    # Rounding adds a variance of at most the amount's own size in steps: allow 8 deviations of it.
+    high = min(high + 8 * math.sqrt(high) + 16, 4 * (reach + 2 * SPARE_STEPS))
+    return Lattice.covering(0, high, reach + SPARE_STEPS)
 
 
 def point_transform(spectrum: Spectrum, amount: float) -> Complexes:
-    """The transform of an amount that is certain."""
+    """The transform of an `amount` that is certain."""
     points, weights = _shared(spectrum, np.array([amount]))
     return spectrum.lattice.transform(points[0], weights[0])
 
 
-def rounding_matrix(spectrum: Spectrum, amounts: Floats) -> Any:
-    """The sparse matrix that takes masses at these `amounts` to the lattice, and tilts them."""
+def masses_transform(spectrum: Spectrum, amounts: Floats, masses: Floats) -> Complexes:
+    """The transform of `masses` at these `amounts`, along their last axis."""
     from scipy import sparse
 
     size, (points, weights) = spectrum.lattice.size, _shared(spectrum, amounts)
     weights *= np.exp(-spectrum.lattice.tilt * points)
-    starts = np.arange(amounts.size + 1) * points.shape[1]
-    return sparse.csr_array((weights.ravel(), points.ravel() % size, starts), (amounts.size, size))
+    starts = np.arange(0, points.size + 1, points.shape[1])
+    onto = sparse.csc_array((weights.ravel(), points.ravel() % size, starts), (size, amounts.size))
+    rounded = onto @ masses.reshape(-1, amounts.size).T
+    return fft.rfft(rounded.T).reshape(*masses.shape[:-1], -1)
+
+
+def masses_of(lattice: Lattice, transforms: Complexes) -> Floats:
+    """`Lattice.invert` along the last axis, for a lattice that starts at zero."""
+    steps = np.arange(lattice.last + 1)
+    return fft.irfft(transforms, lattice.size)[..., : steps.size] * np.exp(lattice.tilt * steps)
 
 
 def _shared(spectrum: Spectrum, amounts: Floats) -> tuple[Integers, Floats]:

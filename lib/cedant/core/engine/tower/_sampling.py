@@ -8,7 +8,7 @@ difference between the simulated ones. Where they agree year by year, no samplin
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,10 +21,11 @@ from cedant.core.curve import Curve
 from cedant.core.engine.collective.part import Part
 from cedant.core.engine.lattice import Integers
 from cedant.core.engine.tower._curves import merged
-from cedant.core.engine.tower.costs import Cost
+from cedant.core.engine.tower._memory import Memory
+from cedant.core.engine.tower.costs import Cost, Slice
 
 # About a second's work and 300 MB, which is 100 years beyond the 99.5% point at the least.
-_CLAIMS, _MOST_YEARS, _FEWEST_YEARS = 2**24, 2**19, 20_000
+_CLAIMS, _MOST_YEARS, _FEWEST_YEARS = 2**24, 2**18, 20_000
 _BATCHES, _SEED = 8, 0
 # Each panel of a survival function is cut into this many straight pieces to invert it.
 _PIECES = 16
@@ -55,7 +56,8 @@ class Shifts(NamedTuple):
 class Years:
     """Simulated years of some parts' claims. Every cost sees the same ones."""
 
-    def __init__(self, parts: Sequence[Part]) -> None:
+    def __init__(self, parts: Sequence[Part], memory: Memory) -> None:
+        self._memory = memory
         claims = sum(part.count for part in parts)
         self._size = min(int(_CLAIMS / max(claims, 1)), _MOST_YEARS) // _BATCHES * _BATCHES
         if self._size < _FEWEST_YEARS:
@@ -80,11 +82,13 @@ class Years:
         for index, line in enumerate(cost.lines):
             mean, cv = line.attritional
             own = mean * self._attritional(index, cv)
-            for start, end, schedule in line.slices:
-                if any(schedule.slopes):
-                    own = own + schedule(self._limited(index, end) - self._limited(index, start))
+            for piece in line.slices:
+                own += self._memory.get((self, index, piece), partial(self._of_slice, index, piece))
             total += line.total(own)
         return cost.total(total)
+
+    def _of_slice(self, index: int, piece: Slice) -> Floats:
+        return piece.cost(self._limited(index, piece.end) - self._limited(index, piece.start))
 
     def _limited_total(self, index: int, limit: float) -> Floats:
         years, amounts = self._claims[index]

@@ -5,23 +5,24 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, special
+from scipy import special
 
 from cedant.core.checks import Floats
 from cedant.core.engine.collective.part import Part
-from cedant.core.engine.collective.transform import Spectrum
+from cedant.core.engine.collective.transform import Spectrum, log_generating_function
 from cedant.core.engine.lattice import (
     MAX_POINTS,
     Complexes,
     Integers,
-    Lattice,
     LatticeTooLargeError,
 )
-from cedant.core.engine.tower._rounding import claim, tails_from
+from cedant.core.engine.tower._rounding import lattice_for, masses_of
 from cedant.core.engine.tower.costs import Slice
 
 # Counts of claims this unlikely are left out, as the lattice's window leaves out totals.
 _UNLIKELY = 1e-14
+# A frequency has died away when it is lost in the rounding of frequency zero.
+_DEAD = 1e-17
 # A layer's own lattice is made no finer for its typical loss than would give it this many steps.
 _ENOUGH_STEPS = 2**13
 # The most numbers in a table by count of claims, scale and amount: 256 MB of them.
@@ -44,6 +45,12 @@ class Rows(NamedTuple):
         for index in range(len(self.rows), count):
             np.multiply(rows[index - 1], self.ratio, out=rows[index])
         return rows
+
+    def trimmed(self) -> "Rows":
+        """Without the frequencies at which every row has died away."""
+        sizes = np.abs(self.rows).max(axis=0)
+        band = np.flatnonzero((sizes > _DEAD * sizes[:, :1]).any(axis=0)).max(initial=0) + 1
+        return Rows(*(np.ascontiguousarray(each[..., :band]) for each in self))
 
 
 class SliceClaims:
@@ -71,13 +78,18 @@ class SliceClaims:
         limits = piece.cost.knots[-1] / piece.width
         self.exhausting = 0 if piece.cost.is_linear else math.ceil(limits * (1 - 1e-12))
         self._weights: dict[int, Floats] = {}
-        self._latest: tuple[Spectrum, tuple[Floats, Floats]] | None = None
 
     @cached_property
     def chances_of_passing(self) -> Floats:
         """The chance of each likely number that pass through."""
         logs = _log_chances(self.part.count_variance, self.passing, 0 * self.passing, 0)
         return _likely(logs, self.passing)
+
+    @cached_property
+    def counts(self) -> int:
+        """Fewer claims than this are likely to end here while the slice's cost is not linear."""
+        passers = range(min(self.exhausting, len(self.chances_of_passing)))
+        return max(len(self.weights(n)) for n in passers)
 
     def weights(self, n: int) -> Floats:
         """The chance that m claims end here if `n` pass, adjusted for the `unit`, for likely m."""
@@ -95,10 +107,9 @@ class SliceClaims:
         variance = self.part.count_variance
         if not variance:
             return np.exp(claims), 1.0
-        shift = -variance / (1 + variance * self.passing) * claims
-        size = np.log1p(shift.real * (2 + shift.real) + shift.imag**2) / 2
-        log = size + 1j * np.arctan2(shift.imag, 1 + shift.real)
-        return np.exp(-(1 / variance + n) * log), 1 / (1 + shift)
+        claims = claims / (1 + variance * self.passing)
+        logs = log_generating_function(claims, variance)
+        return np.exp((1 + n * variance) * logs), 1 / (1 - variance * claims)
 
     def tails(self, spectrum: Spectrum, slope: float) -> Floats:
         """As `Spectrum.tails`, for `slope` times the excesses of all the claims that end here."""
@@ -113,40 +124,32 @@ class SliceClaims:
         if spectrum.sharpened:
             squares = self.part.count * self.part.survival.moment(amounts, 2) * ratios**2
             squares -= 2 * start / step * means + self.passing * excesses**2
-        return tails_from(means - self.passing * excesses, squares)
+        return Spectrum.tails_from(means - self.passing * excesses, squares)
 
-    def excesses(self, spectrum: Spectrum, resolution: float) -> tuple[Floats, Floats]:
-        """Amounts, and the masses there of the sum of m excesses, by m and scale.
+    def excesses(self, spectrum: Spectrum, resolution: float, counts: int) -> tuple[Floats, Floats]:
+        """Amounts, and the masses there of the sum of m excesses, by m below `counts` and scale.
 
         They serve a cost on this `spectrum`, and cut a typical loss into `resolution` steps.
         """
-        passers = range(min(self.exhausting, len(self.chances_of_passing)))
-        counts, cost = max(len(self.weights(n)) for n in passers), self.piece.cost
         _check_size(counts * self.scales.size * spectrum.lattice.size)
-        span = counts * self.piece.width
+        own = self._own_spectrum(spectrum, resolution, counts * self.piece.width)
+        tails = self.tails(own, 1.0)
+        # A loss cannot be negative, so move that lobe by a difference that keeps two moments.
+        tails[:, :3] -= tails[:, :1] * [1, -2, 1]
+        one = (own.claim(tails) + self.ending) / self.unit
+        masses = masses_of(own.lattice, Rows(np.ones_like(one)[None], one).extended(counts))
+        # What lies beyond is off the cost's lattice too, or else costs no more than the last point.
+        totals = (self.ending / self.unit) ** _counts(counts)
+        masses[..., -1:] += totals - masses.sum(axis=-1, keepdims=True)
+        return own.step * np.arange(masses.shape[-1]), masses
+
+    def _own_spectrum(self, spectrum: Spectrum, resolution: float, span: float) -> Spectrum:
+        cost = self.piece.cost
         reach = min(span, cost.reach((spectrum.lattice.last + 1) * spectrum.step))
         fine = max(self._typical_loss / resolution, reach / _ENOUGH_STEPS)
         step = spectrum.step / max(cost.slopes)
         step /= 2 ** max(math.ceil(math.log2(step / fine)), 0)
-        # Rounding moves each excess up by two steps at most.
-        lattice = Lattice.covering(0, span / step + 2 * counts, reach / step + 2)
-        own = Spectrum(lattice, step, spectrum.sharpened)
-        if not self._latest or self._latest[0] != own:
-            self._latest = own, self._sums(own, counts)
-        return self._latest[1]
-
-    def _sums(self, own: Spectrum, counts: int) -> tuple[Floats, Floats]:
-        tails, lattice = self.tails(own, 1.0), own.lattice
-        # A loss cannot be negative, so move that lobe by a difference that keeps two moments.
-        tails[:, :3] -= tails[:, :1] * [1, -2, 1]
-        one = (claim(own, tails) + self.ending) / self.unit
-        powers, steps = Rows(np.ones_like(one)[None], one), np.arange(lattice.last + 1)
-        masses = fft.irfft(powers.extended(counts), lattice.size)[..., : steps.size]
-        masses = masses * np.exp(lattice.tilt * steps)
-        # What lies beyond is off the cost's lattice too, or else costs no more than the last point.
-        totals = (self.ending / self.unit) ** _counts(counts)
-        masses[..., -1:] += totals - masses.sum(axis=-1, keepdims=True)
-        return own.step * steps, masses
+        return Spectrum(lattice_for(span / step, reach / step), step, spectrum.sharpened)
 
     @cached_property
     def _typical_loss(self) -> float:

@@ -2,11 +2,10 @@
 
 import math
 import warnings
-from collections import OrderedDict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, cached_property, lru_cache
-from typing import Any, NamedTuple
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,36 +19,29 @@ from cedant.core.engine.collective.model import CollectiveModel
 from cedant.core.engine.collective.part import Part
 from cedant.core.engine.lattice import LatticeTooLargeError
 from cedant.core.engine.tower._curves import third_moment
-from cedant.core.engine.tower._model import FIRST_POINTS, TowerModel
-from cedant.core.engine.tower._recursion import Remember
+from cedant.core.engine.tower._memory import Memory
+from cedant.core.engine.tower._model import TowerModel
 from cedant.core.engine.tower._sampling import Years, shifted
-from cedant.core.engine.tower._slice import SliceClaims
-from cedant.core.engine.tower.costs import WHOLE, Cost, LineCost, Schedule
+from cedant.core.engine.tower.costs import WHOLE, Cost, LineCost, Schedule, Slice
 from cedant.core.moments import Moments
 
-_MEMORY_BYTES = 2**28
 # A chance is settled when it moves by less than five times the tolerance: 0.01 of a point.
 _CHANCE_SCALE = 5.0
-# Errors in a layer's mean are relative to no less than this share of its width, beneath which
-# rounding in the transform would show. Those in a difference, such as the mean above a limit or
-# the capital, are relative to no less than this share of the mean.
+# The error in a layer's mean is relative to no less than this share of its top, beneath which
+# rounding in the transform would show. That in a difference, such as the mean above a limit or the
+# capital, is relative to no less than this share of the mean.
 _REMOTE, _DIFFERENCE = 1e-5, 1e-2
+# By trial, for speed: risk measures usually meet a tolerance of 0.1% at the first halving of this.
+_FIRST_POINTS = 2**7
 _TOO_LARGE = (
     "The programme needs a larger lattice than the engine can hold. This happens when thousands "
     "of claims a year reach a layer that has annual terms, or when the count's coefficient of "
     "variation is far above 100%."
 )
-
-Read = Callable[[TowerModel, float], tuple[Floats, Floats, Floats]]
-"""Given a model and a step: some figures, their errors that halving hides, and their scales."""
-
-
-class Layers(NamedTuple):
-    """What a cost puts between each knot and the next, and its chances at each knot."""
-
-    means: Floats
-    exceeding: Floats
-    reaching: Floats
+_SIMULATED = (
+    "A stop-loss applies to claims that also cost reinstatement premiums, so the net cost is "
+    "partly simulated. Its quantiles"
+)
 
 
 class Risk(NamedTuple):
@@ -68,61 +60,66 @@ class Costing:
     parts
         The lines, with no caps.
     tolerance
-        The relative error allowed in a quantile. Means always meet the engine's own, at least.
+        The relative error allowed in a quantile.
     """
 
     def __init__(self, parts: Sequence[Part], tolerance: float) -> None:
         self._parts, self._held = parts, [part.truncated() for part in parts]
-        self._tolerance, self._memory = tolerance, _Memory()
-        self._reach = 0.0
-        # These caches last as long as this object, and hand out the same objects each time.
-        self.layers = cache(self._layers)
-        self._claims = cache(self._collective)
-        self._claims_in = lru_cache(maxsize=256)(SliceClaims)
-        self._finer = cache(lambda claims: claims.finer())
-        self._limited = cache(
-            lambda part, cap: retained_mean(replace(part, cap=min(cap, part.cap)))
-        )
+        self._tolerance, self._memory, self._reach = tolerance, Memory(), 0.0
+        # Programmes ask about the same layers again and again. These caches go with this object.
+        self._between, self.expected = cache(self._means_between), cache(self._expected)
+        self._slice_mean, self._claims = cache(self._mean_of_slice), cache(self._model_of_claims)
 
     def mean(self, cost: Cost, held: bool = False) -> float:
         """The expected `cost`; if `held`, without the tops of claims too rare for a lattice."""
         if cost.total != WHOLE:
             return self.expected(cost._replace(total=WHOLE), cost.total, held)
-        return sum(self._line_mean(cost, index, held) for index in range(len(cost.lines)))
+        mean = 0.0
+        for index, line in enumerate(cost.lines):
+            if line.total != WHOLE:
+                mean += self.mean(cost.only(index, line), held)
+            else:
+                mean += sum(self._slice_mean(index, piece, held) for piece in line.slices)
+                mean += line.attritional[0]
+        return mean
 
-    def expected(self, cost: Cost, schedule: Schedule, held: bool = False) -> float:
-        """The mean of a `schedule` of the `cost`."""
-        if schedule.is_linear:
-            return schedule.slopes[0] and schedule.slopes[0] * self.mean(cost, held)
-        means = self.layers(cost, schedule.knots).means
-        above = schedule.slopes[-1] and max(self.mean(cost, held) - means.sum(), 0)
-        return float(means @ schedule.slopes[:-1] + schedule.slopes[-1] * above)
+    def chances(self, cost: Cost, exceeded: float, reached: float) -> tuple[float, float]:
+        """The chance that a `cost` is above one amount, and that it is at least another."""
+        amounts = np.array([exceeded, reached * (1 - 1e-10)])
+
+        def read(curve: Curve) -> _Reading:
+            chances = (1 - curve.cdf(amounts)) * (amounts < math.inf)
+            return _Reading(chances, np.zeros(2), np.full(2, _CHANCE_SCALE))
+
+        top = reached if reached < math.inf else exceeded
+        above, at_least = self._read(cost, top, read, "A cover's chances")[0].tolist()
+        return above, at_least
 
     def law(self, cost: Cost, summands: Sequence[Cost] = ()) -> Distribution:
-        """The law of a `cost`, or else of the sum of `summands` that are seldom far from it.
+        """The law of a `cost`, or else of the sum of `summands` that seldom differs from it.
 
         That sum has no transform, so its difference from the `cost` is simulated.
         """
-        model = self._model(cost, lambda _, compute: compute(), self.mean(cost, held=True))
+        held = self.mean(cost, held=True)
+        model = replace(self._model(cost, self._tolerance), mean=held)
         try:
             found = solver.solve(model, self._tolerance, model.levels)
         except LatticeTooLargeError:
             raise InputError(_TOO_LARGE) from None
-        curve, accuracy, mean = found._curve, found.accuracy, self.mean(cost)
+        curve, accuracy = found._curve, found.accuracy
         if summands:
             curve, error = shifted(curve, self._years.shifts(cost, summands))
             worst = max(error, accuracy.quantile_error)
             accuracy = replace(accuracy, exact=False, quantile_error=worst, sampling_error=error)
-            _warn(error, self._tolerance, _SIMULATED + "Its quantiles")
-        beyond = max(mean - model.mean, 0.0)
-        variance, third = np.add(
-            [curve.mean_and_std()[1] ** 2, third_moment(curve)], self._tail(cost)
-        )
-        whole = Moments(sum(map(self.mean, summands)) if summands else mean, variance, third)
-        return Distribution(curve, whole, model.support, accuracy, beyond)
+            _warn(_SIMULATED, error, self._tolerance)
+        on_curve = curve.mean_and_std()[1] ** 2, third_moment(curve)
+        variance, third = np.add(on_curve, self._tail_moments(cost)).tolist()
+        whole = Moments(sum(map(self.mean, summands or [cost])), variance, third)
+        support = (0.0, math.inf) if summands else model.support
+        return Distribution(curve, whole, support, accuracy, max(self.mean(cost) - held, 0.0))
 
     def risk(self, cost: Cost, levels: Floats, summands: Sequence[Cost] = ()) -> Risk:
-        """The value at risk and its tail mean, from a lattice that reaches no further than they do.
+        """The value at risk and the mean beyond it, from a lattice that reaches no further.
 
         Costs that are asked about in their sorted order share the most work. The `summands` are
         as for `law`.
@@ -131,157 +128,144 @@ class Costing:
         if not held:
             return Risk(0 * levels, 0 * levels, 0.0)
 
-        def read(model: TowerModel, step: float) -> tuple[Floats, Floats, Floats]:
+        def read(model: TowerModel, step: float) -> _Reading:
             curve = model.up_to(step, reach)
-            var = curve.ppf(levels) if curve.upto[-1] > levels.max() else math.nan * levels
-            beneath = curve.layer_above(0 * levels) - curve.layer_above(var)
-            figures = np.array([var, var + (held - beneath) / (1 - levels)])
-            hidden = np.array([model.error_at(var, step), 0 * levels])
-            return figures, hidden, np.maximum(np.abs(figures - held), _DIFFERENCE * held)
+            if curve.upto[-1] <= levels.max():
+                raise _OutOfReachError
+            var = curve.ppf(levels)
+            above = curve.layer_above(np.append(0.0, var))
+            figures = np.array([var, var + (held - above[0] + above[1:]) / (1 - levels)])
+            hidden = np.array([model.error_between(var, var, step), 0 * levels])
+            return _Reading(figures, hidden, _capital(figures, held))
 
-        # Lattices whose reach is a power of two are the same for many costs.
-        reach, error = _power_of_two(self._reach or 2 * held) / 2, math.nan
-        while math.isnan(error):
-            reach *= 2
-            model = self._model(cost, self._memory)
-            (var, tvar), _, error = _settle(model, reach / FIRST_POINTS, read, self._tolerance)
+        # Lattices that reach to a power of two are the same for many costs.
+        reach = 2.0 ** math.ceil(math.log2(self._reach or 2 * held))
+        while True:
+            try:
+                model = self._model(cost, self._tolerance)
+                (var, tvar), _, error = _settle(model, reach / _FIRST_POINTS, read)
+                break
+            except _OutOfReachError:
+                reach *= 2
         self._reach = cost.total.reach(var.max())
         tvar += (self.mean(cost) - held) / (1 - levels)
         if summands:
-            (on_var, on_tvar), spread = self._years.shifts(cost, summands).of_measures(levels)
-            var, tvar, mean = var + on_var, tvar + on_tvar, sum(map(self.mean, summands))
-            scales = np.maximum(np.abs([var - mean, tvar - mean]), _DIFFERENCE * held)
-            error = max(error, float(np.max(spread / scales)))
+            shifts, spread = self._years.shifts(cost, summands).of_measures(levels)
+            var, tvar = measures = np.array([var, tvar]) + shifts
+            error = max(error, np.max(spread / _capital(measures, sum(map(self.mean, summands)))))
         return Risk(var, tvar, error)
 
-    def _layers(self, cost: Cost, knots: tuple[float, ...]) -> Layers:
-        model, amounts, mean = self._model(cost), np.array(knots), self.mean(cost, held=True)
-        if not mean:
-            return Layers(np.zeros(len(knots) - 1), 0 * amounts, 1.0 * (amounts == 0))
-        # A knot at zero alone still needs a lattice on the scale of the losses.
-        reach = cost.total.reach(knots[-1]) or model.typical_cost
-        chances = np.full(2 * len(knots), _CHANCE_SCALE)
+    def _expected(self, cost: Cost, schedule: Schedule, held: bool = False) -> float:
+        """The mean of a `schedule` of the `cost`."""
+        *slopes, last = schedule.slopes
+        if schedule.is_linear:
+            return last and last * self.mean(cost, held)
+        means = self._between(cost, schedule.knots)
+        return float(means @ slopes + (last and last * max(self.mean(cost, held) - means.sum(), 0)))
 
-        def read(model: TowerModel, step: float) -> tuple[Floats, Floats, Floats]:
-            curve = (
-                model.tabulate(model.divisor, math.inf)
-                if model.divisor
-                else model.up_to(step, reach)
-            )
-            means = -np.diff(curve.layer_above(amounts))
-            above = max(mean - means.sum(), _DIFFERENCE * mean)
-            scales = np.minimum(np.maximum(means, _REMOTE * np.diff(amounts)), above)
-            figures = np.concatenate([means, 1 - curve.cdf(amounts), _reaching(curve, amounts)])
-            return figures, 0 * figures, np.append(scales, chances)
+    def _means_between(self, cost: Cost, knots: tuple[float, ...]) -> Floats:
+        """What the `cost` is expected to put between each knot and the next."""
+        mean = self.mean(cost, held=True)
 
-        tolerance = min(self._tolerance, TOLERANCE)
-        figures, move, error = _settle(model, model.first_step(reach), read, tolerance)
-        _warn(error, tolerance, "A cover's figures")
-        # The error in a mean falls with the square of the step, so a third of the last move remains.
-        means = np.maximum(figures + move / 3, 0)[: len(knots) - 1]
-        return Layers(means, *np.clip(figures[len(means) :], 0, 1).reshape(2, -1))
+        def read(curve: Curve) -> _Reading:
+            means = -np.diff(curve.layer_above(np.array(knots)))
+            # Both what a cover pays and what lies above it must be right.
+            paid = means[1:].sum() if means.size > 1 else means[0]
+            scale = min(paid, max(mean - means.sum(), _DIFFERENCE * mean))
+            return _Reading(means, 0 * means, np.maximum(scale, _REMOTE * knots[-1]))
 
-    def _line_mean(self, cost: Cost, index: int, held: bool) -> float:
-        line, part = cost.lines[index], (self._held if held else self._parts)[index]
-        if line.total != WHOLE:
-            return self.mean(cost.only(index, line), held)
-        mean = line.attritional[0]
-        for piece in line.slices:
-            if not piece.cost.is_linear:
-                losses = cost.only(index, LineCost.of([piece._replace(cost=WHOLE)]))
-                mean += self.expected(losses, piece.cost, held)
-            elif slope := piece.cost.slopes[0]:
-                mean += slope * (self._limited(part, piece.end) - self._limited(part, piece.start))
-        return mean
+        means, move = self._read(cost, knots[-1], read, "A cover's expected recovery")
+        # A mean's error falls with the square of the step, so a third of the last move remains.
+        return np.maximum(means + move / 3, 0)
 
-    def _tail(self, cost: Cost) -> Floats:
-        """What the tops of the rarest claims add to the variance and the third moment."""
+    def _read(
+        self, cost: Cost, top: float, read: Callable[[Curve], "_Reading"], what: str
+    ) -> tuple[Floats, Floats]:
+        """Figures from the law of a `cost` beneath `top`, and their last move."""
+        # A mean enters the tail value at risk magnified, so it needs more than a loose tolerance.
+        model = self._model(cost, max(self._tolerance / 10, min(self._tolerance, TOLERANCE)))
+        if model.divisor:
+            return read(model.tabulate(model.divisor, math.inf)).figures, np.zeros(1)
+        reach = cost.total.reach(top) or model.typical_claim
+        figures, move, error = _settle(
+            model, model.first_step(reach), lambda each, step: read(each.up_to(step, reach))
+        )
+        _warn(what, error, model.tolerance)
+        return figures, move
+
+    def _mean_of_slice(self, index: int, piece: Slice, held: bool) -> float:
+        if not piece.cost.is_linear:
+            losses = LineCost.of([piece._replace(cost=WHOLE)])
+            alone = Cost((losses,) * len(self._parts)).only(index, losses)
+            return self.expected(alone, piece.cost, held)
+        part, slope = (self._held if held else self._parts)[index], piece.cost.slopes[0]
+        beneath, through = (retained_mean(part.with_cap(min(end, part.cap))) for end in piece[:2])
+        return slope and slope * (through - beneath)
+
+    def _tail_moments(self, cost: Cost) -> Floats:
+        """What the tops of the rarest claims add to the variance and to the third moment."""
         added = np.zeros(2)
         for line, part, held in zip(cost.lines, self._parts, self._held, strict=True):
-            slopes = line.slices[-1].cost, line.total, cost.total
-            if slope := math.prod(schedule.slopes[-1] for schedule in slopes):
+            schedules = line.slices[-1].cost, line.total, cost.total
+            if slope := math.prod(schedule.slopes[-1] for schedule in schedules):
                 added += np.subtract(moments([part]), moments([held]))[1:] * [slope**2, slope**3]
         return added
 
-    def _model(
-        self, cost: Cost, remember: Remember | None = None, mean: float = math.nan
-    ) -> TowerModel:
+    def _model(self, cost: Cost, tolerance: float) -> TowerModel:
         pairs = enumerate(zip(cost.lines, self._parts, strict=True))
         live = tuple(index for index, (line, part) in pairs if line.cap and not part.is_empty)
-        remember = remember or (lambda _, compute: compute())
-        return TowerModel(
-            self._held, cost, live, self._claims(live), self._finer, remember, self._claims_in, mean
-        )
+        claims = self._claims(live, tolerance) if live else None
+        return TowerModel(self._held, cost, live, claims, self._memory, tolerance)
 
-    def _collective(self, live: tuple[int, ...]) -> CollectiveModel | None:
-        parts = [self._parts[index] for index in live]
-        return CollectiveModel(parts, self._tolerance, 0.0) if parts else None
+    def _model_of_claims(self, live: tuple[int, ...], tolerance: float) -> CollectiveModel:
+        return CollectiveModel(
+            [self._parts[index] for index in live], tolerance, in_proportion=False
+        )
 
     @cached_property
     def _years(self) -> Years:
-        return Years(self._held)
+        return Years(self._held, self._memory)
 
 
-_SIMULATED = (
-    "A stop-loss acts on claims that also cost reinstatement premiums, so the net cost is partly "
-    "simulated. "
-)
+class _Reading(NamedTuple):
+    """Some figures, any errors in them that halving the step hides, and what errors are beside."""
+
+    figures: Floats
+    hidden: Floats
+    scales: Floats
+
+
+class _OutOfReachError(Exception):
+    """The lattice ends before a quantile that is wanted."""
 
 
 def _settle(
-    model: TowerModel, step: float, read: Read, tolerance: float
+    model: TowerModel, step: float, read: Callable[[TowerModel, float], _Reading]
 ) -> tuple[Floats, Floats, float]:
-    """Refine until some figures settle: the figures, their last move, and their largest error.
-
-    If a figure is NaN, so is the error.
-    """
-    figures, move, error = None, np.zeros(1), math.inf
+    """Refine until what is `read` settles: the figures, their last move, and their largest error."""
+    error = math.inf
     try:
         figures, _, scales = read(model, step)
-        while error > tolerance and not np.isnan(figures).any():
+        while error > model.tolerance:
             misfit = 0.0
             if finer := model.finer():
-                closer = read(finer, step)[0]
-                if (misfit := float(np.max(np.abs(closer - figures) / scales))) > tolerance:
+                closer = read(finer, step).figures
+                if (misfit := np.max(np.abs(closer - figures) / scales)) > model.tolerance:
                     model, figures = finer, closer
                     continue
             latest, hidden, scales = read(model, step := step / 2)
             figures, move = latest, latest - figures
-            error = max(float(np.max(np.maximum(np.abs(move), hidden) / scales)), misfit)
+            error = max(np.max(np.maximum(np.abs(move), hidden) / scales), misfit)
     except LatticeTooLargeError:
         if error == math.inf:
             raise InputError(_TOO_LARGE) from None
-    assert figures is not None
-    return figures, move, math.nan if np.isnan(figures).any() else error
+    return figures, move, float(error)
 
 
-def _reaching(curve: Curve, amounts: Floats) -> Floats:
-    return np.where(amounts > 0, 1 - curve.cdf(amounts * (1 - 1e-10)), 1.0)
+def _capital(measures: Floats, mean: float) -> Floats:
+    return np.maximum(np.abs(measures - mean), _DIFFERENCE * mean)
 
 
-def _power_of_two(amount: float) -> float:
-    return 2.0 ** math.ceil(math.log2(amount))
-
-
-def _warn(error: float, tolerance: float, what: str) -> None:
+def _warn(what: str, error: float, tolerance: float) -> None:
     if error > tolerance:
         warnings.warn(f"{what} may be out by {error:.3%}.", AccuracyWarning, stacklevel=2)
-
-
-class _Memory:
-    """Arrays and tuples of them, of which the least recently used are forgotten."""
-
-    def __init__(self) -> None:
-        self._kept: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-        self._bytes = 0
-
-    def __call__(self, key: Hashable, compute: Callable[[], Any]) -> Any:
-        if (entry := self._kept.get(key)) is not None:
-            self._kept.move_to_end(key)
-            return entry[0]
-        value = compute()
-        size = sum(each.nbytes for each in (value if isinstance(value, tuple) else [value]))
-        self._kept[key], self._bytes = (value, size), self._bytes + size
-        while self._bytes > _MEMORY_BYTES:
-            self._bytes -= self._kept.popitem(last=False)[1][1]
-        return value

@@ -90,6 +90,13 @@ class Slice(NamedTuple):
         """The most that one claim puts in the slice."""
         return self.end - self.start
 
+    def narrowed(self) -> tuple["Slice", ...]:
+        """The same cost in two slices, if one claim can go on beyond the last knot."""
+        middle = self.start + self.cost.knots[-1]
+        if self.cost.is_linear or middle >= self.end * (1 - 1e-12):
+            return (self,)
+        return self._replace(end=middle), Slice(middle, self.end, WHOLE.times(self.cost.slopes[-1]))
+
 
 class LineCost(NamedTuple):
     """A line's cost: `total` of the sum of its slices' costs and its attritional claims.
@@ -113,7 +120,7 @@ class LineCost(NamedTuple):
         for layer in (*sorted(layers), Slice(math.inf, math.inf, elsewhere)):
             if layer.start > reached and not math.isclose(layer.start, reached, rel_tol=1e-12):
                 slices.append(Slice(reached, layer.start, elsewhere))
-            slices.append(layer)
+            slices.extend(layer.narrowed())
             reached = layer.end
         return cls(tuple(slices[:-1]))
 

@@ -3,6 +3,8 @@
 import math
 import reprlib
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -53,8 +55,7 @@ class Severity:
             self._source, self._ppf = None, self._atom_ppf
         else:
             self._ppf = self._source_ppf
-            self._support = _support(source)
-            self._survival = Survival.of_function(source.sf, *self._support)
+            self._support, self._survival = _continuous(source)
 
     @property
     def has_atoms(self) -> bool:
@@ -187,6 +188,34 @@ def _atoms(source: Any) -> tuple[Floats, Floats]:
         raise InputError("severity must be a flat list of at least one claim.")
     amounts, counts = np.unique(claims, return_counts=True)
     return amounts, counts / claims.size
+
+
+def _continuous(source: Any) -> tuple[tuple[float, float], Survival]:
+    """A continuous severity's support and survival function, remembered for SciPy's families."""
+    family = type(getattr(source, "dist", None))
+    if family.__module__ == "scipy.stats._continuous_distns" and family.__name__.endswith("_gen"):
+        parameters = (source.dist.a, source.dist.b, *source.args, *source.kwds.values())
+        if all(isinstance(each, int | float) for each in parameters):
+            return _remembered(_Family(source, (family, *source.kwds, *parameters)))
+    return _tabulated(source)
+
+
+def _tabulated(source: Any) -> tuple[tuple[float, float], Survival]:
+    support = _support(source)
+    return support, Survival.of_function(source.sf, *support)
+
+
+@dataclass(frozen=True)
+class _Family:
+    """A frozen distribution, which equals any other with the same family and parameters."""
+
+    source: Any = field(compare=False)
+    key: tuple[Any, ...]
+
+
+@lru_cache(maxsize=32)
+def _remembered(family: _Family) -> tuple[tuple[float, float], Survival]:
+    return _tabulated(family.source)
 
 
 def _support(source: Any) -> tuple[float, float]:

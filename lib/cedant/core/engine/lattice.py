@@ -71,7 +71,8 @@ class Lattice:
 
     def invert(self, transform: Complexes) -> Floats:
         """The masses from `first` to `last` of the law with this transform."""
-        masses = np.roll(fft.irfft(transform, self.size), -self.first)[: self.last - self.first + 1]
+        circle, start = fft.irfft(transform, self.size), self.first % self.size
+        masses = np.concatenate([circle[start:], circle[:start]])[: self.last - self.first + 1]
         return masses * np.exp(self.tilt * np.arange(masses.size)) if self.tilt else masses
 
 

@@ -32,7 +32,8 @@ class _Marginal:
         self.part = part
         scales, self.weights = _scales(part)
         count, spread = part.count, part.count_variance
-        first, second, third = (count * part.moment(scales, order) for order in (1, 2, 3))
+        capped = part.survival.moments(part.cap / scales, 3)
+        first, second, third = (count * scales**k * capped[k - 1] for k in (1, 2, 3))
         self.moments = Moments(float(self.weights @ first), math.inf, math.inf)
         if np.isinf(second).any():
             return
@@ -115,12 +116,6 @@ def mean_between(lower: Part, upper: Part) -> float:
     if ceded < math.inf:
         return max(ceded_mean(lower) - ceded, 0.0)
     return retained_mean(upper) - retained_mean(lower)
-
-
-def chance_of_cap(part: Part) -> float:
-    """The chance that one claim exceeds the cap."""
-    scales, weights = _scales(part)
-    return float(weights @ part.survival(part.cap / scales))
 
 
 def _scales(part: Part) -> tuple[Floats, Floats]:

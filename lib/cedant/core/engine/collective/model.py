@@ -150,6 +150,8 @@ class CollectiveModel(Model):
         # A scale smooths the severity's corners, and so do many claims unless they are atoms.
         if self.is_scaled or not (has_atoms or self.has_few_claims):
             return np.zeros_like(amounts)
+        if self.from_level >= 0.5 and not self.has_few_claims:
+            return np.full_like(amounts, min(step, *(part.widest_gap for part in self.parts)))
         corners = np.concatenate([part.survival.corners for part in self.parts])
         # Corners add up only if they are atoms, and then no more often than there are claims.
         times = 2 + has_atoms * (self._most_claims + 6 * math.sqrt(self._most_claims) + 4)
@@ -228,8 +230,8 @@ class CollectiveModel(Model):
     def quadrature(self) -> Quadrature:
         """The scales over which the transform is averaged."""
         # The mean of a lognormal comes from about sigma standard deviations further out.
-        reach = -special.ndtri(self._negligible / 10) + max(part.sigma for part in self.parts)
-        reach = min(reach, REACH)
+        for_mean = max(part.sigma for part in self.parts) - special.ndtri(self.tolerance / 10)
+        reach = min(max(-special.ndtri(self._negligible), for_mean), REACH)
         return Quadrature(
             self.parts, self._fineness, reach, self.has_few_claims, self._in_proportion, self._seed
         )
@@ -257,13 +259,14 @@ class CollectiveModel(Model):
 
         The bounds treat the total as lognormal, and were chosen by trial against gamma claims.
         """
-        if self.has_few_claims or (sigma := self._log_spread()) == math.inf:
+        if self.has_few_claims or (sigma := self._log_spread) == math.inf:
             return 0.0
         width = self.usual_total * math.exp(-5 * sigma) * sigma / math.sqrt(len(self.parts))
         claims = sum(part.count for part in self.parts)
         longest = width * max(math.sqrt(0.1 * sigma), claims ** (-1 / 3))
         return min(longest, self.usual_total * math.exp(-7 * sigma) / 8)
 
+    @cached_property
     def _log_spread(self) -> float:
         """The sigma of a lognormal like the total, on the side where quantiles are wanted."""
         if self.from_level >= 0.5:
@@ -279,7 +282,7 @@ class CollectiveModel(Model):
     @cached_property
     def _likely_caps(self) -> list[float]:
         """The caps that claims do reach, the most often reached first."""
-        rates = [(part.count * cumulants.chance_of_cap(part), part.cap) for part in self._held]
+        rates = [(part.capped_count, part.cap) for part in self._held]
         return [cap for rate, cap in sorted(rates, reverse=True) if rate > 1e-9]
 
     def _outline(self, score: float, side: int) -> tuple[Floats, Floats]:

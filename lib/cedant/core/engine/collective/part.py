@@ -20,7 +20,11 @@ _FAINT = 1e-13
 _NEVER = 1e-10
 # A sum of more claims than this has a density with two derivatives, whatever their corners.
 _FEW = 3
+# Fewer different amounts than this can ripple together at lengths that are not gaps between them.
+_VARIED = 30
+# The scores of the scale at which a part is summarised, their weights, and the index of 5.
 _SCORES = np.linspace(-3, REACH, 21)
+_WEIGHTS, _VERY_HIGH = special.softmax(-(_SCORES**2) / 2), 16
 _OUTLINE = np.linspace(0, 1, 100)
 
 
@@ -123,23 +127,41 @@ class Part:
         sizes, chances = _outline(self.survival, self.cap / scale)
         return scale * sizes, self.extreme_count(side) * chances
 
-    @cached_property
+    @property
     def capped_share(self) -> float:
         """The share of claims that reach the cap in a year of very high severity."""
-        return float(self.survival(np.array(self.cap / self.scale(REACH - 2) * (1 - 1e-13))))
+        return float(self._capped_shares[_VERY_HIGH if self.sigma else 0])
+
+    @property
+    def capped_count(self) -> float:
+        """About how many claims are expected to reach the cap."""
+        return self.count * self._average(self._capped_shares)
 
     @cached_property
     def chance_of_few(self) -> float:
         """The chance of so few claims beneath the cap that their sum is not smooth."""
-        scores = _SCORES if self.sigma else np.zeros(1)
-        capped = self.survival(self.cap / np.exp(self.centre + self.sigma * scores) * (1 - 1e-13))
-        beneath = self.count * np.maximum(self.positive_share - capped, 0)
+        beneath = self.count * np.maximum(self.positive_share - self._capped_shares, 0)
         if (variance := self.count_variance) * self.count < 1e-6:
             chances = special.pdtr(_FEW, beneath)
         else:
             chances = special.betainc(1 / variance, _FEW + 1, 1 / (1 + variance * beneath))
-        weights = np.exp(-(scores**2) / 2)
-        return float(chances @ weights / weights.sum())
+        return self._average(chances)
+
+    @cached_property
+    def widest_gap(self) -> float:
+        """About the widest gap that atoms leave between likely totals, if claims are many.
+
+        Atoms that are nearly all multiples of a gap leave ripples of that length in the total.
+        Their height is the count's generating function at the claim's transform there.
+        """
+        edges, top = self.survival.edges, min(self.cap, self.survival.steps_end)
+        spread_out = max(float(self.survival(np.array(top))) - self.capped_share, 0)
+        atoms = int(np.searchsorted(edges, top)) - 1
+        if atoms < _VARIED:
+            return math.inf if self.chance_that_all(1 - spread_out) > _NEVER else 0.0
+        gaps, misfits = self.survival.periods
+        heights = [self.chance_that_all(1 - spread_out - each) for each in misfits[atoms]]
+        return float(np.max(gaps * heights))
 
     @cached_property
     def gathers_at_cap(self) -> bool:
@@ -190,8 +212,16 @@ class Part:
 
     @cached_property
     def _usual_moments(self) -> tuple[float, float]:
-        top = np.array(min(self._usual_claim, self.cap))
-        return float(self.survival.moment(top, 1)), float(self.survival.moment(top, 2))
+        mean, square = self.survival.moments(np.array(min(self._usual_claim, self.cap)), 2)
+        return float(mean), float(square)
+
+    @cached_property
+    def _capped_shares(self) -> Floats:
+        scales = np.exp(self.centre + self.sigma * _SCORES) if self.sigma else np.ones(1)
+        return self.survival(self.cap / scales * (1 - 1e-13))
+
+    def _average(self, by_score: Floats) -> float:
+        return float(by_score @ _WEIGHTS if self.sigma else by_score[0])
 
 
 @lru_cache(maxsize=256)

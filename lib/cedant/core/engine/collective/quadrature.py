@@ -31,7 +31,7 @@ _GRID_DIMENSIONS = 3
 # Limits that keep one transform to a few seconds and a few hundred megabytes.
 _MAX_NODES, _MAX_WEIGHTS, _MAX_WORK, _MAX_STORED, _MAX_PRODUCTS = 2**17, 2**24, 2**26, 2**24, 2**35
 # Arrays of this many numbers stay in the processor's cache.
-_BATCH = 2**16
+_BATCH, _ROWS = 2**15, 2**7
 
 Conditional = Callable[[Part, Floats], Complexes]
 """A part's transform, with a row for each of some scales, cut short where it has died away."""
@@ -106,6 +106,8 @@ class Quadrature:
     def average(self, conditionals: Sequence[Conditional], frequencies: Floats) -> Complexes:
         """The total's transform at these angular `frequencies`, as far as it stays alive."""
         band = frequencies.size
+        if len(self.grids) == 1 and not self.grids[0].part.sigma:
+            return conditionals[0](self.grids[0].part, self.grids[0].scales)[0]
         if 2 * band * max(grid.scales.size for grid in self.grids) > _MAX_WORK:
             raise LatticeTooLargeError
         factors = []
@@ -198,6 +200,8 @@ def _shared_spacings(parts: Sequence[Part], fineness: float, has_few_claims: boo
         # Lumps in several parts add their sharpness in full. Corners are softened in a sum.
         lumpy = np.array([part.survival.largest_atom > 0 for part in parts])
         rates = np.hypot(sharpest[lumpy].sum(axis=0), np.linalg.norm(sharpest[~lumpy], axis=0))
+        # Only a small part of the law is that sharp. By trial, 0.6 seldom needs refining.
+        rates *= 0.6
     else:
         # The parts' shares of the total are tried four standard deviations along each axis.
         moves = 4 * np.vstack([shared.T, -shared.T])
@@ -259,7 +263,7 @@ def _factor(
     rows = max(_BATCH // frequencies.size, len(grid.weights) // 4 * at_once, 1)
     for first in range(0, grid.scales.size, rows):
         some = slice(first, first + rows)
-        batch = conditional(grid.part, grid.scales[some])[:, :band]
+        batch = np.ascontiguousarray(conditional(grid.part, grid.scales[some]))[:, :band]
         if grid.rate:
             rates = grid.rate * grid.scales[some]
             kept = frequencies[: batch.shape[1]]
@@ -278,17 +282,26 @@ def _average_product(
 ) -> Complexes:
     if band * sum(weights.size for weights, _ in factors if weights is not None) > _MAX_PRODUCTS:
         raise LatticeTooLargeError
-    total, columns = np.empty(band, dtype=complex), max(_BATCH // chances.size, 32)
-    for first in range(0, band, columns):
-        some = slice(first, min(first + columns, band))
-        product = np.ones((chances.size, some.stop - first), dtype=complex)
+    total, columns = np.zeros(band, dtype=complex), max(_BATCH // min(chances.size, _ROWS), 1)
+    for first in range(0, chances.size, _ROWS):
+        nodes, blocks = slice(first, first + _ROWS), []
         for weights, transforms in factors:
-            block = transforms[:, some]
-            product *= block if weights is None else _weighted(weights, block)
-        total[some] = _weighted(chances, product)
+            if weights is None:
+                blocks.append((None, transforms[nodes] if len(transforms) > 1 else transforms))
+            else:
+                # Neighbouring nodes give weight to only a stretch of the grid.
+                used = np.flatnonzero(chances[nodes] @ np.abs(weights[nodes]) > 1e-14)
+                scales = slice(used.min(initial=len(transforms)), used.max(initial=0) + 1)
+                blocks.append((weights[nodes, scales], transforms[scales]))
+        for start in range(0, band, columns):
+            some = slice(start, min(start + columns, band))
+            product = np.ones((chances[nodes].size, some.stop - start), dtype=complex)
+            for weights, rows in blocks:
+                product *= rows[:, some] if weights is None else _weighted(weights, rows[:, some])
+            total[some] += _weighted(chances[nodes], product)
     return total
 
 
 def _weighted(weights: Floats, transforms: Complexes) -> Complexes:
     """``weights @ transforms``, in half the work of a complex product."""
-    return (weights @ np.ascontiguousarray(transforms).view(float)).view(complex)
+    return (weights @ transforms.view(float)).view(complex)

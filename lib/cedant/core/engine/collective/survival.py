@@ -79,27 +79,34 @@ class Survival:
         return _smoothed(self, width) if self.corners.size else self
 
     def __call__(self, x: Floats, derivative: int = 0) -> Floats:
+        """P(X > x), or a `derivative` of it."""
         end = self.edges[-1]
         inside = self._polynomial(np.minimum(np.maximum(x, 0), end) / self._unit, derivative)
         outside = 0.0
-        if self.remainder and np.any(x >= end):
+        if self.remainder and (x >= end).any():
             slopes = math.prod(-(self.index + k) / end for k in range(derivative))
-            outside = (
-                self.remainder * slopes * (end / np.maximum(x, end)) ** (self.index + derivative)
-            )
+            falls = (end / np.maximum(x, end)) ** (self.index + derivative)
+            outside = self.remainder * slopes * falls
         return np.where(x < end, inside / self._unit**derivative, outside)
 
     def moment(self, limit: Floats, order: int) -> Floats:
         """The mean of ``min(X, limit) ** order``."""
-        end = self.edges[-1]
-        inside = self._integral(order)(np.minimum(limit, end) / self._unit) * self._unit**order
+        return self.moments(limit, order)[-1]
+
+    def moments(self, limit: Floats, highest: int) -> list[Floats]:
+        """`moment` for each order from one to the `highest`."""
+        end, unit = self.edges[-1], self._unit
+        inside = _integrals(self, highest)(np.minimum(limit, end) / unit)
+        moments = [inside[..., k] * unit ** (k + 1) for k in range(highest)]
         if not self.remainder or not (limit > end).any():
-            return inside
-        # An index that differs from the order only by rounding must still diverge.
-        growth = order - self.index if abs(order - self.index) > 1e-5 else 1e-12
-        with np.errstate(over="ignore"):
-            stretch = np.expm1(growth * np.log(np.maximum(limit, end) / end)) / growth
-        return inside + order * self.remainder * end**order * stretch
+            return moments
+        for order in range(1, highest + 1):
+            # An index that differs from the order only by rounding must still diverge.
+            growth = order - self.index if abs(order - self.index) > 1e-5 else 1e-12
+            with np.errstate(over="ignore"):
+                stretch = np.expm1(growth * np.log(np.maximum(limit, end) / end)) / growth
+            moments[order - 1] += order * self.remainder * end**order * stretch
+        return moments
 
     def exceeded(self, chance: float) -> float:
         """The first edge, or amount in the tail, that is exceeded with at most this `chance`."""
@@ -134,6 +141,18 @@ class Survival:
         return float(self.edges[np.argmax(sloping)]) if sloping.any() else math.inf
 
     @cached_property
+    def periods(self) -> tuple[Floats, Floats]:
+        """Sixteen of the gaps between neighbouring atoms, and how far the atoms are from multiples.
+
+        Row i of the second array sums mass * (1 - cos(2 pi amount / gap)) over the first i atoms.
+        """
+        amounts = self.edges[1:][self.edges[1:] <= self.steps_end]
+        masses = -np.diff(self.coefficients[-1], append=self.remainder)[: amounts.size]
+        gaps = np.quantile(np.diff(amounts, prepend=0), np.linspace(0, 1, 16), method="nearest")
+        misfits = masses[:, None] * (1 - np.cos(2 * np.pi * amounts[:, None] / gaps))
+        return gaps, np.cumsum(np.vstack([0 * gaps, misfits]), axis=0)
+
+    @cached_property
     def overshoot(self) -> float:
         """The most by which the function rises anywhere, which only a smoothed one does."""
         values = self.coefficients[-1]
@@ -150,21 +169,19 @@ class Survival:
 
         edges = self.edges / self._unit
         powers = np.arange(len(self.coefficients))[::-1, None]
-        return PPoly(self.coefficients / np.diff(edges) ** powers, edges)
+        return PPoly.construct_fast(self.coefficients / np.diff(edges) ** powers, edges)
 
-    @cached_property
-    def _integrals(self) -> dict[int, Any]:
-        return {}
 
-    def _integral(self, order: int) -> Any:
-        """The integral of ``order * x**(order - 1) * P(X > x)`` from zero."""
-        if order not in self._integrals:
-            terms, edges = order * self._polynomial.c, self._polynomial.x
-            blank = np.zeros((1, edges.size - 1))
-            for _ in range(order - 1):
-                terms = np.vstack([terms, blank]) + np.vstack([blank, terms * edges[:-1]])
-            self._integrals[order] = type(self._polynomial)(terms, edges).antiderivative()
-        return self._integrals[order]
+@lru_cache(maxsize=128)
+def _integrals(survival: Survival, highest: int) -> Any:
+    """The integrals of ``k * x**(k - 1) * P(X > x)`` from zero, for k up to the `highest`."""
+    panels = survival._polynomial
+    terms = np.zeros((len(panels.c) + highest - 1, panels.x.size - 1, highest))
+    terms[highest - 1 :, :, 0] = panels.c
+    for k in range(1, highest):
+        # On a panel, x is its left edge plus the polynomial's variable.
+        terms[..., k] = np.roll(terms[..., k - 1], -1, axis=0) + terms[..., k - 1] * panels.x[:-1]
+    return panels.construct_fast(terms * np.arange(1, highest + 1), panels.x).antiderivative()
 
 
 @lru_cache(maxsize=64)
@@ -207,8 +224,8 @@ def _first_edges(
 ) -> tuple[Floats, float, float]:
     """Geometric edges over the support, the chance of passing the last, and the index there."""
     offsets = 2.0 ** np.arange(-150, 150)
-    chances = survival(low + offsets)
-    start = float(survival(np.array([low]))[0])
+    chances = survival(low + np.append(0, offsets))
+    start, chances = chances[0], chances[1:]
     if not (start > 0 and np.any(chances <= start / 2)):
         raise InputError("severity has no usable survival function: check its parameters.")
     median = offsets[np.argmax(chances <= start / 2)]

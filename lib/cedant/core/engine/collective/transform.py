@@ -46,8 +46,8 @@ class Spectrum:
         steps = math.ceil(min(part.cap / self.step * (1 - 1e-13), self.lattice.last + 1))
         amounts = np.minimum(np.arange(steps + 1) * self.step, part.cap) / scales[:, None]
         ratios = scales[:, None] / self.step
-        squares = part.survival.moment(amounts, 2) * ratios**2 if self.sharpened else None
-        return self.tails_from(part.survival.moment(amounts, 1) * ratios, squares)
+        moments = part.survival.moments(amounts, 1 + self.sharpened)
+        return self.tails_from(*(each * ratios**k for k, each in enumerate(moments, start=1)))
 
     @staticmethod
     def tails_from(means: Floats, squares: Floats | None = None) -> Floats:

@@ -22,6 +22,9 @@ def gamma_sf(shape, count, count_cv, severity_cv):
     (k, chances), sigma = counts(count, count_cv), sigma_of(severity_cv)
     if not sigma:
         return lambda x: chances @ special.gammaincc(k * shape, x)
+    if k[0] > 1000:
+        # The scale blends neighbouring counts, so one in ten stands for them all.
+        k, chances = k[::10], chances[::10] / chances[::10].sum()
     # The narrower of the two factors is integrated numerically, and the other in closed form.
     z = np.linspace(-7.5, 7.5, 61)
     weights = stats.norm.pdf(z) / stats.norm.pdf(z).sum()

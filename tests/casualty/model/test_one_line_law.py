@@ -190,10 +190,10 @@ def test_a_spliced_severity_matches_its_simulation():
 
 
 def test_a_shortfall_is_reported_and_covers_the_error(monkeypatch):
-    monkeypatch.setattr(quadrature, "_MAX_WORK", 800_000)
+    monkeypatch.setattr(quadrature, "_MAX_WORK", 2**21)
     company, sigma = CasualtyPortfolio([Line(0.5, [1000], severity_cv=0.2)]), math.log(1.04) ** 0.5
     with pytest.warns(AccuracyWarning, match="short of the tolerance"):
-        net = company.claims(tolerance=6e-4)
+        net = company.claims()
     k, chances = counts(0.5)
     factor = stats.lognorm(sigma, scale=1.04**-0.5)
     error = net.accuracy.quantile_error

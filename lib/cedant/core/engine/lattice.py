@@ -21,10 +21,11 @@ EXACT_POINTS = 2**22
 
 # A window leaves out at most exp(-32), about 1e-14, of the probability on either side.
 _WINDOW_EXPONENT = 32.0
-# Tilting shrinks what wraps round by exp(-27). Keeping only the first third of the
+# Tilting shrinks what wraps round by exp(-27), or 2e-12. Keeping only the first third of the
 # lattice magnifies rounding by no more than exp(9).
-_TILT_EXPONENT = 27.0
-_TILT_PADDING = 3
+_TILT = 27.0, 3.0
+# Less than the upper tail wraps round, so exp(-14) will do there. Rounding grows to about 1e-10.
+_TILT_FOR_TAIL = 14.0, 1.15
 _SLOPES = np.linspace(0, 1, 40)
 
 
@@ -45,17 +46,23 @@ class Lattice:
     tilt: float = 0.0
 
     @classmethod
-    def covering(cls, low: float, high: float, limit: float = math.inf) -> Self:
-        """A lattice for a law that lives on [low, high] and is wanted up to `limit`, in steps."""
+    def covering(
+        cls, low: float, high: float, limit: float = math.inf, *, for_tail: bool = False
+    ) -> Self:
+        """A lattice for a law that lives on [low, high] and is wanted up to `limit`, in steps.
+
+        One `for_tail` is shorter, and gives only upper tail probabilities, to about 1e-10.
+        """
         first, last = max(math.floor(low), 0), math.ceil(high)
-        tilted = _TILT_PADDING * (limit + 2) < last - first
+        exponent, padding = _TILT_FOR_TAIL if for_tail else _TILT
+        tilted = padding * (limit + 2) < last - first
         if tilted:
             first, last = 0, math.ceil(limit) + 1
-        needed = (last - first + 1) * (_TILT_PADDING if tilted else 1)
+        needed = math.ceil((last - first + 1) * (padding if tilted else 1))
         if needed > MAX_POINTS:
             raise LatticeTooLargeError
         size = fft.next_fast_len(needed, real=True)
-        return cls(first, last, size, _TILT_EXPONENT / size if tilted else 0.0)
+        return cls(first, last, size, exponent / size if tilted else 0.0)
 
     def subdivided(self, parts: int) -> Self:
         """The same circle with `parts` points to each step, for a transform that has died away."""

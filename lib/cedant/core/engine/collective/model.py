@@ -79,13 +79,13 @@ class CollectiveModel(Model):
     ) -> None:
         self._given, self._held = parts, [part.truncated() for part in parts]
         self.parts = on_fewest_factors(self._held)
-        self.tolerance, self.from_level = tolerance, from_level
+        self.tolerance, self.from_level, self.to_level = tolerance, from_level, to_level
         self._in_proportion = in_proportion
         self.is_scaled = any(part.sigma for part in parts)
         # A chance beneath this cannot move a quantile by the tolerance.
         self._negligible = tolerance * max(min(from_level, 1 - to_level), CHECKED_TAIL)
-        # The power was chosen by trial, so that the first two quadratures usually agree.
-        self._fineness, self._seed = (TOLERANCE / tolerance) ** 0.1, 0
+        # The log of the trapezoid rule's error falls with the square of the number of nodes.
+        self._fineness, self._seed = math.sqrt(math.log(tolerance / 10, TOLERANCE / 10)), 0
         chance_of_few = math.prod(part.chance_of_few for part in self.parts)
         self.has_few_claims = chance_of_few > 1e-3 * max(0.1 * from_level, CHECKED_TAIL)
         amounts, rates = self._outline(REACH, +1)
@@ -122,9 +122,11 @@ class CollectiveModel(Model):
 
     @property
     def likely_limit(self) -> float:
-        """Half as much again as a bad year of usual claims, and one claim more."""
+        """A bad year of usual claims, and the largest claim that such a year may have."""
         highs = [p.usual_total * (1 + 4 * p.usual_spread) * p.scale(3) for p in self.parts]
-        return 1.5 * sum(highs) + max(part.typical_claim for part in self.parts)
+        chance = max(1 - self.to_level, CHECKED_TAIL) / len(self.parts)
+        largest = [min(p.survival.exceeded(chance / p.count), p.cap) for p in self.parts]
+        return 1.2 * (sum(highs) + max(*largest, self.parts[0].typical_claim))
 
     @cached_property
     def divisor(self) -> float | None:
@@ -164,14 +166,11 @@ class CollectiveModel(Model):
         width = min(self.high - self.low, span)
         step = width / _FIRST_POINTS
         if width < _SMOOTH_POINTS * self._smooth_step:
-            step = min(step, self._smooth_step)
+            step = min(step, self._smooth_step, max(self._likely_step, step / 3))
         if self._likely_caps and any(part.gathers_at_cap for part in self.parts):
             # A step longer than the cap would hide the peaks from the check.
             affordable = width / _SMOOTH_POINTS / (1 if self.is_scaled else 16)
             step = min(step, max(self._likely_caps[0] / 2, self.tolerance * self.low, affordable))
-        if span == math.inf and not (self.from_level or self.is_scaled or self.has_few_claims):
-            # The lower tail seldom settles at the first halving, so a cheap law starts one later.
-            step /= 2
         return aligned_step(step, self._likely_caps, step / 4)
 
     def finer(self) -> Self | None:
@@ -213,7 +212,9 @@ class CollectiveModel(Model):
         """The lattice of this `step` that holds the totals up to `limit`."""
         # Sharing claims between neighbouring points widens the law, at most by this much.
         slack = 8 * math.sqrt(min(self._most_claims / 4, self._worst_mean / step)) + 16
-        lattice = Lattice.covering(self.low / step - slack, self.high / step + slack, limit / step)
+        low, high = self.low / step - slack, self.high / step + slack
+        for_tail = self.from_level >= 0.5 and self._negligible > 1e-8
+        lattice = Lattice.covering(low, high, limit / step, for_tail=for_tail)
         return Spectrum(lattice, step, sharpened=step <= self._smooth_step)
 
     def transform(self, spectrum: Spectrum, conditionals: Sequence[Conditional] = ()) -> Complexes:
@@ -255,23 +256,36 @@ class CollectiveModel(Model):
 
     @cached_property
     def _smooth_step(self) -> float:
-        """The longest step at which sharpening's false skewness is small beside the lower tail.
-
-        The bounds treat the total as lognormal, and were chosen by trial against gamma claims.
-        """
+        """The longest step that can be sharpened: a third of the spread, and far beneath a year."""
         if self.has_few_claims or (sigma := self._log_spread) == math.inf:
             return 0.0
-        width = self.usual_total * math.exp(-5 * sigma) * sigma / math.sqrt(len(self.parts))
-        claims = sum(part.count for part in self.parts)
-        longest = width * max(math.sqrt(0.1 * sigma), claims ** (-1 / 3))
-        return min(longest, self.usual_total * math.exp(-7 * sigma) / 8)
+        return self.usual_total * min(sigma * math.exp(-5 * sigma) / 3, math.exp(-7 * sigma) / 8)
+
+    @property
+    def _likely_step(self) -> float:
+        """A sharpened step h that should meet the tolerance.
+
+        Sharpening errs in the fourth cumulant, by 2 h^3 times the total if claims are smaller than
+        a step and by 11 h^4 / 30 a claim if not. Cornish and Fisher's series turns that into the
+        error of a quantile, here taken at the 0.0001% point.
+        """
+        sigma, count = self._log_spread, sum(part.count for part in self.parts)
+        if self.from_level < 0.5:
+            spread, error = sigma * math.exp(-5 * sigma), self.tolerance / 8
+        else:
+            # At the 99.5% point, and relative to its distance from the mean.
+            spread, error = sigma, 3 * self.tolerance * sigma
+        return (
+            self.usual_total * spread * max(error ** (1 / 3), (5 * error / count / sigma) ** 0.25)
+        )
 
     @cached_property
     def _log_spread(self) -> float:
         """The sigma of a lognormal like the total, on the side where quantiles are wanted."""
         if self.from_level >= 0.5:
-            spreads = [p.usual_total * math.hypot(p.usual_spread, p.sigma) for p in self.parts]
-            return math.hypot(*spreads) / self.usual_total
+            alone = [p.usual_total * math.hypot(p.usual_spread, p.own) for p in self.parts]
+            shared = sum((p.usual_total * p.shared for p in self.parts), np.zeros(1))
+            return math.hypot(*alone, *shared) / self.usual_total
         if not 0 < self.low < self.usual_total:
             return math.inf
         # The window ends eight standard deviations out for the claims, and `REACH` for the scale.

@@ -218,7 +218,7 @@ def _shared_nodes(spacings: Floats, reach: float, seed: int) -> tuple[Floats, Fl
     nodes = np.zeros((1, 0))
     for spacing in spacings[: 1 if sampled else None]:
         nodes = _pairs(nodes, _axis(spacing, reach)[:, None])
-        nodes = nodes[np.linalg.norm(nodes, axis=1) <= reach]
+        nodes = nodes[np.linalg.norm(nodes, axis=1) <= reach + spacing / 2]
     weights = np.exp(-(nodes**2).sum(axis=1) / 2)
     if sampled:
         sample = _normal_sample(spacings.size - 1, seed)
@@ -227,7 +227,7 @@ def _shared_nodes(spacings: Floats, reach: float, seed: int) -> tuple[Floats, Fl
 
 
 def _axis(spacing: float, reach: float) -> Floats:
-    count = math.floor(reach / spacing)
+    count = round(reach / spacing)
     if count > _MAX_NODES:
         raise LatticeTooLargeError
     return spacing * np.arange(-count, count + 1)

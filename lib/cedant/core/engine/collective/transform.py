@@ -19,8 +19,9 @@ _DEAD = 40.0
 class Spectrum:
     """The transforms of parts whose claims are shared between neighbouring multiples of `step`.
 
-    Sharing keeps the mean and adds variance. A `sharpened` spectrum takes it out again, cell by
-    cell. That suits a smooth total only, but lets the step exceed the claims themselves.
+    Sharing keeps the mean and adds variance. A `sharpened` spectrum shares each claim among four
+    points, by the weights of cubic interpolation, and so keeps three moments. Two of the weights
+    are negative. That suits a smooth total only, but lets the step exceed the claims themselves.
     """
 
     lattice: Lattice
@@ -46,19 +47,26 @@ class Spectrum:
         steps = math.ceil(min(part.cap / self.step * (1 - 1e-13), self.lattice.last + 1))
         amounts = np.minimum(np.arange(steps + 1) * self.step, part.cap) / scales[:, None]
         ratios = scales[:, None] / self.step
-        moments = part.survival.moments(amounts, 1 + self.sharpened)
+        moments = part.survival.moments(amounts, 3 if self.sharpened else 1)
         return self.tails_from(*(each * ratios**k for k, each in enumerate(moments, start=1)))
 
     @staticmethod
-    def tails_from(means: Floats, squares: Floats | None = None) -> Floats:
-        """`tails` from the mean, and to sharpen them the mean square, of min(X, k steps)."""
-        tails = np.zeros((len(means), means.shape[1] + 1))
-        tails[:, 1:-1] = passing = means[:, 1:] - means[:, :-1]
-        if squares is not None:
-            added_variance = passing * np.arange(1, 2 * passing.shape[1], 2)
-            added_variance -= squares[:, 1:] - squares[:, :-1]
-            tails[:, :-2] += added_variance / 4
-            tails[:, 2:] -= added_variance / 4
+    def tails_from(*moments: Floats) -> Floats:
+        """`tails` that keep the first one, two or three `moments` of min(X, k steps), in steps."""
+        cells = [each[:, 1:] - each[:, :-1] for each in moments]
+        k = np.arange(cells[0].shape[1])
+        tails = np.zeros((len(cells[0]), k.size + 2))
+        tails[:, 1:-1] = passing = cells[0]
+        # The terms of Bessel's interpolation formula, averaged over the claims in each cell.
+        if len(cells) > 1:
+            second = ((2 * k + 1) * passing - cells[1]) / 4
+            tails[:, :-2] += second
+            tails[:, 2:] -= second
+        if len(cells) > 2:
+            third = (cells[2] - (3 * k + 1.5) * cells[1] + (3 * k * (k + 1) + 0.5) * passing) / 6
+            tails[:, :-2] += third
+            tails[:, 1:-1] -= 2 * third
+            tails[:, 2:] += third
         return tails
 
     def claim(self, tails: Floats) -> Complexes:

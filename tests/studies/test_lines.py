@@ -142,8 +142,8 @@ def test_the_reconciliation_gives_each_reason_in_the_files_own_money(read):
     reading = read(FEW, {"years": [2019, 2021], "threshold": 300, "inflation": 0.5})
     assert steps(reading) == [
         ["Read", 5, 7_200],
-        ["Outside `years`", 1, 5_000],
-        ["Beneath the threshold of 1,012 at today's prices", 1, 100],
+        ["Outside the chosen years", 1, 5_000],
+        ["Beneath the threshold of 1,012, as adjusted", 1, 100],
         ["Used", 3, 2_100],
     ]
 

@@ -177,6 +177,7 @@ class Costs:
         net = law.law(parts_of(self.portfolio, retentions), self.tolerance, self.confidence)
         var, ceded = net.ppf(self.confidence), self.portfolio.expected_ceded(retentions)
         risk, loading = (net.mean(), var, net.std()), float(self.loadings @ ceded)
+        self._quantiles[key] = law.Quantile(var, net.accuracy.quantile_error, net.accuracy.step)
         self._evaluated[key] = Evaluation(
             retentions=key,
             mean=net.mean(),

@@ -20,7 +20,10 @@ from cedant.casualty.retention.valleys import above
 from cedant.core.checks import Floats
 
 ROUGH = 2e-3
-"""The tolerance at which to look for valleys. The first lattice that is tried usually meets it."""
+"""The tolerance at which to look for valleys: a fifth of the 1% by which choices are told apart."""
+
+ROUGH_TIE = ROUGH / 10
+"""Rough costs are seldom out by as much as this, so only a smaller saving counts as none."""
 
 CLOSE_STEPS = 24
 """Steps in a doubling near a minimum: the cost then rises by about the engine's tolerance."""

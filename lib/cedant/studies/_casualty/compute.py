@@ -51,7 +51,7 @@ def compute(scenario: CasualtyScenario, lines: ModelledLines) -> Findings:
         "choices": tables.choices(outcomes),
         "cost_curve": tables.cost_curve(costs, minima),
         "other_minima": tables.other_minima(costs, minima),
-        "what_if": what_if(costs, outcome, rate, sliding),
+        "what_if": what_if(exact, best, rate, sliding),
         **lines.tables(),
         "sensitivity": uncertainty.sensitivity(costs, lines, best, outcome.total_cost),
         "bootstrap": uncertainty.bootstrap(costs, lines, best),

@@ -8,13 +8,11 @@ import pandas as pd
 
 from cedant.casualty import CasualtyPortfolio
 from cedant.casualty.retention.costs import Costs
-from cedant.casualty.retention.search import ROUGH, Path
+from cedant.casualty.retention.search import ROUGH, ROUGH_TIE, Path
 from cedant.core.checks import Floats
 from cedant.studies.lines import ModelledLines
 
 _LEVELS = {"low": 0.05, "median": 0.5, "high": 0.95}
-# A rough quantile is seldom out by a tenth of its tolerance, so a smaller saving counts as none.
-_TIE = ROUGH / 10
 
 
 def bootstrap(costs: Costs, lines: ModelledLines, best: Floats) -> pd.DataFrame:
@@ -75,6 +73,6 @@ def _answer(
     Those lines keep their ratios, which is quick enough to repeat for every resample.
     """
     costs, lines = Costs(company, terms.confidence, terms.economics, ROUGH), list(moving)
-    retentions, least = Path(costs, best, lines, per_doubling=1, tie=_TIE).minima()[0]
+    retentions, least = Path(costs, best, lines, per_doubling=1, tie=ROUGH_TIE).minima()[0]
     kept = np.where(company.expected_ceded(retentions) > 0, retentions, math.inf)
     return kept[lines], least, extra_cost(costs.total(best), least)

@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cedant.casualty import Evaluation
 from cedant.casualty.retention.costs import Costs
-from cedant.casualty.retention.search import ROUGH
+from cedant.casualty.retention.search import ROUGH, ROUGH_TIE
 from cedant.casualty.retention.valleys import above
 from cedant.core.checks import Floats
 from cedant.core.formats import amount
@@ -23,15 +22,14 @@ _MOST_CHOICES = 10  # beside the recommendation and no reinsurance; more would n
 
 
 def what_if(
-    costs: Costs, recommended: Evaluation, rate: float, offered: Sequence[float]
+    costs: Costs, recommended: Floats, rate: float, offered: Sequence[float]
 ) -> pd.DataFrame:
     """A row for each confidence, cost of capital and choice.
 
     At the scenario's own `rate` its own economics apply, and at the others a plain cost of capital.
     """
-    choices, own = _choices(np.array(recommended.retentions), offered)
+    choices, own = _choices(recommended, offered)
     quantiles = [_quantiles(costs, each) for each in tracked(choices.values(), "Asking what if")]
-    quantiles[own][costs.confidence] = recommended.var
     outlines = [costs.outline(each) for each in choices.values()]
     # A rate that would read the same as the scenario's own gives way to it.
     terms = {
@@ -48,7 +46,7 @@ def what_if(
             ]
             stated = (level, price) == (costs.confidence, rate)
             # Of choices that cost the same, the last buys least reinsurance.
-            cheapest = np.flatnonzero(np.less_equal(totals, above(min(totals), costs.tolerance)))
+            cheapest = np.flatnonzero(np.less_equal(totals, above(min(totals), ROUGH_TIE)))
             best = own if stated else cheapest[-1]
             rows += [
                 (level, price, choice, total, index == best, stated)

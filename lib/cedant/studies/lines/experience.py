@@ -95,7 +95,7 @@ def experience_of(
         listed, year = _listed_years(keys, claims.period), claims.year
     position = np.clip(year - listed[0], 0, listed.size - 1)
     inside = rows & (year == listed[position])
-    left_out = {"Outside `years`": rows & ~inside}
+    left_out = {"Outside the chosen years": rows & ~inside}
 
     factors = _price_index(keys, listed) * _by_year(keys, "development", listed)
     amounts, threshold = claims.amount * factors[position], None
@@ -104,7 +104,7 @@ def experience_of(
         threshold = keys.threshold * float(factors.max())
     small = inside & (amounts < (threshold or 0))
     if threshold:
-        lifted = "" if threshold == keys.threshold else " at today's prices"
+        lifted = "" if threshold == keys.threshold else ", as adjusted"
         left_out[f"Beneath the threshold of {amount(threshold)}{lifted}"] = small
     kept = inside & ~small
     if not 0 < kept.sum() <= MAX_CLAIMS:

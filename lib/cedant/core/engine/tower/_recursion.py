@@ -26,7 +26,7 @@ from cedant.core.checks import Floats
 from cedant.core.engine.collective.model import CollectiveModel
 from cedant.core.engine.collective.part import Part
 from cedant.core.engine.collective.transform import Spectrum
-from cedant.core.engine.lattice import Complexes
+from cedant.core.engine.lattice import Complexes, LatticeTooLargeError
 from cedant.core.engine.tower._memory import Memory
 from cedant.core.engine.tower._rounding import lattice_for, masses_transform, point_transform
 from cedant.core.engine.tower._slice import Rows, SliceClaims
@@ -34,6 +34,8 @@ from cedant.core.engine.tower.costs import NOTHING, Slice
 
 # It saves little to learn that a count of claims above this is off the lattice.
 _MANY = 64
+# The most points in all the transforms of one slice: about half a minute's work.
+_MAX_WORK = 2**31
 # Where the lower slices' cost spans fewer steps than the first number, it is worked out once, on
 # about the second. Its rounding then adds a thousandth of the variance that the step would.
 _FEW_STEPS, _OWN_STEPS = 8, 256
@@ -147,6 +149,8 @@ class _Crossing:
         claims, band = self._claims, beneath.ratio.shape[1]
         count = max(len(beneath.rows) - 1, claims.exhausting)
         count = count and min(count, len(claims.chances_of_passing), self._most)
+        if count * claims.unit.sum() * self._spectrum.lattice.size > _MAX_WORK:
+            raise LatticeTooLargeError
         ends = [min(n + len(claims.weights(n)), self._most) for n in range(count)]
         lower = beneath.extended(max([count + 1, *ends]))
         rows = np.empty((count + 1, *beneath.ratio.shape), dtype=complex)

@@ -9,8 +9,9 @@ from cedant.core.checks import Floats
 from cedant.core.engine.collective.transform import Spectrum
 from cedant.core.engine.lattice import Complexes, Integers, Lattice, split
 
-# Sharing a mass between two points adds a variance v, and v times these weights take it out.
-_NEIGHBOURS, _SHARPENING = np.arange(-1, 3), np.array([-1, 1, 1, -1]) / 4
+# A mass is shared among two points, or four if sharpened, by the weights of interpolation.
+_LINEAR, _CUBIC = np.arange(2), np.arange(-1, 3)
+_WEIGHTS = {points.size: np.linalg.inv(np.vander(points)) for points in (_LINEAR, _CUBIC)}
 
 SPARE_STEPS = 4
 """The last points of a tilted lattice feel the amounts that were cut down to its end."""
@@ -50,9 +51,5 @@ def masses_of(lattice: Lattice, transforms: Complexes) -> Floats:
 def _shared(spectrum: Spectrum, amounts: Floats) -> tuple[Integers, Floats]:
     """For each amount, the points around it and their weights."""
     lower, share = split(np.minimum(amounts / spectrum.step, spectrum.lattice.last + 1))
-    weights = np.column_stack([1 - share, share])
-    if not spectrum.sharpened:
-        return lower[:, None] + _NEIGHBOURS[1:3], weights
-    sharpened = np.outer(share * (1 - share), _SHARPENING)
-    sharpened[:, 1:3] += weights
-    return lower[:, None] + _NEIGHBOURS, sharpened
+    points = _CUBIC if spectrum.sharpened else _LINEAR
+    return lower[:, None] + points, np.vander(share, points.size) @ _WEIGHTS[points.size]

@@ -119,12 +119,18 @@ class SliceClaims:
         steps = math.ceil(min(width / step * (1 - 1e-13), spectrum.lattice.last + 1))
         excesses = np.minimum(np.arange(steps + 1), width / step)
         amounts, ratios = (start + step * excesses) / self.scales, self.scales / step
-        # Each of these is a limited moment of the excess, but for a constant.
-        means, squares = self.part.count * self.part.survival.moment(amounts, 1) * ratios, None
-        if spectrum.sharpened:
-            squares = self.part.count * self.part.survival.moment(amounts, 2) * ratios**2
-            squares -= 2 * start / step * means + self.passing * excesses**2
-        return Spectrum.tails_from(means - self.passing * excesses, squares)
+        found = self.part.survival.moments(amounts, 3 if spectrum.sharpened else 1)
+        about_zero = [self.part.count * each * ratios**k for k, each in enumerate(found, start=1)]
+        # The binomial theorem gives the limited moments of the excess, but for a constant.
+        moments = [
+            sum(
+                math.comb(k, j) * (-start / step) ** (k - j) * about_zero[j - 1]
+                for j in range(1, k + 1)
+            )
+            - self.passing * excesses**k
+            for k in range(1, len(found) + 1)
+        ]
+        return Spectrum.tails_from(*moments)
 
     def excesses(self, spectrum: Spectrum, resolution: float, counts: int) -> tuple[Floats, Floats]:
         """Amounts, and the masses there of the sum of m excesses, by m below `counts` and scale.

@@ -28,9 +28,9 @@ from cedant.core.moments import Moments
 # A chance is settled when it moves by less than five times the tolerance: 0.01 of a point.
 _CHANCE_SCALE = 5.0
 # The error in a layer's mean is relative to no less than this share of its top, beneath which
-# rounding in the transform would show. That in a difference, such as the mean above a limit or the
-# capital, is relative to no less than this share of the mean.
-_REMOTE, _DIFFERENCE = 1e-5, 1e-2
+# rounding in the transform would show. That in the capital is relative to no less than this share
+# of the mean.
+_REMOTE, _LEAST_CAPITAL = 1e-5, 1e-2
 # By trial, for speed: risk measures usually meet a tolerance of 0.1% at the first halving of this.
 _FIRST_POINTS = 2**7
 _TOO_LARGE = (
@@ -139,7 +139,7 @@ class Costing:
             return _Reading(figures, hidden, _capital(figures, held))
 
         # Lattices that reach to a power of two are the same for many costs.
-        reach = 2.0 ** math.ceil(math.log2(self._reach or 2 * held))
+        reach = self._reach or 2.0 ** math.ceil(math.log2(2 * held))
         while True:
             try:
                 model = self._model(cost, self._tolerance)
@@ -147,7 +147,7 @@ class Costing:
                 break
             except _OutOfReachError:
                 reach *= 2
-        self._reach = cost.total.reach(var.max())
+        self._reach = reach / 2 if 0 < cost.total.reach(var.max()) < reach / 4 else reach
         tvar += (self.mean(cost) - held) / (1 - levels)
         if summands:
             shifts, spread = self._years.shifts(cost, summands).of_measures(levels)
@@ -171,7 +171,7 @@ class Costing:
             means = -np.diff(curve.layer_above(np.array(knots)))
             # Both what a cover pays and what lies above it must be right.
             paid = means[1:].sum() if means.size > 1 else means[0]
-            scale = min(paid, max(mean - means.sum(), _DIFFERENCE * mean))
+            scale = min(paid, max(mean - means.sum(), mean / 10))
             return _Reading(means, 0 * means, np.maximum(scale, _REMOTE * knots[-1]))
 
         means, move = self._read(cost, knots[-1], read, "A cover's expected recovery")
@@ -245,17 +245,18 @@ def _settle(
     """Refine until what is `read` settles: the figures, their last move, and their largest error."""
     error = math.inf
     try:
-        figures, _, scales = read(model, step)
+        before = read(model, step).figures
         while error > model.tolerance:
-            misfit = 0.0
-            if finer := model.finer():
+            figures, hidden, scales = read(model, step / 2)
+            move = figures - before
+            error = np.max(np.maximum(np.abs(move), hidden) / scales)
+            if error > model.tolerance:
+                before, step = figures, step / 2
+            elif finer := model.finer():
+                # The coarser lattice is good enough to show what more scales would change.
                 closer = read(finer, step).figures
-                if (misfit := np.max(np.abs(closer - figures) / scales)) > model.tolerance:
-                    model, figures = finer, closer
-                    continue
-            latest, hidden, scales = read(model, step := step / 2)
-            figures, move = latest, latest - figures
-            error = max(np.max(np.maximum(np.abs(move), hidden) / scales), misfit)
+                error = max(error, np.max(np.abs(closer - before) / scales))
+                model, figures, before = finer, figures + closer - before, closer
     except LatticeTooLargeError:
         if error == math.inf:
             raise InputError(_TOO_LARGE) from None
@@ -263,7 +264,7 @@ def _settle(
 
 
 def _capital(measures: Floats, mean: float) -> Floats:
-    return np.maximum(np.abs(measures - mean), _DIFFERENCE * mean)
+    return np.maximum(np.abs(measures - mean), _LEAST_CAPITAL * mean)
 
 
 def _warn(what: str, error: float, tolerance: float) -> None:

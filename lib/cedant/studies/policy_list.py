@@ -1,10 +1,10 @@
 """The one way from a policy list to lives, for the life, treaties and volatility studies."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from cedant.core import InputError
 from cedant.files.records.mortality import Mortality
@@ -28,6 +28,18 @@ class PolicyScenario(Scenario, PolicyOptions):
         "that the rates expect.",
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _no_uncertainty_unless_offered(cls, given: Any) -> Any:
+        is_given = isinstance(given, Mapping) and "mortality_cv" in given
+        if is_given and "mortality_cv" not in cls.model_fields:
+            raise ValueError(
+                "only the life study has `mortality_cv`. This one takes the rates as known, and "
+                "holds a share of expected claims as capital in case they are too low. Leave the "
+                "key out."
+            )
+        return given
+
     def read_list(
         self, path: str, folder: Path, *, default_q: float | None = None, extra: Sequence[str] = ()
     ) -> Policies:
@@ -50,7 +62,7 @@ def joined_lives(policies: Policies) -> LifePortfolio:
     if not (sums * q) @ count:
         raise InputError(
             f"{policies.sources[0].place}: no life can claim, since every row has a zero "
-            "for its sum assured, its q or its count."
+            "for its sum assured (less any reserve), its q or its count."
         )
     if policies.life_id is None:
         return LifePortfolio(sums, q, count)

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import permutations
 from typing import Any, Literal, get_args
 
 import numpy as np
 from pydantic import Field
 
+from cedant.core import InputError
 from cedant.core.checks import Floats
 from cedant.files.cells.names import folded
 from cedant.files.tables import fields
@@ -39,7 +41,8 @@ SMOKER = fields.Field(
     "smoker",
     "text",
     "smoking,tobacco,smoker y/n,s/ns,Raucher,fumeur,fumador,roker,"
-    + fields.pairs("smoker,smoking,tobacco", "status,code,flag,ind,indicator,class,use"),
+    + fields.pairs("smoker,smoking,tobacco", "status,stat,code,cd,flag,ind,indicator,class,use"),
+    "risk class,underwriting class,uw class,rate class",
 )
 
 _DIVISORS = {"fraction": 1, "percent": 100, "per_mille": 1000}
@@ -53,8 +56,8 @@ _ENOUGH_TO_JUDGE = 10
 
 _MALE = {"m", "male", "males", "man", "men", "h", "homme", "männlich", "masculin", "masculino"}
 _FEMALE = {"f", "female", "females", "woman", "women", "w", "v", "femme", "weiblich", "féminin"}
-_SMOKER = {"s", "sm", "smk", "smoker", "smokers", "tobacco", "y", "yes", "true", "1"}
-_NONSMOKER = {"ns", "nsm", "nt", "n", "no", "false", "0"} | {
+_SMOKER = {"s", "sm", "smk", "smoker", "smokers", "tobacco", "y", "yes", "true", "1", "ja", "oui"}
+_NONSMOKER = {"ns", "nsm", "nt", "n", "no", "false", "0", "nein", "non"} | {
     prefix + word for prefix in ("non", "non-") for word in ("smoker", "smokers", "tobacco")
 }
 
@@ -139,6 +142,14 @@ def read_female(table: Table, options: RateOptions) -> Mask:
     is_spanish = not options.sex_codes and {"h", "m"} <= set(map(folded, table.peek("sex").names))
     males = _MALE - {"h", "m"} if is_spanish else _MALE  # hombre and mujer, perhaps
     return _is_second(table, "sex", {"male": males, "female": _FEMALE}, options.sex_codes or {})
+
+
+def sexes_if_plain(table: Table, options: RateOptions) -> Mask | None:
+    """As `read_female`, or None if the column does not say so plainly for all."""
+    with suppress(InputError):
+        return read_female(table, options)
+    table.source.columns.pop("sex", None)
+    return None
 
 
 def read_smoker(table: Table, options: RateOptions) -> Mask:

@@ -166,3 +166,45 @@ def test_a_table_that_suits_its_lives_gets_none(read):
 )
 def test_refusals(with_table, refusal, table, message):
     assert message in refusal(with_table, table)
+
+
+@pytest.mark.parametrize(
+    ("table", "own"),
+    [
+        ("Age,qx\n0,.004\n1,.001\n5,.001\n40,.01\n45+,1\n", None),
+        ("Age,qx,lx\n35,.01,1000\n40,.01,990\n45,1,980.1\n", None),
+        ("Age,nqx\n35,.005\n40,.01\n45,.02\n", None),
+        ("Age,qx\n35,.005\n40,.01\n45,.02\n", {"abridged": True}),
+    ],
+)
+def test_an_abridged_table_may_give_only_its_starting_ages(with_table, table, own):
+    found = with_table(table, own=own)
+    assert (1 - found.q) ** 5 == pytest.approx([0.99, 0.99])
+    assert ("`abridged: false`" in warnings(found)) == (own is None)
+
+
+@pytest.mark.parametrize(
+    ("table", "own"),
+    [
+        ("Age,qx\n35,.001\n40,.002\n45,.003\n", None),
+        ("Age,qx,lx\n35,.001,1000\n40,.002,993\n45,.003,981\n", None),
+        ("Age,qx\n0,.004\n1,.001\n5,.001\n40,.002\n", {"abridged": False}),
+    ],
+)
+def test_yearly_rates_at_every_fifth_age_stay_yearly(with_table, table, own):
+    found = with_table(table, "age,sum_assured\n40,1\n", own)
+    assert found.q.tolist() == [0.002]
+    assert ("`abridged: true`" in warnings(found)) == (own is None)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Atlantis, Death rates (period 1x1), \tLast modified: 01 May 2024\n\n"
+        "  Year   Age   Female     Male    Total\n"
+        "  2023    40  0.00100  0.00200  0.00150\n  2023    41  0.00120  0.00250  0.00185\n",
+        "Age,mx\n40,0.002\n41,0.003\n",
+    ],
+)
+def test_central_rates_are_not_taken_for_probabilities(with_table, refusal, table):
+    assert "central death rates (mx)" in refusal(with_table, table)

@@ -1,5 +1,6 @@
 """The Society of Actuaries' tables, by id and in the forms of its downloads."""
 
+import numpy as np
 import pytest
 
 DOWNLOAD = """Table Name:,"Made-up Table – Female, ANB",,
@@ -73,9 +74,21 @@ def test_flat_rough_juvenile_and_high_mortality_is_still_mortality(read, number)
 
 
 def test_select_rates_listed_by_attained_age(read):
-    # AM92 has q[50] = 0.001971, q[50]+1 = 0.002732 and q52 = 0.003152.
+    # The file has these in its rows for ages 50, 51 and 52.
     content = "issue age,years in force,sum_assured\n50,0,1\n50,1,1\n50,2,1\n"
     assert read(content, 2360, select=True).q.tolist() == [0.001971, 0.002732, 0.003152]
+
+
+@pytest.mark.parametrize(("number", "period"), [(2360, 2), (2361, 2), (2362, 5), (2363, 5)])
+def test_select_rates_rise_with_duration_into_the_ultimate_ones(read, number, period):
+    def steps(mortality):
+        lives = [f"{age},{years},1\n" for age in range(25, 91) for years in range(period + 1)]
+        found = read("age,years in force,sum_assured\n" + "".join(lives), mortality, select=True)
+        return np.diff(found.q.reshape(-1, period + 1))
+
+    assert steps(number).min() >= 0
+    # The rates of 2361 rise either way, and only its description tells.
+    assert (steps({"file": number, "select_ages": "issue"}).min() < 0) == (number != 2361)
 
 
 def test_a_rate_out_of_line_is_named_only_if_a_policy_needs_it(read):
@@ -88,6 +101,8 @@ def test_a_rate_out_of_line_is_named_only_if_a_policy_needs_it(read):
     [
         (DOWNLOAD, "cp1252"),
         (DOWNLOAD.replace(",", ";").replace("0.", "0,"), "utf-8-sig"),
+        (DOWNLOAD.upper(), "utf-8"),
+        (DOWNLOAD.lower(), "utf-8"),
         (XTBML, "utf-8-sig"),
         (XTBML, "utf-16"),
     ],

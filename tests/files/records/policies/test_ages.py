@@ -176,3 +176,20 @@ def test_refusals(read, refusal, row, columns, message):
 @pytest.mark.parametrize("keys", [YEAR_END, {"select": True}])
 def test_a_key_that_came_to_nothing_gets_a_warning(read, keys):
     assert f"`{next(iter(keys))}` was not used" in warnings(read("q,sum_assured\n0.01,1\n", **keys))
+
+
+@pytest.mark.parametrize(
+    ("day", "last", "nearest"),
+    [
+        ("2024-02-28", 39, 40),
+        ("2024-02-29", 40, 40),
+        ("2024-08-28", 40, 40),
+        ("2024-08-29", 40, 41),
+        ("2025-02-28", 40, 41),
+        ("2025-03-01", 41, 41),
+    ],
+)
+def test_a_life_born_on_29_february(ages, day, last, nearest):
+    content = "DOB,sum_assured\n1984-02-29,1\n"
+    found = [ages(content, age_basis=b, valuation_date=day)[0] for b in ("last", "nearest", "next")]
+    assert found == [last, nearest, last + 1]

@@ -39,8 +39,9 @@ def test_units_of_ratings(read, field, cell, unit, is_guess):
     assert (f"`{field}_unit`" in warnings(found)) == is_guess
 
 
-def test_ratings_in_which_100_is_standard_get_a_warning(read):
-    content = "q,Rating %,sum_assured\n0.002,100,1\n0.002,100,1\n0.002,150,1\n"
+@pytest.mark.parametrize("other", [150, 100, 75])
+def test_ratings_in_which_100_is_standard_get_a_warning(read, other):
+    content = f"q,Rating %,sum_assured\n0.002,100,1\n0.002,100,1\n0.002,{other},1\n"
     assert "means standard" in warnings(read(content, columns={"extra_mortality": "Rating %"}))
 
 
@@ -63,6 +64,12 @@ def test_the_amount_at_risk_is_net_of_the_reserve(read):
         ("Flat Extra", "", "2.5", "{flat_extra: Flat Extra}"),
         ("Reserve (EUR)", "0", "10", "{reserve: Reserve (EUR)}"),
         ("Maturity Date", "", "2020-01-01", "{expiry_date: Maturity Date}"),
+        ("Date of Death", "", "2026-01-01", "where: {Date of Death: null}"),
+        ("Current Sum Assured", "", "0.5", "{sum_assured: Current Sum Assured}"),
+        ("Accrued Bonus", "0", "0.5", "add it to the sum assured"),
+        ("INIT_POLS_IF", "", "20", "{count: INIT_POLS_IF}"),
+        ("DOB_2", "", "19650101", "joint lives"),
+        ("Risk Class", "Non-tobacco", "Standard Tobacco", "male_smoker"),
         ("Valuation Date", "2026-12-31", "2025-12-31", "where: {Valuation Date:"),
         ("Status", "In force", "Lapsed", "where: {Status: In force}"),
     ],
@@ -95,3 +102,22 @@ def test_ages_and_sexes_that_no_rate_needs_never_stop_the_run(read):
 def test_a_rating_that_has_no_rate_to_raise_gets_a_warning(read):
     keys = {"reading": {"extra": ["claim"]}, "columns": {"extra_mortality": "EM %"}}
     assert "no rates to raise" in warnings(read("sum_assured,claim,EM %\n5,0,50\n", **keys))
+
+
+def test_the_numbers_of_rating_tables_are_not_taken_for_multiples(read, refusal):
+    content = "q,Table Rating,sum_assured\n0.002,0,1\n0.002,4,1\n"
+    columns = {"extra_mortality": "Table Rating"}
+    assert 'row 3, column "Table Rating"' in refusal(read, content, columns=columns)
+    assert read(content.replace(",4,", ",100,"), columns=columns).q.tolist() == [0.002, 0.004]
+
+
+def test_reserves_in_another_unit_get_a_warning(read):
+    content = "q,Reserve,Sum Assured (000s)\n.01,12000,250\n.01,30000,100\n.01,0,100\n"
+    assert "Check their units" in warnings(read(content, columns={"reserve": "Reserve"}))
+
+
+def test_policies_that_have_ended_early_are_named_beside_a_term(read):
+    content = "q,Years in force,Term,Lapse Date,sum_assured\n.01,2,10,,1\n.01,2,10,1/3/2024,2\n"
+    assert "{Lapse Date: null}" in warnings(read(content, columns={"term": "Term"}))
+    kept = read(content, columns={"term": "Term"}, where={"Lapse Date": None})
+    assert kept.sum_assured.tolist() == [1] and not warnings(kept)

@@ -1,90 +1,94 @@
-"""From the columns of a file of the reader's own to a table for each kind of life."""
+"""Which columns and rows of a file of the reader's own serve each kind of life."""
 
 import re
 from functools import cache
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from cedant.core import InputError
-from cedant.core.checks import Floats
-from cedant.files.cells.names import folded
-from cedant.files.cells.numbers import parse_number
-from cedant.files.cells.text import as_text
-from cedant.files.records._rates import RateUnit, read_female, read_rates, read_smoker
+from cedant.files.records._rates import read_female, read_smoker
 from cedant.files.records.mortality._headers import Layout, check_policy_years, policy_year
-from cedant.files.records.mortality._table import (
-    KINDS,
-    OLDEST,
-    Kind,
-    MortalityTable,
-    follows_select,
-)
+from cedant.files.records.mortality._table import KINDS, MortalityTable, follows_select
+from cedant.files.records.mortality._yearly import yearly_rates
 from cedant.files.records.mortality.keys import MortalityFile
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.options import AmbiguityError
 from cedant.files.tables.table import Mask, Table
 
-# The ways to lay out rates, in order of preference, as the field that serves each kind of life.
-_ARRANGEMENTS = ("{sex}", "q", "{sex}_{smoking}", "male", "female", "{sex}_lx", "lx")
-_BAND = re.compile(r"(\d+)(?:[-–—]|to)(\d+)")
-_AND_OVER = re.compile(r"(\d+)(?:\+|(?:and|or|&)(?:over|above|more|older))")
-_UNDER = re.compile(r"(?:<|under)(\d+)")
-_OVER_THE_BAND = re.compile(r"[n5] ?_?q")  # as in nqx
+# The ways to lay out rates, in order of preference. Each gives the field for each of the KINDS.
+_ARRANGEMENTS = [
+    [field.format(sex=sex, smoking=smoking) for sex, smoking in KINDS]
+    for field in ("{sex}", "q", "{sex}_{smoking}", "male", "female", "{sex}_lx", "lx")
+]
+# The Human Mortality Database's title for its Mx files, whose headers say only Female and Male.
+_CENTRAL_RATES = re.compile(r"death rates \((period|cohort)", re.IGNORECASE)
 
 
-def tables_in(layout: Layout, options: MortalityFile) -> dict[Kind, MortalityTable]:
-    """Return the table for each kind of life. Kinds that the file does not part share one."""
+def tables_in(layout: Layout, options: MortalityFile) -> list[MortalityTable]:
+    """Return the table for each of the `KINDS`. Those that the file does not part share one."""
     table = layout.table
-    arrangement = "ultimate" if layout.policy_years else _arrangement(layout)
-    by_sex = arrangement in ("q", "lx", "ultimate") and table.has("sex")
-    keys = [_age_field(table, arrangement.format(**KINDS[0]._asdict())), *["sex"] * by_sex]
-    # Further columns part the rows only where an age would otherwise have several rates.
-    repeated = pd.DataFrame({key: table.cells(key) for key in keys}).duplicated()
-    parting = [key for key in ("year", "smoker", "duration") if table.has(key) and repeated.any()]
+    fields = ["ultimate"] * len(KINDS) if layout.policy_years else _arrangement(layout)
+    parting = _parting_rows(table, fields[0])
     if "year" in parting:
         _keep_latest_year(table)
-    female = read_female(table, options) if by_sex else None
-    smoker = read_smoker(table, options) if "smoker" in parting else None
 
     @cache
     def table_of(field: str, sex: str | None, smoking: str | None) -> MortalityTable:
-        rows = np.ones(len(table), bool)
-        rows &= True if female is None else female == (sex == "female")
-        rows &= True if smoker is None else smoker == (smoking == "smoker")
+        rows, age_field = np.ones(len(table), bool), _age_field(table, field)
+        if sex:
+            rows &= read_female(table, options) == (sex == "female")
+        if smoking:
+            rows &= read_smoker(table, options) == (smoking == "smoker")
         if "duration" in parting:
             parts = [(field, rows & year) for year in _rows_by_policy_year(table)]
         else:
             parts = [(each, rows) for each in layout.policy_years or [field]]
-        by_year = [_by_age(table, *part, options.q_unit) for part in parts]
-        titles = [sex or field, table.header(field), table.header(_age_field(table, field))]
-        return _select_and_ultimate(by_year, layout, field, options, titles + layout.titles)
+        by_year = [yearly_rates(table, each, age_field, own, options) for each, own in parts]
+        titles = [sex or field, table.header(field), table.header(age_field), *layout.titles]
+        return _select_and_ultimate(by_year, layout, age_field, options, titles)
 
-    return {
-        kind: table_of(
-            arrangement.format(**kind._asdict()),
-            None if female is None else kind.sex,
-            None if smoker is None else kind.smoking,
+    return [
+        table_of(
+            field,
+            kind.sex if "sex" in parting else None,
+            kind.smoking if "smoker" in parting else None,
         )
-        for kind in KINDS
-    }
+        for kind, field in zip(KINDS, fields, strict=True)
+    ]
 
 
-def _arrangement(layout: Layout) -> str:
+def _arrangement(layout: Layout) -> list[str]:
+    """The first arrangement that the file has. One that `columns` names comes before the rest."""
     table = layout.table
-    fields = {each: {each.format(**kind._asdict()) for kind in KINDS} for each in _ARRANGEMENTS}
-    complete = [each for each in _ARRANGEMENTS if all(map(table.has, fields[each]))]
-    named = [each for each in complete if any(map(table.named, fields[each]))]
+    complete = [fields for fields in _ARRANGEMENTS if all(map(table.has, fields))]
+    named = [fields for fields in complete if any(map(table.named, fields))]
+    if named:
+        return next((fields for fields in named if "q" in fields), named[0])
+    if _CENTRAL_RATES.search(layout.titles[0]) or (table.has("mx") and not complete):
+        raise InputError(
+            f"{table.source.place} has central death rates (mx), and not chances of dying within "
+            "a year (qx). Use the life table that goes with it, such as the Human Mortality "
+            "Database's mltper_1x1.txt, or make a file of qx = 1 - exp(-mx)."
+        )
     if not complete:
         raise table.missing("q", " (or lx)")
-    chosen = "q" if "q" in named else (named or complete)[0]
-    if layout.has_two_rows and not named and len(fields[chosen]) == 1:
+    if layout.has_two_rows and len(set(complete[0])) == 1:
         raise InputError(
             f"{table.source.place}: it is not clear which columns belong to which sex. Put the "
             "name of each sex above the first of its columns."
         )
-    return chosen
+    return complete[0]
+
+
+def _parting_rows(table: Table, field: str) -> list[str]:
+    """The columns that part the rows of `field` into several tables."""
+    parting = ["sex"] if table.has("sex") and field in ("q", "lx", "ultimate") else []
+    # Further columns do so only where an age would otherwise have several rates.
+    keys = pd.DataFrame({key: table.cells(key) for key in (_age_field(table, field), *parting)})
+    if keys.duplicated().any():
+        parting += filter(table.has, ("year", "smoker", "duration"))
+    return parting
 
 
 def _age_field(table: Table, field: str) -> str:
@@ -115,89 +119,19 @@ def _rows_by_policy_year(table: Table) -> list[Mask]:
     return [durations.where(label.__eq__) for label in labels]
 
 
-def _by_age(table: Table, field: str, rows: Mask, unit: RateUnit | None) -> pd.Series:
-    """The yearly rate at each age that the `rows` of a column cover."""
-    age_field = _age_field(table, field)
-    first, last = _bands(table, age_field)
-    is_open = last == OLDEST
-    banded = ((last > first) & ~is_open).sum()
-    lx = field if field.endswith("lx") else "lx" if field == "q" else f"{field}_lx"
-    # Beside lx, the q of a band is the chance of dying in the whole of it.
-    if field == lx or (banded and table.has(lx)):
-        rates, last = _from_survivors(table, lx, first, rows)
-    else:
-        rates = read_rates(table, field, unit, gaps=True)
-        if _OVER_THE_BAND.match(table.header(field)):
-            rates = 1 - (1 - rates) ** (1 / (last - first + 1))
-        else:
-            table.source.note_rows(banded, "Each band's rate was read as that of one year")
-    # A life table's closing 1 is the chance of ever dying, not a year's rate.
-    used = np.flatnonzero(rows & ~np.isnan(rates) & ~(is_open & (rates == 1)))
-    row = np.repeat(used, last[used] - first[used] + 1)
-    ages = first[row] + np.arange(row.size) - np.searchsorted(row, row)
-    table.refuse(
-        age_field,
-        np.isin(np.arange(len(table)), row[pd.Index(ages).duplicated()]),
-        "has a rate already",
-        "Keep one row for each age and sex.",
-    )
-    return pd.Series(rates[row], ages)
-
-
-def _bands(table: Table, field: str) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The first and last age of each row."""
-    first, last = np.array([_band(folded(as_text(cell))) for cell in table.cells(field)]).T
-    is_age = (first >= 0) & (first <= last) & (last <= OLDEST) & (first == np.floor(first))
-    table.refuse(field, ~is_age, "is not an age", "Write a whole age, or a band such as 35-39.")
-    and_over = (last == OLDEST) & (first < last)
-    table.refuse(field, and_over & (first < first.max()), "is open-ended, but is not the last age")
-    table.source.note_rows(
-        and_over.sum(), f"A rate at {first.max():.0f}+ serves all older ages too, unless it is 1"
-    )
-    return first.astype(np.int64), last.astype(np.int64)
-
-
-def _band(text: str) -> tuple[float, float]:
-    if found := _BAND.fullmatch(text):
-        return float(found[1]), float(found[2])
-    if found := _AND_OVER.fullmatch(text):
-        return float(found[1]), OLDEST
-    if found := _UNDER.fullmatch(text):
-        return 0, float(found[1]) - 1
-    age = parse_number(text.replace(",", "."), ".")
-    return age, age
-
-
-def _from_survivors(
-    table: Table, field: str, ages: NDArray[np.int64], rows: Mask
-) -> tuple[Floats, NDArray[np.int64]]:
-    """The yearly rate from each row's age until the next one's, and the last age that it serves."""
-    alive = table.numbers(field, blank=np.nan)
-    known = np.flatnonzero(rows & ~np.isnan(alive))
-    order = known[np.argsort(ages[known], kind="stable")]
-    here, following = order[:-1], order[1:]
-    years, every = ages[following] - ages[here], np.arange(len(table))
-    repeated, rising = following[years == 0], following[alive[following] > alive[here]]
-    table.refuse(field, np.isin(every, repeated), "is a second number of survivors for its age")
-    table.refuse(field, np.isin(every, rising), "is more than survive to the age before")
-    rates, last = np.full(len(table), np.nan), ages.copy()
-    with np.errstate(invalid="ignore"):  # nobody is left
-        rates[here] = 1 - (alive[following] / alive[here]) ** (1 / years)
-    last[here] += years - 1
-    note = f"Yearly rates were worked out from the fall in {quoted(table.header(field))}"
-    table.source.note_rows(len(table), note)
-    return rates, last
-
-
 def _select_and_ultimate(
-    by_year: list[pd.Series], layout: Layout, field: str, options: MortalityFile, titles: list[str]
+    by_year: list[pd.Series],
+    layout: Layout,
+    age_field: str,
+    options: MortalityFile,
+    titles: list[str],
 ) -> MortalityTable:
     """The table that has these rates in each policy year, and the last in all later years."""
     source, rates = layout.table.source, pd.DataFrame(dict(enumerate(by_year)))
     select, ultimate = rates.iloc[:, :-1], rates.iloc[:, -1]
     if (years := select.shape[1]) == 0:
         return MortalityTable.from_rates(ultimate, select, source, titles)
-    ages = options.select_ages or _ages_in_headers(layout, field)
+    ages = options.select_ages or _ages_in_headers(layout, age_field)
     later = years if ages == "issue" and follows_select(ultimate, select) else 0
     ultimate = ultimate.set_axis(ultimate.index + later)
     note = (
@@ -210,8 +144,9 @@ def _select_and_ultimate(
     )
 
 
-def _ages_in_headers(layout: Layout, field: str) -> str:
-    table, age_field = layout.table, _age_field(layout.table, field)
+def _ages_in_headers(layout: Layout, age_field: str) -> str:
+    """Whether the rows of a select table go by the age at "issue" or the "attained" age."""
+    table = layout.table
     headers = " ".join(map(table.header, [age_field, *layout.policy_years])).casefold()
     if age_field == "entry_age" or re.search(r"\[x\] ?\+", headers):
         return "issue"

@@ -1,5 +1,6 @@
 """Finding the columns of a mortality table in a file of the reader's own."""
 
+import math
 import re
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -23,7 +24,7 @@ def _either_way(firsts: str, seconds: str) -> str:
 _SEXES = {"male": "male,males,men,m", "female": "female,females,women,f"}
 _SMOKING = {"smoker": "smoker,smokers,sm,s", "nonsmoker": "nonsmoker,nonsmokers,nsm,ns"}
 _AGE = replace(AGE, weak_headers=f"{AGE.weak_headers},x,age x,exact age,ages,age band,age group")
-_Q = replace(Q, weak_headers=f"{Q.weak_headers},rate")
+_Q = replace(Q, weak_headers=f"{Q.weak_headers},rate,nqx,5qx")
 _LX = Field("lx", "number", "survivors,number surviving,number of survivors")
 
 
@@ -45,6 +46,7 @@ def _fields_of(sex: str) -> list[Field]:
 FIELDS = (
     _AGE.needed(),
     *(ENTRY_AGE, _Q, _LX, SEX, SMOKER, *_fields_of("male"), *_fields_of("female")),
+    Field("mx", "number", "nmx,central rate,central death rate"),
     Field("duration", "text", "dur,policy year,select year,years in force"),
     Field("year", "text", "period,calendar year"),
 )
@@ -54,10 +56,14 @@ _POLICY_YEAR = re.compile(
     r"(?:q?x?|d|t|dur|durations?|(?:policy|select)?(?:years?|yr)?)(?P<number>\d{1,2})(?:\+|andover)?"
     r"|select|(?P<ultimate>q?x?ult(?:imate)?|qx\+\d+)|q\[x(?:-\d+)?\](?:\+\d+)?"
 )
+_UNNUMBERED = -1  # the year of a label such as Select or q[x]+1, which its position gives
 
 
 class Layout(NamedTuple):
-    """A file's table, the fields of any columns by policy year, and the text that describes it."""
+    """A file's table, and the fields of any columns by policy year.
+
+    The `titles` are the text above the header, and the names of the sheet and the file.
+    """
 
     table: Table
     policy_years: list[str]
@@ -90,21 +96,23 @@ def find_layout(header: Header, source: Source, options: MortalityFile) -> Layou
 
 
 def policy_year(label: str) -> float | None:
-    """The number in a label such as "Year 2": infinite for the ultimate, and NaN if it has none.
+    """The number in a label such as "Year 2": infinite for the ultimate, or `_UNNUMBERED`.
 
     None means that it is not the label of a policy year.
     """
     found = _POLICY_YEAR.fullmatch(re.sub(r"[\s_{}().]", "", label.casefold()))
-    return found and float(found["number"] or ("inf" if found["ultimate"] else "nan"))
+    if not found:
+        return None
+    return math.inf if found["ultimate"] else float(found["number"] or _UNNUMBERED)
 
 
 def check_policy_years(labels: list[str], source: Source) -> None:
     """Refuse `labels` that are not each policy year in turn, with any ultimate last."""
-    years = list(map(policy_year, labels))
-    start = 1 if years[0] == 1 else 0
-    for place, (label, year) in enumerate(zip(labels, years, strict=True)):
-        unnumbered = year != year or (year == float("inf") and label == labels[-1])
-        if year != start + place and not unnumbered:
+    start = 1 if policy_year(labels[0]) == 1 else 0
+    for due, label in enumerate(labels, start):
+        year = policy_year(label)
+        is_last_and_ultimate = year == math.inf and label == labels[-1]
+        if year not in (due, _UNNUMBERED) and not is_last_and_ultimate:
             raise InputError(
                 f"{source.place}: select rates need each policy year in turn, from 0 or from 1, "
                 f"and {quoted(label)} is out of turn."

@@ -1,7 +1,8 @@
 """The Society of Actuaries' tables: by id, or as the XTbML or CSV that its site gives out.
 
 Each is a description followed by one or more parts, which are grids of rates by age. pymort is
-used only for its copy of the collection.
+used only for its copy of the collection, since its parser fails on a file that lacks any one of
+the descriptive elements.
 """
 
 import hashlib
@@ -14,6 +15,7 @@ from xml.etree import ElementTree
 import pandas as pd
 
 from cedant.core import InputError
+from cedant.files.cells.names import folded
 from cedant.files.cells.numbers import parse_number
 from cedant.files.cells.text import as_text
 from cedant.files.records.mortality._table import MortalityTable, follows_select
@@ -23,28 +25,34 @@ from cedant.files.tables.grid import quoted
 from cedant.files.tables.open import read_grids
 from cedant.files.tables.source import Source
 
-_MORTALITY = ("Mortality", "CSO", "Group Life", "Life Table", "ADB")
-# The CMI's "92" series. In the last three, the oldest rows have only the later policy years.
-_SELECT_BY_ATTAINED_AGE = {"2360", "2361", "2362", "2363"}
+_MORTALITY = ("mortality", "cso", "grouplife", "lifetable", "adb")
+# Select rates go by age at issue, unless their description has this notation. AM92 lacks it, but
+# its comments say that its rates rise with duration at every age. They do so if its rows are
+# attained ages; if they were ages at issue, they would fall at ages 88 to 90.
+_BY_ATTAINED_AGE = "q[x-t]+t"
+_AM92 = "2360"
 # No table of mortality in the collection comes near this rate between ages 30 and 50.
 _HIGHEST_IN_MIDDLE_AGE = 0.25
 _MOST_XML_BYTES = 20_000_000  # many times the largest in the collection
 _GRID_MARK = "row\\column"
+_ABOUT = ("TableIdentity", "TableName", "ContentType", "TableDescription")
+
+_Cell = tuple[int, int, float]  # an age, a place on any second axis, and a rate
 
 
 class _Part(NamedTuple):
     description: str
     axes: list[str]
     scaling: str
-    rates: pd.DataFrame  # a row for each age, and a column for each value of any second axis
+    cells: list[_Cell]
 
 
 class _Document(NamedTuple):
+    parts: list[_Part]
     identity: str
     name: str
     content_type: str
     description: str
-    parts: list[_Part]
 
 
 def read_table_id(number: int, options: MortalityFile) -> MortalityTable:
@@ -102,60 +110,60 @@ def _from_xml(text: str, source: Source) -> _Document:
             said(table, "{*}MetaData/{*}TableDescription"),
             [said(axis, "{*}AxisName") for axis in table.iterfind("{*}MetaData/{*}AxisDef")],
             said(table, "{*}MetaData/{*}ScalingFactor"),
-            _grid([(age, at, float(q)) for age, at, q in cells if q and q.strip()], source),
+            [(age, at, float(q)) for age, at, q in cells if q and q.strip()],
         )
 
     try:
         root = ElementTree.fromstring(text)
         parts = list(map(part, root.iterfind("{*}Table")))
-    except InputError:
-        raise
     except (ElementTree.ParseError, KeyError, ValueError) as error:
         raise InputError(
             f"{source.file} is damaged, and cannot be read as XTbML: {error}"
         ) from None
-    tags = ("TableIdentity", "TableName", "ContentType", "TableDescription")
-    identity, name, kind, about = (said(root, "{*}ContentClassification/{*}" + tag) for tag in tags)
-    return _Document(identity, name, kind, about, parts)
+    return _Document(parts, *(said(root, "{*}ContentClassification/{*}" + tag) for tag in _ABOUT))
 
 
 def _from_rows(rows: list[list[Any]], source: Source) -> _Document:
     """Each row is a label with its values, or under a part's heading an age with its rates."""
     margin = min(next(i for i, cell in enumerate(row) if cell != "") for row in rows if any(row))
-    blocks: list[tuple[dict[str, list[str]], list[tuple[int, int, float]]]] = [({}, [])]
+    blocks: list[tuple[dict[str, list[str]], list[_Cell]]] = [({}, [])]
     for number, row in enumerate(rows, 1):
         label, *values = map(as_text, row[margin:])
         labels, cells = blocks[-1]
-        if label.lower().startswith("table #"):
+        if folded(label).startswith("table#"):
             blocks.append(({}, []))
-        elif _GRID_MARK not in labels or not label[:1].isdecimal():
-            labels[label.rpartition("->")[2].rstrip(":").lower()] = list(filter(None, values))
+        elif _GRID_MARK in labels and label[:1].isdecimal():
+            width = len(labels[_GRID_MARK])
+            cells += _cells([label, *values], width, f"{source.place}, row {number}")
         else:
-            figures = [parse_number(text.replace(",", "."), ".") for text in (label, *values)]
-            for place, (text, figure) in enumerate(zip((label, *values), figures, strict=True)):
-                if text and (math.isnan(figure) or place > len(labels[_GRID_MARK])):
-                    raise InputError(f"{source.place}, row {number}: {quoted(text)} is not a rate.")
-                if text and place:
-                    cells.append((int(figures[0]), place, figure))
+            labels[folded(label).rpartition("->")[2].rstrip(":")] = list(filter(None, values))
 
-    def said(labels: dict[str, list[str]], label: str) -> str:
-        return " ".join(labels.get(label.lower(), ()))
+    def said(labels: dict[str, list[str]], tag: str) -> str:
+        return " ".join(labels.get(folded(tag), ()))
 
     parts = [
         _Part(
-            said(labels, "Table Description"),
+            said(labels, "TableDescription"),
             labels.get("axisname", []),
-            said(labels, "Scaling Factor"),
-            _grid(cells, source),
+            said(labels, "ScalingFactor"),
+            cells,
         )
         for labels, cells in blocks[1:]
     ]
-    names = ("Table Identity", "Table Name", "Content Type", "Table Description")
-    identity, name, kind, about = (said(blocks[0][0], label) for label in names)
-    return _Document(identity, name, kind, about, parts)
+    return _Document(parts, *(said(blocks[0][0], tag) for tag in _ABOUT))
 
 
-def _grid(cells: list[tuple[int, int, float]], source: Source) -> pd.DataFrame:
+def _cells(row: list[str], width: int, where: str) -> list[_Cell]:
+    """The rates in a `row` that has an age and then up to `width` of them."""
+    figures = [parse_number(text.replace(",", "."), ".") for text in row]
+    for place, text in enumerate(row):
+        if text and (math.isnan(figures[place]) or place > width):
+            raise InputError(f"{where}: {quoted(text)} is not a rate.")
+    return [(int(figures[0]), place, figures[place]) for place in range(1, len(row)) if row[place]]
+
+
+def _grid(cells: list[_Cell], source: Source) -> pd.DataFrame:
+    """A row for each age, and a column for each place on any second axis."""
     frame = pd.DataFrame(cells, columns=["age", "column", "rate"])
     if (repeated := frame.duplicated(["age", "column"])).any():
         raise InputError(f"{source.place} has two rates for age {frame['age'][repeated].iloc[0]}.")
@@ -165,14 +173,15 @@ def _grid(cells: list[tuple[int, int, float]], source: Source) -> pd.DataFrame:
 def _table(document: _Document, source: Source, options: MortalityFile) -> MortalityTable:
     title = f'`mortality`: {source.place}, "{document.name}",'
     kind = document.content_type
-    if kind and not any(word in kind for word in _MORTALITY):
+    if kind and not any(word in folded(kind) for word in _MORTALITY):
         raise InputError(f"{title} is not of mortality but of {kind}.")
-    if not _is_select_and_ultimate(document.parts):
+    grids = [_grid(part.cells, source) for part in document.parts]
+    if not _is_select_and_ultimate(document.parts, grids):
         raise InputError(
             f"{title} does not give one rate for each attained age. "
             "Choose another, or put the rates you want in a file."
         )
-    *others, last = (part.rates for part in document.parts)
+    *others, last = grids
     ultimate, select = last.iloc[:, 0], pd.concat(others) if others else pd.DataFrame()
     if not _is_like_mortality(ultimate):
         raise InputError(
@@ -189,31 +198,39 @@ def _table(document: _Document, source: Source, options: MortalityFile) -> Morta
             f"{years} years later. To take its ages as attained ages, set `mortality: "
             f"{{file: {options.file}, select_ages: attained}}`."
         )
-    usual = "attained" if document.identity in _SELECT_BY_ATTAINED_AGE else "issue"
+    about_select = folded(document.parts[0].description)
+    by_attained_age = document.identity == _AM92 or _BY_ATTAINED_AGE in about_select
+    ages = options.select_ages or ("attained" if by_attained_age else "issue")
     return MortalityTable.from_rates(
         ultimate,
         select,
         source,
         [document.name, document.description],
-        by_attained_age=(options.select_ages or usual) == "attained",
+        by_attained_age=ages == "attained",
     )
 
 
-def _is_select_and_ultimate(parts: list[_Part]) -> bool:
-    """Tell whether the last part has a plain rate for each age, and any others are select."""
-    for part in parts:
-        rates, by = part.rates, "".join(part.axes[1:]).casefold()
-        by_age = part.axes[:1] == ["Age"] and (not by or by.startswith("du"))  # one has "Duation"
-        plain = parse_number(part.scaling or "0", ".") == 0 and not rates.empty
-        if not (by_age and plain and rates.min(axis=None) >= 0 and rates.max(axis=None) <= 1):
-            return False
-    select = parts[:-1]
-    ages = [age for part in select for age in part.rates.index]
+def _is_select_and_ultimate(parts: list[_Part], grids: list[pd.DataFrame]) -> bool:
+    """Tell whether the last part has one rate for each age, and any others are select."""
+    select_ages = [age for grid in grids[:-1] for age in grid.index]
     return (
         bool(parts)
-        and parts[-1].rates.shape[1] == 1
-        and all(part.axes[1:] or "select" in part.description.casefold() for part in select)
-        and len(set(ages)) == len(ages)
+        and all(map(_has_rates_by_age, parts))
+        and grids[-1].shape[1] == 1
+        and all(part.axes[1:] or "select" in part.description.casefold() for part in parts[:-1])
+        and len(set(select_ages)) == len(select_ages)
+    )
+
+
+def _has_rates_by_age(part: _Part) -> bool:
+    """Tell whether a part has unscaled probabilities by age, and perhaps by duration."""
+    first, second = (folded("".join(axes)) for axes in (part.axes[:1], part.axes[1:]))
+    return (
+        first == "age"
+        and (not second or second.startswith("du"))  # one table has "Duation"
+        and parse_number(part.scaling or "0", ".") == 0
+        and bool(part.cells)
+        and all(0 <= rate <= 1 for _, _, rate in part.cells)
     )
 
 

@@ -95,6 +95,11 @@ class MortalityTable:
             next(filter(None, map(age_basis_in, titles)), None),
         )
 
+    @property
+    def select_years(self) -> int:
+        """The length of the select period, which is 0 without select rates."""
+        return self.select.shape[1]
+
     def ages_out_of_line(self) -> list[int]:
         """The adult ages whose ultimate rate is far above or far below both its neighbours."""
         before, rate, after = self.ultimate[:-2], self.ultimate[1:-1], self.ultimate[2:]

@@ -27,6 +27,11 @@ class MortalityFile(_KnownKeys, RateOptions):
         default=None,
         description="For select rates: whether each row is an age at issue or an attained age.",
     )
+    abridged: bool | None = Field(
+        default=None,
+        description="For a table whose rows span several ages: true if each rate is the chance of "
+        "dying in the whole span, false if it is a yearly rate.",
+    )
 
 
 def _form(value: Any) -> str | None:

@@ -5,7 +5,8 @@ Read in this order:
 - `options`: the scenario's keys for a list. `_fields` has the headers that are recognised.
 - `reader`: the steps, from opening the file to the arrays that a study starts from.
 - `_ages`: which policies are in force, for how long they have been, and at what ages.
-- `_mortality`: each policy's rate, from the tables and from its own ratings.
+- `_lookup` and `_ratings`: each policy's rate in the tables, and what is added to it.
+- `_unused`: the warnings of keys and columns that came to nothing.
 """
 
 from cedant.files.records.policies._fields import EXTRA_FIELDS, FIELDS

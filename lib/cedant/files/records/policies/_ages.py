@@ -1,26 +1,28 @@
 """Which policies are in force, for how long they have been, and at what ages."""
 
 import re
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cedant.core import InputError
 from cedant.core.checks import Floats
+from cedant.files.cells.dates import Days
 from cedant.files.records.mortality import OLDEST, AgeBasis
 from cedant.files.records.policies.options import PolicyOptions
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.options import AmbiguityError
 from cedant.files.tables.table import Mask, Table
 
-Days = NDArray[np.datetime64]
+Years = NDArray[np.int16]
 
 _MONTHS_ADDED = {"last": 0, "nearest": 6, "next": 12}
 # A two-digit year falls in the century that ends this many years after the valuation date.
 _YEARS_AHEAD = {"birth_date": 0, "issue_date": 5, "expiry_date": 75}
-_DURATIONS = ("duration_months", "duration_years", "policy_year")
 _STATES_ITS_UNIT = re.compile(r"year|yr|curtate", re.IGNORECASE)
-_IN_MONTHS = re.compile(r"month|mth", re.IGNORECASE)
+_IN_MONTHS = re.compile(r"month|mth|[_ (]m\)?$", re.IGNORECASE)
 _LONGEST_DURATION = 100  # in years: a column that goes beyond is in months
 
 
@@ -54,14 +56,18 @@ class Ages:
     def duration_field(self) -> str | None:
         """The field from which the time in force comes, if the list has any."""
         table = self._table
-        fields = [*filter(self._is_dated, ["issue_date"]), *filter(table.has, _DURATIONS)]
-        fields.sort(key=table.named, reverse=True)
-        if self.field == "age" and table.has("entry_age"):
-            fields.append("entry_age")
-        # A column headed "Policy Year" often holds calendar years.
-        return next((f for f in fields if f != "policy_year" or table.named(f)), None)
+        is_usable = {  # in order of preference
+            "issue_date": self._is_dated("issue_date"),
+            "duration_months": table.has("duration_months"),
+            "duration_years": table.has("duration_years"),
+            "policy_year": table.named("policy_year"),  # so headed, it often holds calendar years
+        }
+        fields = [field for field, usable in is_usable.items() if usable]
+        if fields:
+            return next(filter(table.named, fields), fields[0])
+        return "entry_age" if self.field == "age" and table.has("entry_age") else None
 
-    def attained(self, basis: AgeBasis) -> NDArray[np.int16]:
+    def attained(self, basis: AgeBasis) -> Years:
         """Each life's age in whole years. The `basis` applies to dates of birth."""
         table, field = self._table, self.field
         if field is None:
@@ -81,7 +87,15 @@ class Ages:
             ages += self.years_in_force()
         return self._whole(field, ages)
 
-    def at_issue(self, basis: AgeBasis, attained: NDArray[np.int16]) -> NDArray[np.int16]:
+    def attained_if_plain(self) -> Years | None:
+        """Ages for the report alone. No rate depends on them, so a fault in them stops nothing."""
+        if self.field in ("age", "birth_date"):
+            with suppress(InputError):
+                return self.attained(self._options.age_basis or "last")
+            self._table.source.columns.pop(self.field, None)
+        return None
+
+    def at_issue(self, basis: AgeBasis, attained: Years) -> Years:
         """Each life's age when its policy began."""
         table = self._table
         if self.field == "birth_date" and self.duration_field == "issue_date":
@@ -92,7 +106,7 @@ class Ages:
         table.refuse(str(self.duration_field), ages < 0, "is longer ago than the life was born")
         return ages
 
-    def years_in_force(self) -> NDArray[np.int16]:
+    def years_in_force(self) -> Years:
         """Each policy's completed years."""
         return (self._months_in_force() // 12).astype(np.int16)
 
@@ -109,10 +123,11 @@ class Ages:
         if duration is None and table.has("issue_date"):
             raise self._needs_valuation_date("issue_date", " Or set `age_at_entry: as_attained`.")
         add = "with `columns: {duration_years: HEADER}` to add the time in force"
+        if duration:
+            add = f"to add {quoted(table.header(duration))}"
         raise AmbiguityError(
             f"{table.source.place}: {quoted(table.header('entry_age'))} is the age at entry, and "
-            "rates need the attained age. Set `age_at_entry: add_duration` "
-            f"{f'to add {quoted(table.header(duration))}' if duration else add}, or "
+            f"rates need the attained age. Set `age_at_entry: add_duration` {add}, or "
             "`age_at_entry: as_attained` to take the ages as they are.",
             file=table.source.file,
             key=("age_at_entry",),
@@ -161,11 +176,11 @@ class Ages:
             choices=[header],
         )
         if not table.named(field) and not _STATES_ITS_UNIT.search(header + table.unit(field)):
-            table.source.warnings.append(
-                f"{table.source.place}: {quoted(header)}, which runs from {years.min():g} to "
-                f"{years.max():g}, was read as completed years in force. If it is in months, set "
-                f"{in_months}. If it is 1 in the first year, name it as `policy_year`. Naming it "
-                "as `duration_years` confirms this reading."
+            table.warn(
+                field,
+                f"this runs from {years.min():g} to {years.max():g}, and was read as completed "
+                f"years in force. If it is in months, set {in_months}. If it is 1 in the first "
+                "year, name it as `policy_year`. Naming it as `duration_years` confirms this.",
             )
         return years
 
@@ -191,12 +206,12 @@ class Ages:
         self._dates = {field: days[~rows] for field, days in self._dates.items()}
         self._months = None if self._months is None else self._months[~rows]
 
-    def _age_on(self, day: Days | np.datetime64, what: str, basis: AgeBasis) -> NDArray[np.int16]:
+    def _age_on(self, day: Days | np.datetime64, what: str, basis: AgeBasis) -> Years:
         born = self._days("birth_date")
         self._table.refuse("birth_date", born > day, f"is after {what}")
         return self._whole("birth_date", (_whole_months(born, day) + _MONTHS_ADDED[basis]) // 12)
 
-    def _whole(self, field: str, ages: NDArray[np.number]) -> NDArray[np.int16]:
+    def _whole(self, field: str, ages: NDArray[np.number]) -> Years:
         problem = "is too long ago" if field == "birth_date" else "is not an age"
         self._table.refuse(field, ages > OLDEST, problem)
         whole = ages.astype(np.int16)

@@ -61,27 +61,27 @@ DURATION_MONTHS = Field(
 )
 POLICY_YEAR = Field("policy_year", "number")
 
-_END = "expiry,expiration,maturity,end,cease,termination"
+_END = "expiry,expiration,exp,maturity,mat,end,cease"
 EXPIRY_DATE = Field(
     "expiry_date",
     "date",
     f"{pairs(_END, 'date,dt')},{pairs('date of', _END)},"
     + pairs("policy,cover", pairs(_END, "date")),
-    "expiry,expires,maturity",
+    "expiry,expires,maturity,Ablauf,Versicherungsende,einddatum",
 )
-_TERM = "term,policy term,benefit term,cover term"
-TERM = Field("term", "number", f"{_TERM},Laufzeit", pairs(_TERM, "months,mths,mth"))
+_TERM = "term,policy term,pol term,benefit term,cover term,term period"
+TERM = Field("term", "number", f"{_TERM},Laufzeit", pairs(_TERM, "y,m,months,mths,mth"))
 EXTRA_MORTALITY = Field(
     "extra_mortality",
     "number",
     "em,emr,extra mort," + pairs("mortality,extra mortality,medical,em", "rating,loading,load"),
-    "rating,loading,table rating,substandard rating,substandard,rate up",
+    "rating,loading,table rating,substandard rating,substandard,rate up,Risikozuschlag,surprime",
 )
 FLAT_EXTRA = Field(
     "flat_extra",
     "number",
     "flat extras,flat extra rate,flat extra premium,flat loading,flat rating,per mille extra,"
-    "per mille loading",
+    "per mille loading,per mille",
 )
 RESERVE = Field(
     "reserve",
@@ -89,6 +89,22 @@ RESERVE = Field(
     "reserves,reserve amount,Deckungskapital,provision mathématique,"
     + pairs("policy,mathematical,statutory,stat,net,gross,terminal,total", "reserve,reserves"),
     "policy value,account value,fund value,cash value,surrender value",
+)
+
+# These are never read. They are looked for so that a warning can name them.
+_EXIT = "exit,lapse,surrender,cancellation,cancel,termination,death"
+_SUM = "sum assured,sum insured,face amount,death benefit,benefit,cover,sa"
+_SECOND = "dob,date of birth,birth date,age,issue age,age at entry"
+_WARNED_OF = (
+    Field("exit_date", "text", f"{pairs(_EXIT, 'date,dt')},{pairs('date of', _EXIT)},dod"),
+    Field("current_sum", "amount", pairs("current,curr,outstanding,reduced,paid up", _SUM)),
+    Field("bonus", "amount", pairs(",accrued,attaching,declared,reversionary", "bonus,bonuses")),
+    Field("policies_in_force", "number", pairs(",init,no,no of", "pols if,policies in force")),
+    Field(
+        "second_life",
+        "text",
+        f"joint,joint life,{pairs(_SECOND, '2,life 2')},{pairs('life 2,second life', _SECOND)}",
+    ),
 )
 # An extract of several dates lists each policy several times.
 EXTRACT_DATE = Field("extract_date", "text", "valuation date,as at date,as of date", uniform=True)
@@ -98,7 +114,7 @@ FIELDS = (
     *(Q, AGE, ENTRY_AGE, SEX, SMOKER, COUNT, LIFE_ID, POLICY_ID, GROUP),
     *(BIRTH_DATE, ISSUE_DATE, DURATION_YEARS, DURATION_MONTHS, POLICY_YEAR),
     *(EXPIRY_DATE, TERM, EXTRA_MORTALITY, FLAT_EXTRA, RESERVE),
-    *(STATUS, CURRENCY, EXTRACT_DATE),
+    *(STATUS, CURRENCY, EXTRACT_DATE, *_WARNED_OF),
 )
 """What every study looks for in a policy list."""
 

@@ -1,7 +1,6 @@
 """Reading a policy list, from the file to the arrays that a study starts from."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,11 +12,13 @@ from pydantic import TypeAdapter
 from cedant.core import InputError
 from cedant.core.checks import Floats
 from cedant.files.cells.names import by_name
-from cedant.files.records._rates import RateOptions, has_no_smokers, read_rates
+from cedant.files.records._rates import RateOptions, read_rates, sexes_if_plain
 from cedant.files.records.mortality import Mortality, read_mortality
-from cedant.files.records.policies._ages import Ages
+from cedant.files.records.policies._ages import Ages, Years
 from cedant.files.records.policies._fields import EXTRA_FIELDS, FIELDS
-from cedant.files.records.policies._mortality import look_up, rated, sexes_if_plain
+from cedant.files.records.policies._lookup import look_up
+from cedant.files.records.policies._ratings import rated
+from cedant.files.records.policies._unused import warn_of_unused
 from cedant.files.records.policies.options import PolicyOptions
 from cedant.files.tables.fields import Field
 from cedant.files.tables.grid import quoted
@@ -29,17 +30,7 @@ from cedant.files.tables.table import Mask, Table
 NO_GROUP = "(blank)"
 _MANY_POLICIES = 20  # more than one person is likely to hold
 _MOST_LIVES = 1e10  # more than there are people
-
-_IF_UNUSED = {
-    "smoker": "Unless the rates allow for smoking, give four tables with `mortality: "
-    "{male_smoker: ..., male_nonsmoker: ..., female_smoker: ..., female_nonsmoker: ...}`.",
-    "extra_mortality": "Set `columns: {extra_mortality: HEADER}` to raise the rates by it.",
-    "flat_extra": "Set `columns: {flat_extra: HEADER}` to add it to the rates.",
-    "reserve": "Set `columns: {reserve: HEADER}` to take it off the sum assured.",
-    "term": "Set `columns: {term: HEADER}` to leave out policies past their term.",
-    "expiry_date": "Set `columns: {expiry_date: HEADER}` and `valuation_date` to leave out "
-    "expired policies.",
-}
+_PARTS_OF_A_SUM = ("claim", "reinsured")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +56,7 @@ class Policies:
     sum_assured: Floats
     q: Floats | None
     count: Floats
-    age: NDArray[np.int16] | None
+    age: Years | None
     female: Mask | None
     life_id: NDArray[np.intp] | None
     group: NDArray[np.intp] | None
@@ -121,31 +112,31 @@ def read_policies(
     """
     fields = [*FIELDS, *(field for field in EXTRA_FIELDS if field.name in extra)]
     table, for_tables = _open(base / path, fields, options, share_columns=mortality is not None)
-    ages, sources = Ages(table, options), [table.source]
+    ages = Ages(table, options)
     amounts = _amounts(table)
     count = _counts(table, amounts["sum_assured"])
 
-    q: Floats | None = None
-    age: NDArray[np.int16] | None
+    q: Floats | None
+    age: Years | None
     if mortality is not None and _prefers_tables(table, ages):
         unit = None if table.has("q") else options.q_unit
         inherited = RateOptions(columns=for_tables, q_unit=unit)
         basis = read_mortality(TypeAdapter(Mortality).validate_python(mortality), base, inherited)
         q, age, female = look_up(table, ages, basis, options)
-        sources += basis.sources
+        of_tables = basis.sources
     else:
-        if table.has("q"):
-            q = read_rates(table, "q", options.q_unit)
-        elif default_q is not None:
-            q = np.full(len(table), default_q)
-        elif "claim" not in extra:
-            raise _no_rates(table)
-        age, female = _ages_if_plain(table, ages, options), sexes_if_plain(table, options)
+        q = _own_rates(table, options, default_q, needed="claim" not in extra)
+        age, female, of_tables = ages.attained_if_plain(), sexes_if_plain(table, options), []
     if q is not None:
         q = rated(table, q, mortality_factor, options)
+    for name, header in for_tables.items():
+        if not any(name in source.columns for source in of_tables):
+            raise InputError(
+                f"{table.source.place} has no column {quoted(header)}, which `columns` names."
+            )
 
     life_id, (group, group_names) = _lives(table, count), _groups(table)
-    _check_all_was_used(table, sources, options, for_tables, has_rates=q is not None)
+    warn_of_unused(table, options, has_rates=q is not None, from_tables=bool(of_tables))
     return Policies(
         **amounts,
         q=q,
@@ -155,7 +146,7 @@ def read_policies(
         life_id=life_id,
         group=group,
         group_names=group_names,
-        sources=sources,
+        sources=[table.source, *of_tables],
     )
 
 
@@ -180,17 +171,15 @@ def _amounts(table: Table) -> dict[str, Floats]:
     """The sums assured, and any premiums, claims and sums reinsured."""
     source, sums = table.source, table.numbers("sum_assured")
     source.note_rows((sums == 0).sum(), "A sum assured of zero adds nothing to claims")
-    parts = {
-        name: table.numbers(name, blank=0) for name in ("claim", "reinsured") if table.has(name)
-    }
+    parts = {name: table.numbers(name, blank=0) for name in filter(table.has, _PARTS_OF_A_SUM)}
     if "reinsured" in parts:
         table.refuse("reinsured", parts["reinsured"] > sums, "is more than the sum assured")
     if table.named("reserve"):
         at_risk = np.maximum(sums - table.numbers("reserve", blank=0, negative=True), 0)
-        source.note_rows(
-            ((at_risk == 0) & (sums > 0)).sum(),
-            "Where the reserve covers the sum assured, nothing is at risk",
-        )
+        covered = (at_risk == 0) & (sums > 0)
+        source.note_rows(covered.sum(), "Where the reserve covers the sum, nothing is at risk")
+        if covered.mean() > 0.5:
+            table.warn("reserve", "this covers the sum assured in most rows. Check their units.")
         source.left_out.append(LeftOut("Reserves", 0, float(sums.sum() - at_risk.sum())))
         share = np.divide(at_risk, sums, out=np.ones_like(sums), where=sums > 0)
         parts = {name: part * share for name, part in parts.items()}
@@ -231,24 +220,24 @@ def _prefers_tables(table: Table, ages: Ages) -> bool:
     return False
 
 
-def _no_rates(table: Table) -> InputError:
+def _own_rates(
+    table: Table, options: PolicyOptions, default: float | None, *, needed: bool
+) -> Floats | None:
+    """The list's own rates, or else the `default` for all."""
+    if table.has("q"):
+        return read_rates(table, "q", options.q_unit)
+    if default is not None:
+        return np.full(len(table), default)
+    if not needed:
+        return None
     if not any(map(table.has, ("age", "entry_age", "birth_date"))):
-        return table.missing("q", ", or give a table of rates by age with `mortality`")
-    return AmbiguityError(
+        raise table.missing("q", ", or give a table of rates by age with `mortality`")
+    raise AmbiguityError(
         f"{table.source.place} has ages but no rates. Give a table of rates by age with "
         "`mortality`, or name the list's own with `columns: {q: HEADER}`.",
         file=table.source.file,
         key=("mortality",),
     )
-
-
-def _ages_if_plain(table: Table, ages: Ages, options: PolicyOptions) -> NDArray[np.int16] | None:
-    """Ages for the report alone. No rate depends on them, so a fault in them stops nothing."""
-    if ages.field in ("age", "birth_date"):
-        with suppress(InputError):
-            return ages.attained(options.age_basis or "last")
-        table.source.columns.pop(ages.field, None)
-    return None
 
 
 def _lives(table: Table, count: Floats) -> NDArray[np.intp] | None:
@@ -282,45 +271,3 @@ def _groups(table: Table) -> tuple[NDArray[np.intp] | None, tuple[str, ...]]:
     codes, names = table.labels("group", look_alikes=True)
     table.source.note_rows((names == "")[codes].sum(), f'Rows without a group form "{NO_GROUP}"')
     return codes, tuple(name or NO_GROUP for name in names)
-
-
-def _check_all_was_used(
-    table: Table,
-    sources: list[Source],
-    options: PolicyOptions,
-    for_tables: Mapping[str, str | None],
-    *,
-    has_rates: bool,
-) -> None:
-    """Name each key, and each column that bears on the answer, that came to nothing."""
-    source, *of_tables = sources
-    for name, header in for_tables.items():
-        if not any(name in other.columns for other in of_tables):
-            raise InputError(
-                f"{source.place} has no column {quoted(header)}, which `columns` names."
-            )
-    if options.select and not of_tables:
-        source.warnings.append("`select` was not used, because no rates came from `mortality`.")
-    if options.valuation_date and not any(field.endswith("_date") for field in source.columns):
-        source.warnings.append(
-            f"`valuation_date` was not used, because no dates were found in {source.place}. "
-            "Name them in `columns`, as `birth_date`, `issue_date` or `expiry_date`."
-        )
-    for field in filter(table.named, () if has_rates else ("extra_mortality", "flat_extra")):
-        table.warn(field, "this was not used, because the list has no rates to raise.")
-    table.note_unused(**_advice_on_unused(table, has_rates=has_rates))
-
-
-def _advice_on_unused(table: Table, *, has_rates: bool) -> dict[str, str]:
-    """How to use each column that could change the answer, less those that plainly cannot."""
-    ends_known = table.named("term") or table.named("expiry_date")
-    # Without rates, the list's own claims show what its lives are like.
-    harmless = {
-        "smoker": not has_rates or (table.has_one("smoker") and has_no_smokers(table)),
-        "extra_mortality": not has_rates,
-        "flat_extra": not has_rates,
-        "reserve": "risk" in table.header("sum_assured").casefold(),
-        "term": ends_known,
-        "expiry_date": ends_known,
-    }
-    return {field: advice for field, advice in _IF_UNUSED.items() if not harmless[field]}

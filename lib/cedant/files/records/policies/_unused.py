@@ -1,0 +1,52 @@
+"""Naming each key, and each column that bears on the answer, that came to nothing."""
+
+from cedant.files.records._rates import has_no_smokers
+from cedant.files.records.policies.options import PolicyOptions
+from cedant.files.tables.table import Table
+
+_HOW_TO_USE = {
+    "smoker": "Unless the rates allow for smoking, give four tables with `mortality: "
+    "{male_smoker: ..., male_nonsmoker: ..., female_smoker: ..., female_nonsmoker: ...}`.",
+    "extra_mortality": "Set `columns: {extra_mortality: HEADER}` to raise the rates by it.",
+    "flat_extra": "Set `columns: {flat_extra: HEADER}` to add it to the rates.",
+    "reserve": "Set `columns: {reserve: HEADER}` to take it off the sum assured.",
+    "term": "Set `columns: {term: HEADER}` to leave out policies past their term.",
+    "expiry_date": "Set `columns: {expiry_date: HEADER}` and `valuation_date` to leave out "
+    "expired policies.",
+    "exit_date": "Set `where: {HEADER: null}` to keep only the policies that have not ended.",
+    "current_sum": "If a claim would pay that, set `columns: {sum_assured: HEADER}`.",
+    "bonus": "If a claim would pay that too, add it to the sum assured in the file.",
+    "policies_in_force": "If a row stands for that many lives, set `columns: {count: HEADER}`.",
+    "second_life": "Each row had one life's rate. For joint lives, give the list its own `q`.",
+}
+
+
+def warn_of_unused(
+    table: Table, options: PolicyOptions, *, has_rates: bool, from_tables: bool
+) -> None:
+    """Add the warnings to the list's record. Call it once every column that is needed is read."""
+    source = table.source
+    if options.select and not from_tables:
+        source.warnings.append("`select` was not used, because no rates came from `mortality`.")
+    if options.valuation_date and not any(field.endswith("_date") for field in source.columns):
+        source.warnings.append(
+            f"`valuation_date` was not used, because no dates were found in {source.place}. "
+            "Name them in `columns`, as `birth_date`, `issue_date` or `expiry_date`."
+        )
+
+    harmless = set()
+    if not has_rates:  # the list's own claims then show what its lives are like
+        harmless |= {"smoker", "extra_mortality", "flat_extra"}
+        for field in filter(table.named, ("extra_mortality", "flat_extra")):
+            table.warn(field, "this was not used, because the list has no rates to raise.")
+    if not from_tables:
+        harmless.add("second_life")
+    if table.has_one("smoker") and has_no_smokers(table):
+        harmless.add("smoker")
+    if "risk" in table.header("sum_assured").casefold():
+        harmless |= {"reserve", "current_sum", "bonus"}
+    if table.named("term") or table.named("expiry_date"):
+        harmless |= {"term", "expiry_date"}
+    if table.has("count"):
+        harmless.add("policies_in_force")
+    table.note_unused(**{field: how for field, how in _HOW_TO_USE.items() if field not in harmless})

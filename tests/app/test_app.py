@@ -121,6 +121,21 @@ def test_own_files_from_a_question_to_a_report_with_working_sliders(page, tmp_pa
     expect(page.get_by_text("The form has changed")).to_be_visible()
     page.locator(".starts input[type=file]").set_input_files(tmp_path / "scenario.yml")
     expect(box(page, "loading")).to_have_value("20%")
+    click(page, "Clear")
+    expect(box(page, "loading")).to_have_value("")
+
+
+def test_a_warning_is_settled_by_its_button_and_a_missed_column_from_a_list(page, tmp_path):
+    choose(page, "life")
+    rows = "100000,0.002,In force,A\n900000,0.003,In force,B\n50000,0.002,Lapsed,A\n"
+    give(page, "policies", tmp_path / "list.csv", f"Sum Insured,q,Status,Tariff\n{rows}")
+    page.get_by_role("button", name="Set where").first.click()
+    expect(page.locator(".reading tr", has_text="Used")).to_contain_text("1,000,000")
+    page.get_by_label("Read", exact=True).select_option("Tariff")
+    page.get_by_label("as", exact=True).select_option("life_id")
+    click(page, "Use this column")
+    expect(page.locator(".reading")).to_contain_text('life_id is the column "Tariff"')
+    page.screenshot(path=tmp_path / "settled.png", full_page=True)
 
 
 def test_bad_input_is_told_beside_its_field_and_nothing_entered_is_lost(page, tmp_path):
@@ -192,7 +207,8 @@ def test_a_list_of_50_mb_is_run_and_one_beyond_the_limit_is_refused(page, tmp_pa
 def test_a_run_can_be_stopped_and_started_again(app, page, tmp_path):
     choose(page, "casualty")
     click(page, "Use the example")
-    page.get_by_text("More assumptions", exact=True).click()
+    expect(page.get_by_text("More assumptions for this line")).to_contain_text("Tail threshold")
+    page.get_by_text("More assumptions").last.click()
     enter(page, "resamples", "2000")
     click(page, "Run")
     expect(page.locator(".status")).to_contain_text("Resampling")
@@ -203,8 +219,9 @@ def test_a_run_can_be_stopped_and_started_again(app, page, tmp_path):
     expect(page.locator(".status")).to_have_text("Stopped.")
     assert not workers(app)
     assert not list(app.temporary.rglob(".cedant-*"))
-    enter(page, "resamples", "0")
-    run(page)
+    expect(box(page, "resamples")).to_have_value("2000")
+    click(page, "Run")
+    expect(page.locator(".status")).to_contain_text("Starting")
 
 
 def test_the_page_and_its_files_need_the_token_and_only_loopback_is_listened_on(app, page, browser):

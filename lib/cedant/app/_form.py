@@ -67,13 +67,18 @@ class Part:
             self.children()[location[0]].complain(location[1:], problem)
             return
         steps = (f"Item {step + 1}" if isinstance(step, int) else step for step in location)
-        text = ": ".join([*steps, f"This {problem}" if problem.startswith("must") else problem])
+        text = ": ".join([*steps, problem])
         self._message.value = f'<div class="problem">{bullets([text])}</div>'
 
-    def clear_complaints(self) -> None:
-        """Remove every message."""
-        for _, part in self.walk():
-            part._message.value = ""
+    def refresh(self) -> None:
+        """Bring the part up to date with a change, by removing its messages."""
+        self._message.value = ""
+        for child in self.children().values():
+            child.refresh()
+
+    def is_blank(self) -> bool:
+        """Whether nothing has been entered."""
+        return all(child.is_blank() for child in self.children().values())
 
 
 class Field(Part):
@@ -105,6 +110,9 @@ class Field(Part):
         else:
             self._input.value = to_text(self._key, value)
 
+    def is_blank(self) -> bool:
+        return not (self._input.index if self._key.choices else self._input.value.strip())
+
     def _on_change(self, _: Any) -> None:
         if isinstance(self._input, widgets.Textarea):
             self._input.rows = self._input.value.count("\n") + 1
@@ -133,13 +141,16 @@ class Group(Part):
             f"More assumptions{of}": [key for key in others if not key.is_file_option],
             "How to read the file": [key for key in others if key.is_file_option],
         }
-        self._folds: dict[str | int, Any] = {}
-        shown = [self._parts[key.name].widget for key in first]
-        for title, hidden in sections.items():
-            if hidden:
-                shown.append(folded(title, [self._parts[key.name].widget for key in hidden]))
-                self._folds |= {key.name: shown[-1] for key in hidden}
-        self.widget = widgets.VBox([self._message, *shown])
+        self._folds = [
+            (title, hidden, folded(title, self._widgets(hidden)))
+            for title, hidden in sections.items()
+            if hidden
+        ]
+        folds = [fold for *_, fold in self._folds]
+        self.widget = widgets.VBox([self._message, *self._widgets(first), *folds])
+
+    def _widgets(self, keys: Sequence[Key]) -> list[Any]:
+        return [self._parts[key.name].widget for key in keys]
 
     def get(self, location: Location = ()) -> Any:
         values = {name: part.get((*location, name)) for name, part in self._parts.items()}
@@ -153,9 +164,17 @@ class Group(Part):
         return self._parts
 
     def complain(self, location: Location, problem: str) -> None:
-        if location and location[0] in self._folds:
-            self._folds[location[0]].selected_index = 0
+        for _, hidden, fold in self._folds:
+            if location[:1] in [(key.name,) for key in hidden]:
+                fold.selected_index = 0
         super().complain(location, problem)
+
+    def refresh(self) -> None:
+        # A folded value, perhaps left from the example, must not change the answer unseen.
+        for title, hidden, fold in self._folds:
+            given = [key.label for key in hidden if not self._parts[key.name].is_blank()]
+            fold.titles = [f"{title} (set: {', '.join(given)})" if given else title]
+        super().refresh()
 
 
 class Repeated(Part):

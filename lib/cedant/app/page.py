@@ -62,7 +62,7 @@ class _StudyPage:
 
         example = button("Use the example", self._use_example)
         saved = upload("Open a saved scenario", address, self._open_scenario)
-        starts = styled(widgets.HBox([example, saved]), "starts")
+        starts = styled(widgets.HBox([example, saved, button("Clear", self._clear)]), "starts")
         self._inputs = styled(
             widgets.HBox([widgets.VBox([starts, self._form.widget]), self._reader.widget]), "inputs"
         )
@@ -77,6 +77,10 @@ class _StudyPage:
         for path in example_files(self._name):
             shutil.copyfile(path, self._folder / path.name)
         self._fill(read_scenario(self._folder / SCENARIO))
+
+    def _clear(self) -> None:
+        self._fill({})
+        self._form.refresh()  # an empty form has done nothing wrong
 
     def _open_scenario(self, name: str) -> None:
         try:
@@ -108,7 +112,7 @@ class _StudyPage:
 
     def _checked_keys(self) -> dict[str, Any] | None:
         """The form's keys, or None once the problem with each is shown beside its field."""
-        self._form.clear_complaints()
+        self._form.refresh()
         try:
             keys = {"study": self._name, **(self._form.get() or {})}
             self._study.scenario.checked(keys, "The form")
@@ -116,7 +120,8 @@ class _StudyPage:
             for location, problem in error.problems.items():
                 if missing := re.fullmatch(r'the key "(\w+)" is missing\.', problem):
                     location, problem = (*location, missing[1]), "This is needed."
-                self._form.complain(location, problem)
+                problem = re.sub(r"^(must|lists|is)\b", r"This \1", problem)
+                self._form.complain(location, problem[0].upper() + problem[1:])
             return None
         return keys
 

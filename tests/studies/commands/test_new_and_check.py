@@ -86,3 +86,6 @@ def test_an_answer_goes_beside_the_file_that_raised_the_question():
     once = settled(keys, "m.csv", {"decimal": ","})
     assert once == keys | {"mortality": {"male": male, "female": 17}}
     assert settled(once, "m.csv", {"sheet": 2})["mortality"]["male"] == male | {"sheet": 2}
+    keys = {"study": "renewal", "programmes": {"Expiring": "e.xlsx"}}
+    sheet = {"file": "e.xlsx", "sheet": 2}
+    assert settled(keys, "e.xlsx", {"sheet": 2})["programmes"] == {"Expiring": sheet}

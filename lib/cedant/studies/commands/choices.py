@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import reduce
 from operator import getitem
 from pathlib import Path
@@ -85,7 +86,10 @@ def _mentions(given: Any, keys: Sequence[Key], location: Location) -> Iterator[M
             yield from _mentions(each, keys, (*location, position))
     for key in keys if isinstance(given, Mapping) else ():
         value, here = given.get(key.name), (*location, key.name)
-        if not isinstance(value, str):
+        if key.is_file and isinstance(value, Mapping) and "file" not in value:
+            # It has a file under each of several names, such as male and female.
+            yield from _mentions(value, [replace(key, name=name) for name in value], here)
+        elif not isinstance(value, str):
             yield from _mentions(value, key.within, here)
         elif key.is_file:
             yield Mention(Path(value).name, here, key)

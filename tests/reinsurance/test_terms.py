@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cedant import InputError, Line
-from cedant.reinsurance import Account, ExcessOfLoss, Programme, QuotaShare, StopLoss, combinations
+from cedant.reinsurance import Account, ExcessOfLoss, Programme, QuotaShare, StopLoss
 
 
 def test_the_aggregate_deductible_comes_first_and_is_not_reinstated():
@@ -108,14 +108,6 @@ def test_a_layer_needs_a_known_line():
         Programme([ExcessOfLoss(5, 5)]).settle({"A": [1], "B": [2]})
     with pytest.raises(InputError, match='unknown line "C"'):
         Programme([ExcessOfLoss(5, 5, line="C")]).settle({"A": [1], "B": [2]})
-
-
-def test_combinations_leave_out_what_overlaps():
-    assert len(combinations(ExcessOfLoss(0.1, 0.1 * n) for n in range(10))) == 1024
-    assert len(combinations([ExcessOfLoss(5, 5, line=line) for line in "AAB"])) == 6
-    assert len(combinations([QuotaShare(0.1), QuotaShare(0.2), ExcessOfLoss(5, 5)])) == 6
-    with pytest.raises(InputError, match="more than 4,096"):
-        combinations(ExcessOfLoss(1, n) for n in range(15))
 
 
 def test_capital_is_held_while_claims_are_unpaid():

@@ -11,9 +11,7 @@ from cedant.core.engine.tower.costs import Schedule
 def with_spikes(masses: Floats, step: float, cut_short: bool) -> tuple[Curve, Floats]:
     """The curve of `masses` on multiples of `step`, and each point's error as a share of a step.
 
-    A mass is spread over its cell, but what a peak holds above its neighbours is an atom. The
-    error is what a straight line misses where the rest of the masses bend: a quarter of a step
-    where the density jumps from zero, and a whole one at an atom that lies between two points.
+    A mass is spread over its cell, but what a peak holds above its neighbours is an atom.
     """
     before, after = np.append(0.0, masses[:-1]), np.append(masses[1:], masses[-1])
     peaks = (masses > np.maximum(before, after)) & (masses > ROUNDING / 100)
@@ -29,10 +27,24 @@ def with_spikes(masses: Floats, step: float, cut_short: bool) -> tuple[Curve, Fl
         np.insert(cells.below, where + 1, below)[1:],
         np.insert(cells.upto, where + 1, upto)[1:],
     )
-    rest = np.pad(masses, 1, mode="edge")
-    rest[where + 1] -= upto - below
-    largest = np.maximum(np.maximum(rest[:-2], rest[2:]), np.abs(rest[1:-1]))
-    return curve, np.minimum(np.abs(np.diff(rest, 2)) / (2 * largest + ROUNDING), 1)
+    rest = masses.copy()
+    rest[where] -= upto - below
+    return curve, _errors(rest)
+
+
+def _errors(masses: Floats) -> Floats:
+    """What spreading each of these `masses` over its cell may miss, as a share of a step.
+
+    The three terms follow from the shape of the density: a slope, a jump within the cell, and a
+    lump, which is an atom that rounding has moved by up to two steps.
+    """
+    padded = np.pad(masses, 3, mode="edge")
+    far_before, _, before, _, after, _, far_after = (padded[k : k + masses.size] for k in range(7))
+    slope = np.abs(after - before) / 12
+    jump = np.abs(after - 2 * masses + before) / 2
+    lump = 2 * np.maximum(masses - 2 * np.maximum(far_before, far_after), 0)
+    largest = np.maximum(np.maximum(before, after), np.abs(masses))
+    return np.minimum(np.maximum(slope + jump, lump) / (largest + ROUNDING), 2)
 
 
 def mapped(curve: Curve, schedule: Schedule) -> Curve:

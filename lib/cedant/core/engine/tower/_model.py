@@ -21,7 +21,7 @@ from cedant.core.engine.model import Model
 from cedant.core.engine.tower._curves import mapped, with_spikes
 from cedant.core.engine.tower._memory import Memory
 from cedant.core.engine.tower._recursion import Setting, Tower, most_cost
-from cedant.core.engine.tower._rounding import lattice_for, masses_of, masses_transform
+from cedant.core.engine.tower._rounding import SPARE_STEPS, lattice_for, masses_of, masses_transform
 from cedant.core.engine.tower.costs import WHOLE, Cost, LineCost
 from cedant.core.moments import Moments
 
@@ -188,6 +188,8 @@ class TowerModel(Model):
         masses, cut_short = masses_of(lattice, transform), lattice.tilt > 0
         curve, errors = with_spikes(masses[: -2 if cut_short else None], step, cut_short)
         costs = self.cost.total(step * np.arange(errors.size + 1))
+        # A lattice says little of its first few steps.
+        errors[:SPARE_STEPS] = 1
         self._errors[step] = costs[:-1], errors * np.diff(costs)
         return mapped(curve, self.cost.total)
 

@@ -105,7 +105,7 @@ class Tower:
         steps = memory.get((capped, slices), lambda: most_cost([capped], slices)) / spectrum.step
         finer = 2 ** math.floor(math.log2(_OWN_STEPS / steps)) if steps < _FEW_STEPS else 1
         lattice = lattice_for(steps * finer + _BENEATH_ZERO)
-        if 2 * lattice.size > spectrum.lattice.size:
+        if finer == 1 and 2 * lattice.size > spectrum.lattice.size:
             return self._up_to(slices, setting)
         own = Spectrum(lattice, spectrum.step / finer, spectrum.sharpened and finer == 1)
         compute = partial(self._up_to, slices, setting._replace(spectrum=own), trimmed=False)

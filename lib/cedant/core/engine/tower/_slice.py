@@ -25,6 +25,9 @@ _UNLIKELY = 1e-14
 _DEAD = 1e-17
 # A layer's own lattice is made no finer for its typical loss than would give it this many steps.
 _ENOUGH_STEPS = 2**13
+# Claims of one common amount may add up to just beside a knot, where rounding them costs a tenth
+# of a step. By trial against listing every year, steps this much shorter meet the tolerance.
+_COMMON, _FINER_FOR_ATOMS = 0.05, 8
 # The most numbers in a table by count of claims, scale and amount: 256 MB of them.
 _MAX_TABLE = 4 * MAX_POINTS
 
@@ -152,8 +155,11 @@ class SliceClaims:
     def _own_spectrum(self, spectrum: Spectrum, resolution: float, span: float) -> Spectrum:
         cost = self.piece.cost
         reach = min(span, cost.reach((spectrum.lattice.last + 1) * spectrum.step))
-        fine = max(self._typical_loss / resolution, reach / _ENOUGH_STEPS)
         step = spectrum.step / max(cost.slopes)
+        fine = min(self._typical_loss / resolution, step)
+        if self.part.survival.largest_atom > _COMMON:
+            fine /= _FINER_FOR_ATOMS
+        fine = max(fine, reach / _ENOUGH_STEPS)
         step /= 2 ** max(math.ceil(math.log2(step / fine)), 0)
         return Spectrum(lattice_for(span / step, reach / step), step, spectrum.sharpened)
 

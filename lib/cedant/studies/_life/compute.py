@@ -71,32 +71,24 @@ def _side_by_side(ladders: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 def _what_if(costing: Costing, ladder: pd.DataFrame) -> pd.DataFrame:
     """The marginal return of each step, and the best retention, at other levels and targets."""
-    scenario, settings = costing.scenario, []
+    scenario, rows = costing.scenario, []
     targets = {target for target in _OTHER_TARGETS if target > scenario.investment_return}
     for level in costing.levels:
         returns = costing.returns(ladder, level)
-        steps = {0.0: np.nan} | dict(
-            zip(returns.retentions, returns.marginal_return(), strict=True)
-        )
-        settings += [
-            (level, target, retention, step, retention == best)
-            for target in sorted(targets | {scenario.target_return})
-            for best in [returns.best(target)]
-            for retention, step in steps.items()
-        ]
-    columns = ["confidence", "target_return", "choice", "marginal_return", "best"]
-    frame = pd.DataFrame(settings, columns=columns)
+        steps = {0.0: np.nan}  # ceding everything is a choice, listed or not
+        steps.update(zip(returns.retentions, returns.marginal_return(), strict=True))
+        for target in sorted(targets | {scenario.target_return}):
+            best = returns.best(target)
+            stated = (level, target) == (scenario.confidence, scenario.target_return)
+            rows += [(level, target, each, steps[each], each == best, stated) for each in steps]
+    columns = ["confidence", "target_return", "choice", "marginal_return", "best", "stated"]
+    frame = pd.DataFrame(rows, columns=columns)
     # A long list is thinned, but keeps every retention that is ever the best.
     choices = frame["choice"].unique()
     spaced = choices[np.linspace(0, choices.size - 1, _MOST_CHOICES).round().astype(int)]
     frame = frame[frame["choice"].isin([*spaced, *frame["choice"][frame["best"]]])]
-    return frame.reset_index(drop=True).assign(
-        choice=lambda rows: [advice.choice(each, costing.lives.largest) for each in rows["choice"]],
-        stated=lambda rows: (
-            (rows["confidence"] == scenario.confidence)
-            & (rows["target_return"] == scenario.target_return)
-        ),
-    )
+    names = [advice.choice(each, costing.lives.largest) for each in frame["choice"]]
+    return frame.assign(choice=names).reset_index(drop=True)
 
 
 def _by_group(costing: Costing, flat: pd.DataFrame) -> dict[str, pd.DataFrame]:

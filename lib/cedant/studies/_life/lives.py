@@ -71,16 +71,14 @@ class Lives:
 def read(scenario: LifeScenario, folder: Path) -> Reading[Lives]:
     """Read the scenario's policy list and mortality tables, whose paths start from `folder`."""
     policies = scenario.read_list(scenario.policies, folder)
-    portfolio, loadings = (
-        joined_lives(policies),
-        policies.for_each_group("loading", scenario.loading),
-    )
+    portfolio = joined_lives(policies)
     if isinstance(scenario.loading, Mapping):
-        names, (group, warnings) = policies.group_names, _group_of_each_life(policies)
+        names, loadings = policies.group_names, policies.for_each_group("loading", scenario.loading)
+        group, warnings = _group_of_each_life(policies)
     else:
-        names, group, warnings = ("All",), np.zeros(portfolio.q.size, np.int8), []
-    by_group = _totals(portfolio, group, pd.DataFrame({"group": names}))
-    by_group["loading"] = loadings[: len(names)]
+        names, loadings = ("All",), [scenario.loading]
+        group, warnings = np.zeros(portfolio.q.size, np.int8), []
+    by_group = _totals(portfolio, group, pd.DataFrame({"group": names})).assign(loading=loadings)
     lives = Lives(portfolio, group, by_group, _by_age(policies, portfolio))
     return Reading(lives, policies.sources, warnings)
 
@@ -97,6 +95,7 @@ def _totals(lives: LifePortfolio, row: Codes, labels: pd.DataFrame) -> pd.DataFr
 
 
 def _by_age(policies: Policies, lives: LifePortfolio) -> pd.DataFrame | None:
+    """The totals by age band and sex. A life with several policies goes by the last of them."""
     if policies.age is None and policies.female is None:
         return None
     bands, sexes, row = ["All"], ["All"], np.zeros(policies.count.size, np.int8)
@@ -115,6 +114,7 @@ def _by_age(policies: Policies, lives: LifePortfolio) -> pd.DataFrame | None:
 
 
 def _group_of_each_life(policies: Policies) -> tuple[Codes, list[str]]:
+    """The group of each life's largest policy, and a warning if any life is in several."""
     life, group, sums = policies.life_id, policies.group, policies.sum_assured
     assert group is not None
     if life is None:

@@ -53,7 +53,7 @@ class Comparison:
             self._add("treaties", structure=structure, **figures)
         gross = self.rows["treaties"][0]["margin"]
         if max(self.figures("treaties", "margin").values()) > gross + 1e-9 * abs(gross):
-            self._warn(
+            self.warnings.append(
                 "a treaty pays back more in claims than it costs, so ceding more always looks "
                 "better. A reinsurer is unlikely to offer that price on these claims."
             )
@@ -86,9 +86,6 @@ class Comparison:
     def _add(self, table: str, **cells: Any) -> None:
         self.rows[table].append({"group": self.name, **cells})
 
-    def _warn(self, words: str) -> None:
-        self.warnings.append(words)
-
     def _covers(self, group: Group, benefits: Benefits) -> dict[str, Cover]:
         share = group.combined_share
         reachable = share is None or share >= group.appetite
@@ -100,13 +97,15 @@ class Comparison:
         )
         if share is not None and not reachable:
             del treaties["quota_share_surplus"]
-            self._warn(
+            self.warnings.append(
                 f"the risk appetite of {percent(group.appetite, 1)} is out of reach of the "
                 f"combination, whose quota share keeps only {percent(share, 1)}. It is left out. "
                 "Raise `combined_share` to bring it in."
             )
         if self._keeps_everything:
-            self._warn("the risk appetite is to keep everything, so no treaty cedes anything.")
+            self.warnings.append(
+                "the risk appetite is to keep everything, so no treaty cedes anything."
+            )
         for structure, treaty in treaties.items():
             if structure in TREATIES:
                 terms = {"share": treaty.share, "line": treaty.line, "price": treaty.price}
@@ -115,7 +114,9 @@ class Comparison:
             return dict(treaties)
         expected_claims = benefits.lives.count * benefits.lives.q
         if not expected_claims @ group.current.retained(benefits.sum_assured):
-            self._warn("the current programme keeps no claims. It has no ratios, and is left out.")
+            self.warnings.append(
+                "the current programme keeps no claims. It has no ratios, and is left out."
+            )
             return dict(treaties)
         return {**treaties, "current": group.current}
 
@@ -136,7 +137,7 @@ class Comparison:
                 value_added=risk.value_added(scenario.cost_of_capital),
             )
         if any(risks[structure].var < risks[structure].mean for structure in covers):
-            self._warn(
+            self.warnings.append(
                 f"claims are so rare that their {percent(scenario.confidence)} quantile is below "
                 "their mean. Capital then misses the risk, and where it is nil it has no return. "
                 "Go by the standard deviation."
@@ -169,7 +170,7 @@ class Comparison:
     def _add_best(self) -> None:
         losing = max(self.figures("treaties", "margin").values()) <= 0
         if losing:
-            self._warn(
+            self.warnings.append(
                 "no treaty leaves a margin. Check that the premiums are for one year, and that "
                 "`years` is the time over which the claims arose."
             )

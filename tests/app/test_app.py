@@ -221,7 +221,8 @@ def test_a_run_can_be_stopped_and_started_again(app, page, tmp_path):
     assert not list(app.temporary.rglob(".cedant-*"))
     expect(box(page, "resamples")).to_have_value("2000")
     click(page, "Run")
-    expect(page.locator(".status")).to_contain_text("Starting")
+    click(page, "Stop")
+    expect(page.locator(".status")).to_have_text("Stopped.")
 
 
 def test_the_page_and_its_files_need_the_token_and_only_loopback_is_listened_on(app, page, browser):

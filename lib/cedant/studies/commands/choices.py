@@ -3,8 +3,6 @@
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
-from operator import getitem
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -69,7 +67,9 @@ def settled(keys: Mapping[str, Any], file: str, answer: Mapping[str, Any]) -> di
     for name, location, key in mentions(keys, file):
         if name != file:
             continue
-        holder: Any = reduce(getitem, location[:-1], changed)
+        holder: Any = changed
+        for step in location[:-1]:
+            holder = holder[step]
         if key.has_own_options:
             holder[key.name] = {"file": holder[key.name]}
             holder = holder[key.name]

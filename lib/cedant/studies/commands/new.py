@@ -68,9 +68,8 @@ def _try_reading(keys: dict[str, Any], folder: Path) -> tuple[list[Hint], list[s
         questions = _with_later_ones([question], keys, folder)
     except InputError as error:
         obstacles = [str(error)]
-    hints = {
-        ("columns", field): Hint(("columns", field), [header]) for field, header in columns.items()
-    }
+    found = (Hint(("columns", field), [header]) for field, header in columns.items())
+    hints = {hint.key: hint for hint in found}
     hints |= {each.key: Hint(each.key, each.choices, is_open=True) for each in questions}
     return list(hints.values()), [*map(str, questions), *obstacles], warnings
 

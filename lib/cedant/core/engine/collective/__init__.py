@@ -1,1 +1,12 @@
-"""The collective risk model: a random number of claims of random size."""
+"""The collective risk model: a random number of claims of random size.
+
+Read in this order:
+
+1. `survival`: the size of a claim. `part`: one line of them, with its count, scale and cap.
+2. `law`: what callers ask for, which is the whole law or a few quantiles.
+3. `model`: the parts as a model for the solver, with its window and first step.
+4. `transform`: one part on a lattice, at a given scale.
+5. `quadrature`: the average over the scales, with the kernel in `_smoothing`.
+6. `_atoms`: the years in which every claim is at its cap, put back exactly.
+7. `cumulants`: the closed-form moments against which all this is checked.
+"""

@@ -65,7 +65,7 @@ _marginal = lru_cache(maxsize=64)(_Marginal)
 
 
 def moments(parts: Sequence[Part]) -> Moments:
-    """The first three cumulants of the total."""
+    """The first three cumulants of the total of the `parts`."""
     marginals = [_marginal(part) for part in parts if not part.is_empty]
     mean, variance, third = (math.fsum(each.moments[k] for each in marginals) for k in range(3))
     if variance == math.inf:
@@ -103,7 +103,7 @@ def ceded_mean(part: Part) -> float:
     if part.cap == math.inf or part.count == 0:
         return 0.0
     scales, weights = _scales(part)
-    ceded = part.with_cap(math.inf).moment(scales, 1) - part.moment(scales, 1)
+    ceded = scales * part.survival.mean - part.moment(scales, 1)
     return max(part.count * float(weights @ ceded), 0.0)
 
 

@@ -16,6 +16,7 @@ from cedant.core.engine.collective.part import Part
 from cedant.core.engine.lattice import LatticeTooLargeError
 from cedant.core.moments import Moments
 
+# A longer exact lattice takes more time than refining a few quantiles.
 _QUICK_POINTS = 2**16
 _TOO_LARGE = (
     "The claims distribution needs more nodes than the engine can hold. This happens when "

@@ -160,8 +160,8 @@ class Part:
         if atoms < _VARIED:
             return math.inf if self.chance_that_all(1 - spread_out) > _NEVER else 0.0
         gaps, misfits = self.survival.periods
-        heights = [self.chance_that_all(1 - spread_out - each) for each in misfits[atoms]]
-        return float(np.max(gaps * heights))
+        heights = map(self.chance_that_all, (1 - spread_out - misfits[atoms]).tolist())
+        return max(gap * height for gap, height in zip(gaps.tolist(), heights, strict=True))
 
     @cached_property
     def gathers_at_cap(self) -> bool:

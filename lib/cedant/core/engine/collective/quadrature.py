@@ -173,7 +173,9 @@ def _grid(
     width, detail = _kernel_width(part, fineness), part.usual_spread
     smoothed = _KERNEL_SPREAD * _kernel_width(part, 1)
     # A sum of k claims of one amount is k times as sharp as a single claim.
-    if part.survival.corners.size and (has_few_claims or part.ties > 1):
+    # Among many claims, only a few amounts that recur can leave lumps.
+    is_lumpy = part.ties > max(1, part.count / 50)
+    if part.survival.corners.size and (has_few_claims or is_lumpy):
         detail = min(detail, smoothed / (1 + part.ties + reach * math.sqrt(part.ties)))
     least = part.least_uncapped_total if in_proportion else 0.0
     detail = max(detail, smoothed * least / part.usual_total)
@@ -261,6 +263,8 @@ def _factor(
         raise LatticeTooLargeError
     transforms, alive = np.zeros((min(grid.weights.shape), band), dtype=complex), 1
     rows = max(_BATCH // frequencies.size, len(grid.weights) // 4 * at_once, 1)
+    # Batches that nest from step to step let a conditional reuse its work.
+    rows = 1 << (rows.bit_length() - 1)
     for first in range(0, grid.scales.size, rows):
         some = slice(first, first + rows)
         batch = np.ascontiguousarray(conditional(grid.part, grid.scales[some]))[:, :band]

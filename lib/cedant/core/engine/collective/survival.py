@@ -116,6 +116,11 @@ class Survival:
         return float(self.edges[likelier[-1] + 1]) if likelier.size else 0.0
 
     @cached_property
+    def mean(self) -> float:
+        """The expected claim."""
+        return float(self.moment(np.array(math.inf), 1))
+
+    @cached_property
     def corners(self) -> Floats:
         """Where, above zero, the law has an atom or its density a jump."""
         inner = self.edges[1:]

@@ -88,6 +88,13 @@ def test_calendar_years_can_be_asked_for(read, keys):
     assert experience(reading).counts.tolist() == [24, 48, 24]
     assert line(reading).claim_count == 32
     assert line(reading).count_cv == pytest.approx((192 - 32) ** 0.5 / 32)
+    doubts = ["plainly stop short" in each for each in reading.sources[0].warnings]
+    assert doubts == ([] if "period" in keys else [True])
+
+
+@pytest.mark.parametrize("years", [2, [2023, 2023]])
+def test_years_that_allow_for_dates_that_stop_short_get_no_warning(read, years):
+    assert not read(july_to_june(), {"years": years}).sources[0].warnings
 
 
 def test_a_part_year_counts_for_its_share(read):

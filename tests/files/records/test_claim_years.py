@@ -11,9 +11,9 @@ from cedant.files.records.claims._years import Times, inferred_span
 
 @pytest.fixture
 def read(save):
-    def call(times, header="Loss Date", infer=True, **keys):
+    def call(times, header="Loss Date", infer=True, years=None, **keys):
         content = f"{header},Loss\n" + "".join(f"{time},5\n" for time in times)
-        return read_claims(save(content), ClaimOptions(**keys), infer_period=infer)
+        return read_claims(save(content), ClaimOptions(**keys), infer_period=infer, years=years)
 
     return call
 
@@ -34,8 +34,43 @@ def test_july_to_june_is_whole_years_and_the_warning_names_both_readings(read):
     (warning,) = found.source.warnings
     assert "`period: [2019-07-01, 2022-06-30]`" in warning
     assert "`period: [2019-01-01, 2022-12-31]`" in warning
-    for calendar in (read(days, period=["2019-01-01", "2022-12-31"]), read(days, infer=False)):
-        assert (counts(calendar), calendar.source.warnings) == ([26, 53, 52, 25], [])
+    calendar = read(days, period=["2019-01-01", "2022-12-31"])
+    assert (counts(calendar), calendar.source.warnings) == ([26, 53, 52, 25], [])
+
+
+@pytest.mark.parametrize(
+    ("years", "warnings"),
+    [(None, 1), (4, 1), ([2019, 2021], 1), ([2020, 2022], 1), (3, 0), ([2020, 2021], 0)],
+)
+def test_calendar_years_that_the_dates_do_not_fill_are_warned_of(read, years, warnings):
+    found = read(weekly("2019-07-04", "2022-06-29"), infer=False, years=years)
+    assert counts(found) == [26, 53, 52, 25]
+    named = ["`period: [2019-07-01, 2022-06-30]`" in each for each in found.source.warnings]
+    assert named == [True] * warnings
+
+
+@pytest.mark.parametrize(("header", "months"), [("Month", 1), ("Loss Quarter", 3)])
+def test_months_or_quarters_beside_the_years_show_what_is_covered(read, header, months):
+    rows = [f"{2019 + month // 12},{month % 12 // months + 1}" for month in range(6, 30)]
+    assert counts(read(rows * 4, f"Year,{header}")) == [48, 48]
+    assert counts(read(rows * 4, f"Underwriting Year,{header}")) == [24, 48, 24]
+
+
+@pytest.mark.parametrize("times", [["FY22", "FY23"], ["202203", "202311"], ["Mar-22", "Nov-23"]])
+def test_periods_as_ledgers_write_them(read, times):
+    assert read(times, "Period").year.tolist() == [2022, 2023]
+    assert read(times, "Period", infer=False).year is None
+
+
+def test_a_date_that_stands_for_none_is_warned_of(read):
+    (warning,) = read(["1900-01-01", "2021-03-04", "2022-11-30"]).source.warnings
+    assert "no claims between 1900 and 2021" in warning
+
+
+def test_years_of_report_are_warned_of_if_the_day_of_loss_is_there(read):
+    rows = ["2020-03-14,2021-03-14"]
+    assert '{date: "Loss Dt"}' in read(rows, "Loss Dt,Report Date").source.warnings[0]
+    assert read(rows, "Inception,Report Date").source.warnings == []
 
 
 @pytest.mark.parametrize(

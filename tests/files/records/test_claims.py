@@ -163,7 +163,109 @@ def test_valuations_need_ids_and_dates(read, refusal):
     assert "`where: {As At:" in found.source.warnings[0]
     content = "Claim No,As At,Loss\n1,2023-12-31,5\n{},,6\n"
     assert read(content.format(2)).amount.tolist() == [5, 6]
-    assert 'row 3, column "As At": the cell is blank' in refusal(read, content.format(1))
+    blank = 'row 3, column "As At": the cell is blank'
+    assert blank in refusal(read, content.format(1), columns={"valuation_date": "As At"})
+    assert blank in read(content.format(1)).source.warnings[0]
+
+
+@pytest.mark.parametrize("owner", ["line", "member"])
+@pytest.mark.parametrize(
+    ("rows", "claims", "doubt"),
+    [
+        # It moves, and its day of loss shows that it is one claim, even where ids start afresh.
+        ("1,A,2021-03-01,1,5 1,B,2021-03-01,2,6", [("B", 6)], None),
+        (
+            "1,A,2021-03-01,1,5 1,B,2021-03-01,2,6 1,C,2021-11-01,1,7 1,C,2021-11-01,2,8",
+            [("B", 6), ("C", 8)],
+            None,
+        ),
+        # The ids start afresh, since two claims have one id at one valuation.
+        ("1,A,2021,1,5 1,B,2021,1,7 1,A,2021,2,6", [("B", 7), ("A", 6)], None),
+        # The file leaves it open.
+        ("1,A,2021,1,5 1,B,2021,2,6", [("B", 6)], "1 counted as one claim"),
+        ("1,A,2021,1,5 1,B,2022,2,6", [("A", 5), ("B", 6)], "0 counted as one claim"),
+        (
+            "1,A,2021,1,5 1,B,2021,2,6 2,A,2021,2,7 2,B,2021,2,8",
+            [("A", 5), ("B", 6), ("A", 7), ("B", 8)],
+            "0 counted as one claim",
+        ),
+    ],
+)
+def test_a_claim_that_moves_counts_once(read, owner, rows, claims, doubt):
+    header = f"Claim No,{owner},{'Date' if '-' in rows else 'Year'},As At,Loss"
+    content = "\n".join([header, *rows.split()])
+    found = read(content, extra=[owner], columns={"valuation_date": "As At"})
+    assert list(zip(getattr(found, owner), found.amount, strict=True)) == claims
+    assert [doubt in each for each in found.source.warnings] == ([True] if doubt else [])
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "field"),
+    [
+        ("Outstanding,Case Reserve", ("3,4", "9,2"), "outstanding"),
+        ("Reserve,x", ("3,a", "TBA,b"), "outstanding"),
+        (
+            "As At,Extract Date",
+            ("2021-12-31,2023-01-05", "2022-12-31,2023-01-05"),
+            "valuation_date",
+        ),
+        ("As At,x", ("YE21,a", "YE22,b"), "valuation_date"),
+    ],
+)
+def test_a_column_that_was_not_asked_for_stops_nothing(read, headers, cells, field):
+    content = "Claim No,Paid,{}\nA,10,{}\nA,20,{}\n".format(headers, *cells)
+    found = read(content)
+    assert (found.amount.tolist(), steps(found)[0]) == ([10, 20], ("Read", 2, 30))
+    (warning,) = found.source.warnings
+    assert headers.split(",")[0] in warning
+    assert read(content, columns={field: None}).source.warnings == []
+
+
+def test_leaving_out_a_latest_valuation_does_not_quietly_revive_an_earlier_one(read):
+    content = "Claim No,As At,Status,Loss\nA,2021,Open,9\nA,2022,Declined,9\nB,2022,Open,7\n"
+    (warning,) = read(content, where_not={"Status": "Declined"}).source.warnings
+    assert "an earlier valuation may stand for 1 claim" in warning
+    found = read(content, where={"As At": 2022}, where_not={"Status": "Declined"})
+    assert (found.amount.tolist(), found.source.warnings) == ([7], [])
+
+
+@pytest.mark.parametrize(
+    ("content", "keys", "warning"),
+    [
+        ("Claim No,Year,Loss|A,2021,5|A,2021,7", {}, "set `repeated_ids: sum`"),
+        ("Claim No,Year,Loss|A,2021,5|A,2022,7", {}, None),
+        ("Claim No,Loss Year,Loss|A,2021,5|A,2022,7", {"repeated_ids": "sum"}, "different years"),
+        ("Claim No,Loss|1.2E+15,5|1.2E+15,7", {}, "Each row was counted"),
+        ("ID,As At,Loss|1,2021,5|2,2022,7", {}, "name the ids"),
+        ("Claim No,As At,Loss|1,2021,5|2,2022,7", {}, None),
+        ("Transaction Type,Loss|Payment,5|Recovery,7", {}, 'beside "Recovery" is negative'),
+        ("Transaction Type,Loss|Reserve,5|Payment,7|Reserve,-5", {"negative_claims": "skip"}, None),
+        ("Settlement Currency,Incurred|USD,5|GBP,7", {}, "All were counted alike"),
+        ("Original Currency,Incurred EUR|USD,5|GBP,7", {}, None),
+        ("Paid,Loss Reserve,ALAE Reserve|5,0,1|7,NULL,2", {}, 'without "ALAE Reserve"'),
+        ("Line,Loss|1.1,5.0|1.10,7.0", {}, '"1.10" (1 row) may be "1.1"'),
+        ("Line,Loss|1.1,5.0|1.2,7.0", {}, None),
+    ],
+)
+def test_what_a_claims_system_may_mean_otherwise(read, content, keys, warning):
+    found = read(content.replace("|", "\n"), extra=["line"], **keys)
+    assert found.amount.sum() == 12
+    assert [warning in each for each in found.source.warnings] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_recovery_can_be_reversed(read, sign):
+    rows = f"A,100,{30 * sign}\nA,0,{-30 * sign}\nB,50,{20 * sign}\n"
+    keys = {"repeated_ids": "sum", "columns": {"recoveries": "Salvage"}}
+    found = read(f"Claim No,Loss,Salvage\n{rows}", **keys)
+    assert (found.amount.tolist(), steps(found)[0]) == ([100, 30], ("Read", 3, 130))
+
+
+def test_reserves_that_may_be_balances_are_not_quietly_added_up(read):
+    keys = {"repeated_ids": "sum", "columns": {"outstanding": "O/S"}}
+    content = "Claim No,Paid,O/S\nA,0,100\nA,60,{}\n"
+    assert "the balance after" in read(content.format(40), **keys).source.warnings[0]
+    assert read(content.format(-60), **keys).source.warnings == []
 
 
 @pytest.mark.parametrize(

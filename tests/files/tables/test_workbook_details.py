@@ -8,6 +8,7 @@ import xlsxwriter
 from openpyxl import Workbook
 
 from cedant.files.records.claims import ClaimOptions, read_claims
+from cedant.files.records.policies import PolicyOptions, read_policies
 
 SERIAL = 42400  # 1 February 2020 on the 1904 system, and 31 January 2016 on the usual one
 
@@ -66,6 +67,9 @@ def listing(request, tmp_path):
 
 
 def test_hidden_rows_are_read_with_a_warning_unless_the_key_says(listing):
+    def claims(path, **keys):  # without the dates, which have a warning of their own
+        return read_claims(path, ClaimOptions(columns={"date": None}, **keys))
+
     found = claims(listing)
     assert found.amount.sum() == 700
     assert "1 hidden row" in found.source.warnings[0]
@@ -82,6 +86,39 @@ def test_a_cell_merged_down_serves_each_of_its_rows(listing):
 def test_serial_numbers_count_from_the_workbooks_own_day(listing, save):
     assert claims(listing).period == (2020, 2020)
     assert claims(save(f"Date,Loss\n{SERIAL},5\n")).period == (2016, 2016)
+
+
+def test_the_1904_system_gets_a_warning_only_for_bare_numbers(listing, tmp_path):
+    (warning,) = claims(listing, hidden_rows="read").source.warnings
+    assert "counted from 1904" in warning
+    with xlsxwriter.Workbook(tmp_path / "dates.xlsx", {"date_1904": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("B1", ["Loss", 5])
+        sheet.write("A1", "Date")
+        sheet.write("A2", SERIAL, book.add_format({"num_format": "yyyy-mm-dd"}))
+    found = claims(tmp_path / "dates.xlsx")
+    assert (found.period, found.source.warnings) == ((2020, 2020), [])
+
+
+def test_merged_cells_get_a_warning_where_a_blank_would_give_other_figures(tmp_path):
+    def merged(header, *others):
+        with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+            sheet = book.add_worksheet()
+            sheet.write_row("A1", [header, *others])
+            sheet.merge_range("A2:A3", "A")
+            sheet.write_row("B2", [100, 0.01][: len(others)])
+            sheet.write_row("B3", [200, 0.01][: len(others)])
+        return tmp_path / "book.xlsx"
+
+    found = claims(merged("Claim No", "Loss"), repeated_ids="sum")
+    assert found.amount.tolist() == [300]
+    assert "cells are merged down" in found.source.warnings[0]
+    assert claims(merged("Claim No", "Loss")).source.warnings == []
+    assert claims(merged("Member", "Loss")).source.warnings == []
+    for header in ("Life ID", "Group"):
+        policies = read_policies(merged(header, "Sum Assured", "q"), PolicyOptions())
+        (warning,) = policies.sources[0].warnings
+        assert f'column "{header}": cells are merged down' in warning
 
 
 def test_a_merged_amount_is_not_counted_twice_nor_a_merged_header_as_data(tmp_path, refusal):

@@ -24,7 +24,7 @@ _LATEST = date(2068, 12, 31)  # POSIX's rule for two-digit years
 _EXCEL_DAYS = range(10_000, 80_000)  # 1927 to 2119; a smaller number may be a year
 _LONGEST = 80  # characters: a weekday, a date in words, a time and its zone
 _MONTHS = "january february march april may june july august september october november december"
-_MONTH_NUMBERS = {
+MONTH_NUMBERS = {
     name[:length]: number for number, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, 9)
 }
 _AS_ZEROS = str.maketrans("123456789", "0" * 9)
@@ -86,6 +86,11 @@ def means_never(text: str) -> bool:
     return not text or bool(re.search(r"[29]999|^2958465$", text))
 
 
+def is_serial(cell: Any) -> bool:
+    """Tell whether the cell is a bare number of days, as a spreadsheet counts them."""
+    return bool(_SERIAL.fullmatch(as_text(cell).translate(_AS_ZEROS)))
+
+
 def year_of(days: Days) -> NDArray[np.int64]:
     """Return the calendar year of each day."""
     return days.astype("M8[Y]").astype(np.int64) + 1970
@@ -120,7 +125,7 @@ def _parts(shape: str) -> list[_Part]:
     """Return the runs of digits and the names of months. Any other word counts as month 0."""
     bare = _WEEKDAY_OR_TIME.sub(lambda found: " " * len(found[0]), shape)
     return [
-        slice(*found.span(1)) if found[1] else _MONTH_NUMBERS.get(found[2], 0)
+        slice(*found.span(1)) if found[1] else MONTH_NUMBERS.get(found[2], 0)
         for found in _PARTS.finditer(bare)
     ]
 

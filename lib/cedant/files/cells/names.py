@@ -1,7 +1,7 @@
 """Names: matching them whatever their case and spacing, and noticing two that may be one."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 from unicodedata import normalize
 
@@ -76,6 +76,22 @@ def look_alikes(rows: Mapping[str, int]) -> list[tuple[str, str]]:
         if other != name:
             pairs.append((name, other))
     return pairs
+
+
+def equal_numbers(names: Iterable[str]) -> list[tuple[str, str]]:
+    """Return each name that has the value of an earlier one, with that one, if all are numbers.
+
+    Examples
+    --------
+    >>> equal_numbers(["1.1", "1.2", "1.10"])
+    [('1.10', '1.1')]
+    """
+    first: dict[float, str] = {}
+    try:
+        pairs = [(name, first.setdefault(float(name), name)) for name in names if name]
+    except ValueError:
+        return []
+    return [(name, other) for name, other in pairs if name != other]
 
 
 def _words(name: str) -> list[str]:

@@ -8,7 +8,7 @@ To follow a file through, read:
 1. `open`, which sees it as a `grid`: by way of `encoding` and `_delimited` for text, or of
    `_sheets` and `_workbook_details` for a workbook.
 2. `_header`, which finds the header row and each field's column.
-3. `_contents`, which with `_body` and `_units` tells the data from totals, remarks and units.
+3. `_body`, which gathers the rows beneath, and `_not_data`, which drops totals, remarks and units.
 4. `_selection`, which applies `where`, `where_not` and `hidden_rows`.
 5. `table`, which checks each column, and `_warnings`, for what looks amiss in one.
 """

@@ -57,10 +57,6 @@ class Delimited:
         if lines != rows or (gaps and (quotes or delimiters != rows * (width - 1))):
             self._audit(header)
 
-    def percentage_rows(self, place: int) -> list[int]:
-        """Return none: text shows what it holds."""
-        return []
-
     def whole(self) -> Cells:
         """Return all the rows, as text. This is for small files."""
         _limits.check(self.path.name, self.path.stat().st_size, _limits.WHOLE_TEXT_BYTES, "bytes")

@@ -37,10 +37,9 @@ class Header:
     above: list[list[Any]]
     below: list[list[Any]]
 
-    @property
-    def found(self) -> dict[str, list[str]]:
-        """The headers of those columns."""
-        return {name: [self.names[i] for i in places] for name, places in self.places.items()}
+    def headers(self, field: str) -> list[str]:
+        """Return the headers of the columns that could hold the field."""
+        return [self.names[place] for place in self.places.get(field, ())]
 
     def sample(self, place: int) -> list[Any]:
         """Return the first cells of a column, without the blanks."""
@@ -60,6 +59,11 @@ class Header:
         """Return the headers for a message, less those in `without`."""
         names = [quoted(name) for name in self.names if name and name not in without]
         return ", ".join(names[:30]) + (" and more" if len(names) > 30 else "")
+
+    def lacks(self, wanted: str, opening: str) -> InputError:
+        """Return the error for a `wanted` header that is not there. `opening` says who wants it."""
+        hint = _suggestion(wanted, self.names)
+        return InputError(f"{opening}, but the headers are {self.listing()}.{hint}")
 
 
 def find_header(grid: Grid, fields: Sequence[Field], overrides: Overrides) -> Header | None:
@@ -109,16 +113,27 @@ def check_header(
         if name not in known:
             raise InputError(
                 f'{source.place}: `columns` has "{name}", which is not one of '
-                f"{', '.join(known)}.{suggestion(name, known)}"
+                f"{', '.join(known)}.{_suggestion(name, known)}"
             )
         if wanted is not None and name not in header.places:
-            raise InputError(
-                f"{source.place}: `columns` gives {quoted(wanted)} for {name}, but the headers "
-                f"are {header.listing()}.{suggestion(wanted, header.names)}"
+            raise header.lacks(
+                wanted, f"{source.place}: `columns` gives {quoted(wanted)} for {name}"
             )
     for field in fields:
         if field.required and not {field.name, *field.or_else} & header.places.keys():
             raise no_column(header, field.name, source)
+
+
+def rival_columns(name: str, headers: Sequence[str], source: Source) -> AmbiguityError:
+    """Return the error for a field that could be under any of several `headers`."""
+    rename = "Rename one, or choose" if len(set(headers)) < len(headers) else "Choose"
+    return AmbiguityError(
+        f"{source.place}: {name} could be in column {' or '.join(map(quoted, headers))}. "
+        f"{rename} with `columns: {{{name}: {quoted(headers[0])}}}`.",
+        file=source.file,
+        key=["columns", name],
+        choices=list(dict.fromkeys(headers)),
+    )
 
 
 def no_column(header: Header, name: str, source: Source, otherwise: str = "") -> InputError:
@@ -172,7 +187,7 @@ def _narrow(header: Header, fields: Sequence[Field], overrides: Overrides) -> No
                 places[field.name] = spare
 
 
-def suggestion(word: str, choices: Sequence[str]) -> str:
+def _suggestion(word: str, choices: Sequence[str]) -> str:
     """Return a sentence that offers the nearest of `choices`, or nothing."""
     close = get_close_matches(word, choices, n=1)
     return f" Did you mean {quoted(close[0])}?" if close else ""

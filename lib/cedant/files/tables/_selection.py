@@ -12,7 +12,7 @@ from cedant.files.cells.columns import Column, Labels, Mask, labelled
 from cedant.files.cells.names import folded
 from cedant.files.cells.numbers import parse_number
 from cedant.files.cells.text import as_text
-from cedant.files.tables._header import Header, columns_headed, suggestion
+from cedant.files.tables._header import Header, columns_headed
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.options import FileOptions
 from cedant.files.tables.source import Source, counted
@@ -38,10 +38,7 @@ def conditions(header: Header, options: FileOptions, source: Source) -> list[Con
         for wanted, values in (given or {}).items():
             places = columns_headed(wanted, header.names)
             if not places:
-                raise InputError(
-                    f"{source.place}: `{key}` names {quoted(wanted)}, but the headers are "
-                    f"{header.listing()}.{suggestion(wanted, header.names)}"
-                )
+                raise header.lacks(wanted, f"{source.place}: `{key}` names {quoted(wanted)}")
             if len(places) > 1:
                 raise InputError(
                     f"{source.place}: `{key}` names {quoted(wanted)}, which heads "

@@ -37,11 +37,12 @@ class Sheet:
 
     @cached_property
     def details(self) -> Details:
-        """The hidden rows, merged cells and date system."""
+        """The hidden rows, merged cells, percentages and date system."""
         with _refusing_damage(self.path):
             details = self.book.details(self.cells.name)
             for (top, column), (bottom, _) in self.cells.merged_cell_ranges or ():
                 details.merged.append((column, range(top + 1, bottom + 2)))
+        details.percentage_rows = self._percentage_rows
         return details
 
     def whole(self) -> Cells:
@@ -50,13 +51,13 @@ class Sheet:
         with _refusing_damage(self.path):
             for (row, column), error in self.book.errors(self.cells.name).items():
                 rows[row][column] = error
-        return Cells(rows, self.delimiter, self.details, self.percentage_rows)
+        return Cells(rows, self.delimiter, self.details)
 
     def chunks(self, header: int, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Chunk]:
         """Yield the rows after the header."""
         return self.whole().chunks(header, kinds, decimal)
 
-    def percentage_rows(self, place: int) -> list[int]:
+    def _percentage_rows(self, place: int) -> list[int]:
         """Return the rows in which a column shows 0.0015 as 0.15%. This reads the file again."""
         with _refusing_damage(self.path):
             codes = enumerate(self.book.formats(self.cells.name, place), start=1)

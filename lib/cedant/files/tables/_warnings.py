@@ -1,20 +1,22 @@
-"""Warnings of columns that were not used and may change the answer, and of names that look alike.
+"""The words for columns that were not used and may change the answer, and for look-alike names.
 
 The whole column is judged, and one that changes nothing is passed over in silence. A mixture of
-statuses or currencies has a warning of its own. All other unused columns share one.
+statuses or currencies has a warning of its own. All other unused columns share one. Each
+function returns "" if there is nothing to say.
 """
 
 import json
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from cedant.files.cells.columns import Column, Labels, labelled
-from cedant.files.cells.names import folded, look_alikes
+from cedant.files.cells.names import equal_numbers, folded, look_alikes
 from cedant.files.cells.numbers import parse_number
 from cedant.files.tables.grid import quoted
-from cedant.files.tables.source import Source, counted
+from cedant.files.tables.source import counted
 
 _NOTHING = {"", "-", "n", "no", "none", "nil", "n/a", "na", "null", "false", "std", "standard"}
 _LISTED = 4  # entries in a warning
@@ -22,11 +24,24 @@ _MOST_NAMES = 5_000  # that are searched for look-alikes: more than any study ta
 _IN_FORCE = re.compile(r"in-?force.*|if|active|live|y|yes|true")
 
 
-def warn_of_mixture(header: str, cells: Column, source: Source) -> None:
-    """Warn if the rows differ in a column, such as a status, in which they should be alike."""
-    codes, names = labelled(cells).merged(folded)
+class Unused(NamedTuple):
+    """A column that nobody asked for, and any sentence on how to use it, with HEADER in it."""
+
+    header: str
+    cells: Column
+    remedy: str | None
+
+    @property
+    def advice(self) -> str:
+        """That sentence, with the header in its place."""
+        return (self.remedy or "").replace("HEADER", as_yaml(self.header))
+
+
+def of_mixture(column: Unused) -> str:
+    """Say that the rows differ in a column, such as a status, in which they should be alike."""
+    codes, names = labelled(column.cells).merged(folded)
     if np.count_nonzero(names != "") < 2:
-        return
+        return ""
     rows = np.bincount(codes)
     commonest = np.argsort(-rows, kind="stable")
     listed = ", ".join(
@@ -35,44 +50,42 @@ def warn_of_mixture(header: str, cells: Column, source: Source) -> None:
     )
     # The commonest status of an old portfolio may well be Lapsed.
     kept = max(filter(None, names[commonest]), key=lambda n: bool(_IN_FORCE.fullmatch(folded(n))))
-    source.warnings.append(
-        f"{source.place}, column {quoted(header)}: there are {listed}"
-        f"{' and others' if len(names) > _LISTED else ''}. All were counted alike. To keep only "
-        f"some, use `where`, as in `where: {{{as_yaml(header)}: {as_yaml(kept)}}}`."
-    )
+    return (
+        f"the file has {listed}{' and others' if len(names) > _LISTED else ''}. All were counted "
+        "alike. To keep only some, use `where`, as in "
+        f"`where: {{{as_yaml(column.header)}: {as_yaml(kept)}}}`. {column.advice}"
+    ).rstrip()
 
 
-def warn_of_passed_over(columns: Iterable[tuple[str, Column, str]], source: Source) -> None:
-    """Give one warning for the `columns` that say something: each a header, cells and remedy."""
+def of_passed_over(columns: Iterable[Unused], file: str) -> str:
+    """Name, all together, those of the `columns` that say something."""
     remarks = [
-        f"{quoted(header)} has an entry in {counted(count)}. "
-        + remedy.replace("HEADER", as_yaml(header))
-        for header, cells, remedy in columns
-        if (count := _entries(cells))
+        f"{quoted(column.header)} has an entry in {counted(count)}. {column.advice}"
+        for column in columns
+        if (count := _entries(column.cells))
     ]
-    if remarks:
-        some = "A column" if len(remarks) == 1 else "Columns"
-        source.warnings.append(
-            f"{some} of {source.place} that could change the answer went unused. "
-            + " ".join(remarks)
-        )
+    if not remarks:
+        return ""
+    some = "A column" if len(remarks) == 1 else "Columns"
+    return f"{some} of {file} that could change the answer went unused. {' '.join(remarks)}"
 
 
-def warn_of_look_alikes(header: str, kind: str, labels: Labels, source: Source) -> None:
-    """Warn of names in a column that may be one, as North and North. may."""
+def of_look_alikes(labels: Labels, kind: str, *, as_numbers: bool) -> str:
+    """Name those that may be one: North and North., or with `as_numbers` 1.1 and 1.10."""
     if len(labels.names) > _MOST_NAMES:
-        return
+        return ""
     rows = dict(zip(labels.names, np.bincount(labels.codes).tolist(), strict=True))
-    if pairs := look_alikes(rows):
-        listed = ", and ".join(
-            f"{quoted(name)} ({counted(rows[name])}) may be {quoted(other)}"
-            for name, other in pairs[:_LISTED]
-        )
-        more = f", among {len(pairs)} such pairs" if len(pairs) > _LISTED else ""
-        source.warnings.append(
-            f"{source.place}, column {quoted(header)}: {listed}{more}. Each was taken as a {kind} "
-            "of its own. If two are one, spell them alike in the file."
-        )
+    if not (pairs := (as_numbers and equal_numbers(rows)) or look_alikes(rows)):
+        return ""
+    listed = ", and ".join(
+        f"{quoted(name)} ({counted(rows[name])}) may be {quoted(other)}"
+        for name, other in pairs[:_LISTED]
+    )
+    more = f", among {len(pairs)} such pairs" if len(pairs) > _LISTED else ""
+    return (
+        f"{listed}{more}. Each was taken as a {kind} of its own. If two are one, spell them alike "
+        "in the file."
+    )
 
 
 def as_yaml(text: str) -> str:

@@ -54,6 +54,10 @@ class Field:
         bare = spelling(header, _UNIT_WORDS.get(self.kind, ""))
         return self.wordings.get(spelling(header)) or self.wordings.get(bare, 0)
 
+    def is_usual(self, header: str) -> bool:
+        """Tell whether the header is one of the usual wordings."""
+        return self.strength(header) == 2
+
     def needed(self) -> "Field":
         """Return the same field as a required one."""
         return replace(self, required=True)
@@ -75,10 +79,10 @@ def pairs(firsts: str, seconds: str) -> str:
 CURRENCY = Field(
     "currency",
     "text",
-    "ccy,curr,Währung,devise,moneda,valuta,"
+    "ccy,cur,curr,Währung,devise,moneda,valuta,"
     + pairs("currency,ccy", "code,iso")
     + ","
-    + pairs("policy,claim,loss,original,transaction", "currency,ccy"),
+    + pairs("policy,claim,loss,original,transaction,payment,settlement", "currency,ccy"),
     uniform=True,
 )
 STATUS = Field(

@@ -24,12 +24,16 @@ class Chunk(NamedTuple):
 
 @dataclass
 class Details:
-    """What a grid knows besides its cells. Rows are numbered from 1, and columns from 0."""
+    """What a grid knows besides its cells. Rows are numbered from 1, and columns from 0.
+
+    `percentage_rows` gives the rows in which a column holds a fraction, but shows a percentage.
+    """
 
     hidden_rows: Collection[int] = ()
     day_zero: date = EXCEL_DAY_ZERO  # of dates that are bare serial numbers
     merged: list[tuple[int, range]] = field(default_factory=list)  # a column, and its rows
     short_rows: list[int] = field(default_factory=list)  # known once `chunks` has run
+    percentage_rows: Callable[[int], list[int]] = lambda column: []
 
 
 class Grid(Protocol):
@@ -55,9 +59,6 @@ class Grid(Protocol):
         a number only if a number is wanted, and it is whole or has the `decimal` mark.
         """
 
-    def percentage_rows(self, place: int) -> list[int]:
-        """Return the rows in which a column holds a fraction, but shows it as a percentage."""
-
 
 @dataclass
 class Cells:
@@ -66,7 +67,6 @@ class Cells:
     rows: list[list[Any]]
     delimiter: str
     details: Details = field(default_factory=Details)
-    shown_as_percentage: Callable[[int], list[int]] | None = None
 
     @property
     def head(self) -> list[list[Any]]:
@@ -90,10 +90,6 @@ class Cells:
                 span = slice(merged.start - first, merged.stop - first)
                 cells[span, place][in_use[span]] = cells[span.start, place]
         yield Chunk(np.arange(first, first + len(rows), dtype=np.int32), list(cells.T))
-
-    def percentage_rows(self, place: int) -> list[int]:
-        """Return the rows as `Grid.percentage_rows` describes."""
-        return self.shown_as_percentage(place) if self.shown_as_percentage else []
 
 
 def quoted(cell: Any) -> str:

@@ -32,7 +32,8 @@ def find_columns(
 ) -> Columns:
     """Return the headers of the file at `path`, and the `fields` among them. None need be there."""
     header, source = open_table(Path(path), fields, options or FileOptions())
-    return Columns(list(filter(None, header.names)), header.found, source.sheet)
+    found = {field: header.headers(field) for field in header.places}
+    return Columns(list(filter(None, header.names)), found, source.sheet)
 
 
 def read_grids(path: str | Path, options: FileOptions) -> list[tuple[Cells, Source]]:

@@ -69,6 +69,7 @@ class Listings:
                 extra=["line"],
                 required=required,
                 infer_period=not calendar,
+                years=keys.years if all(each.years == keys.years for each in sharing) else None,
             )
             self._warn_of_misfits(sharing, claims)
             self._read[file] = _Listing(claims, np.zeros(claims.amount.size, dtype=bool))

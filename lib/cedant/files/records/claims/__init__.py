@@ -1,7 +1,8 @@
 """A claims listing, read as one amount for each claim.
 
-`options` has its keys and `_fields` its headers. `reader` calls on `_amounts` for which columns
-make the amount, `_years` for the time covered, and `_rows` for the rows that make one claim.
+`options` has its keys and `_fields` its headers. `reader` calls in turn on `_amounts` for the
+columns that make the amount, `_times` for when each claim happened, `_years` for the time covered,
+and `_rows`, with `_valuations`, for the rows that make one claim.
 """
 
 from cedant.files.records.claims.options import ClaimOptions

@@ -1,82 +1,102 @@
 """Which columns make up a claim's amount."""
 
 import re
-from collections.abc import Callable, Sequence
-
-import numpy as np
 
 from cedant.core.checks import Floats
+from cedant.files.cells.numbers import CURRENCY
 from cedant.files.records.claims import _fields as known
 from cedant.files.records.claims.options import ClaimOptions
 from cedant.files.tables.grid import quoted
-from cedant.files.tables.options import AmbiguityError
-from cedant.files.tables.source import Source
 from cedant.files.tables.table import Table
 
 _INCURRED = re.compile("incurred|ultimate", re.IGNORECASE)
-_UNPAID = re.compile(r"outstanding|reserv|unpaid|estimate|\bo/?s\b", re.IGNORECASE)
+_UNPAID = re.compile(r"(?!.*date).*(outstanding|reserv|unpaid|estimate|\bo/?s\b)", re.IGNORECASE)
+_IF_UNUSED = {
+    "outstanding": "If the amount lacks it, add it with `columns: {outstanding: HEADER}`.",
+    "expenses": "If the amount lacks it, add it with `columns: {expenses: HEADER}`.",
+    "recoveries": "If the amount is gross of it, set `columns: {recoveries: HEADER}`.",
+}
 
 
-def parts_of(found: dict[str, list[str]], options: ClaimOptions, source: Source) -> list[str]:
-    """Return the fields that make up a claim's amount, given the headers `found` for each."""
-    named = {name for name, header in (options.columns or {}).items() if header}
-    amount, paid = (
-        field.strength(found[field.name][0]) if field.name in found else 0
-        for field in (known.AMOUNT, known.PAID)
-    )
-    in_parts = ["paid", *({"outstanding"} & found.keys())]
-    if "amount" in named or "paid" not in found:
-        parts = ["amount", *({"outstanding"} & named)]
-    elif named & {"paid", "outstanding"} or amount < max(paid, len(in_parts)):
-        parts = in_parts
-    elif amount == paid == 2 and not any(map(_INCURRED.search, found["amount"])):
-        rivals = found["amount"] + found["paid"]
-        raise AmbiguityError(
-            f"{source.place}: amount could be in column {' or '.join(map(quoted, rivals))}. "
-            f"Choose with `columns: {{amount: {quoted(rivals[0])}}}`.",
-            file=source.file,
-            key=["columns", "amount"],
-            choices=rivals,
-        )
-    else:
-        parts = ["amount"]
-    return parts + sorted(named & {"expenses", "recoveries"})
+def read_amounts(table: Table, options: ClaimOptions) -> Floats:
+    """Return each row's amount, and make that the amount which the table reconciles."""
+    main, *others = _parts(table)
+    values = {main: table.numbers(main, negative=True, blank=0 if others else None)}
+    for part in others:
+        with table.trying(part, "Each amount is the paid amount alone."):
+            values[part] = table.numbers(part, negative=True, blank=0)
+    signs = dict.fromkeys(values, 1)
+    # Systems give recoveries either sign. A row with the other sign reverses one.
+    if "recoveries" in values and table.source.totals["recoveries"] > 0:
+        signs["recoveries"] = -1
+    table.reconcile(signs)
+    if main == "paid" and "outstanding" not in (options.columns or {}):
+        _warn_of_paid(table, has_reserve="outstanding" in values)
+    if "outstanding" in values and options.repeated_ids == "sum":
+        _warn_of_balances(table, values["outstanding"])
+    amount = values.pop(main)
+    return sum((signs[part] * values[part] for part in values), amount)
 
 
-def total(parts: Sequence[str], numbers: Callable[[str], Floats]) -> Floats:
-    """Add up the parts of each amount. Recoveries are taken off, whichever sign they are given."""
-    signed = [-np.abs(numbers(part)) if part == "recoveries" else numbers(part) for part in parts]
-    return sum(signed[1:], signed[0])
-
-
-def warn(table: Table, parts: list[str], options: ClaimOptions) -> None:
-    """Warn of a sum that the scenario did not ask for, or of paid amounts that stand alone."""
-    source, paid = table.source, quoted(table.header(parts[0]))
-    if parts[0] != "paid" or "outstanding" in (options.columns or {}):
-        return
-    if "outstanding" in parts:
-        source.warnings.append(
-            f"In {source.place}, each amount is {paid} plus {quoted(table.header('outstanding'))}. "
-            "For the paid amounts alone, set `columns: {outstanding: null}`."
-        )
-        return
-    others = [header for header in source.headers if header not in source.columns.values()]
-    for field, wording in (("amount", _INCURRED), ("outstanding", _UNPAID)):
-        if header := next(filter(wording.search, others), None):
-            source.warnings.append(
-                f"In {source.place}, each amount is {paid} alone. For the whole claim, set "
-                f"`columns: {{{field}: {quoted(header)}}}`. To confirm the paid amounts, set "
-                "`columns: {outstanding: null}`."
-            )
-            return
-
-
-def remedies(table: Table, parts: list[str]) -> dict[str, str]:
-    """Return how to use each column that may belong in the amount."""
-    found = {
-        "expenses": "To add it to the amount, set `columns: {expenses: HEADER}`.",
-        "recoveries": "To take it off the amount, set `columns: {recoveries: HEADER}`.",
+def remedies(table: Table) -> dict[str, str]:
+    """Return how to use each column that may bear on the amount, or "" if it cannot."""
+    header = table.source.columns.get("amount") or table.source.columns["paid"]
+    harmless = {
+        "outstanding": _INCURRED.search(header),
+        # Beside Incurred (EUR), a column of currencies says what the amounts were converted from.
+        "currency": any(re.fullmatch(CURRENCY, code) for code in re.findall("[A-Z]{3,}", header)),
     }
-    if not _INCURRED.search(table.header(parts[0])):
-        found["outstanding"] = "To add it to the amount, set `columns: {outstanding: HEADER}`."
-    return found
+    return _IF_UNUSED | {field: "" for field in harmless if harmless[field]}
+
+
+def _parts(table: Table) -> list[str]:
+    """Return the fields that make up the amount, with the main one first."""
+    extras = list(filter(table.named, ("expenses", "recoveries")))
+    as_amount = ["amount", *filter(table.named, ["outstanding"]), *extras]
+    as_paid = ["paid", *filter(table.has, ["outstanding"]), *extras]
+    if table.named("amount") or not table.has("paid"):
+        return as_amount
+    if table.named("paid") or table.named("outstanding") or not table.has("amount"):
+        return as_paid
+    amounts, paids = table.headers("amount"), table.headers("paid")
+    paid_is_usual = known.PAID.is_usual(paids[0])
+    if not known.AMOUNT.is_usual(amounts[0]):
+        return as_paid if paid_is_usual or table.has("outstanding") else as_amount
+    if paid_is_usual and not any(map(_INCURRED.search, amounts)):
+        raise table.rivals("amount", amounts + paids)
+    return as_amount
+
+
+def _warn_of_paid(table: Table, *, has_reserve: bool) -> None:
+    """Say what was added to the paid amounts, and name any column that might have been."""
+    source, paid = table.source, quoted(table.header("paid"))
+    seen = {*source.columns.values(), *table.headers("outstanding")}
+    others = [header for header in source.headers if header not in seen]
+    whole = [quoted(header) for header in others if _INCURRED.search(header)]
+    unpaid = [quoted(header) for header in others if _UNPAID.match(header)]
+    if has_reserve:
+        without = f", without {' or '.join(unpaid)}" if unpaid else ""
+        source.warnings.append(
+            f"In {source.place}, each amount is {paid} plus {quoted(table.header('outstanding'))}"
+            f"{without}. For the paid amounts alone, set `columns: {{outstanding: null}}`."
+        )
+    elif whole or unpaid:
+        key = f"amount: {whole[0]}" if whole else f"outstanding: {unpaid[0]}"
+        source.warnings.append(
+            f"In {source.place}, each amount is {paid} alone. For the whole claim, set "
+            f"`columns: {{{key}}}`. To confirm the paid amounts, set "
+            "`columns: {outstanding: null}`."
+        )
+
+
+def _warn_of_balances(table: Table, reserves: Floats) -> None:
+    """Warn of reserves that are to be added up, yet never go down as movements would."""
+    if table.named("valuation_date") or (reserves < 0).any():
+        return
+    ids = table.ids("claim_id")[reserves > 0]
+    if len(set(ids)) < len(ids):
+        table.warn(
+            "outstanding",
+            "a claim's reserves were added up, but none is negative. If each is the balance after "
+            "a transaction, they count several times over: export the movements instead.",
+        )

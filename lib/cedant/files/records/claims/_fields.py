@@ -1,6 +1,6 @@
 """The fields of a claims listing, and the headers they go under."""
 
-from cedant.files.tables.fields import ID_WORDS, Field, pairs
+from cedant.files.tables.fields import CURRENCY, ID_WORDS, Field, pairs
 
 _OF_CLAIMS = "amount,loss,losses,claim,claims"
 _TOTAL = "total,gross,amount,claim,claims,loss"
@@ -43,6 +43,7 @@ RECOVERIES = Field(
     "amount",
     "recovery,recovered,recovery amount,salvage,subrogation,salvage and subrogation,"
     "salvage & subrogation",
+    pairs("total,gross,amount", "recovered,recovery,recoveries") + ",recoveries received",
 )
 YEAR = Field(
     "year",
@@ -64,7 +65,7 @@ PERIOD = Field(
     "period",
     "date",
     pairs("accident,loss,occurrence", "period,quarter,qtr,half,half year,semester,month"),
-    "quarter,qtr,half,half year,semester,origin,origin period,"
+    "month,quarter,qtr,half,half year,semester,origin,origin period,"
     + pairs("policy,underwriting,treaty,financial,fiscal", "period,quarter")
     + ","
     + pairs("treaty,financial,fiscal,fund", "year"),
@@ -75,6 +76,7 @@ VALUATION_DATE = Field(
     "valued at,valued as of,as at,as of,Stichtag,"
     + pairs("as at,as of,val,evaluation,eval,snapshot,extract", "date"),
     pairs("valuation,evaluation,development,dev", "year,period,quarter,month,months,lag"),
+    uniform=True,
 )
 CLAIM_ID = Field("claim_id", "id", pairs("claim,loss", ID_WORDS), "id")
 LINE = Field("line", "text", "line of business,lob", "class,class of business,branch,product")
@@ -82,3 +84,15 @@ MEMBER = Field(
     "member", "text", "member name", "member id,member no,company,company name,insurer,cedant"
 )
 STATUS = Field("status", "text", "claim status,claim state,status code")
+TRANSACTION = Field(
+    "transaction",
+    "text",
+    pairs("transaction,trans,txn,movement,payment", "type") + ",dr/cr,debit/credit",
+    "type",
+)
+
+ALWAYS = (
+    *(AMOUNT, PAID, OUTSTANDING, EXPENSES, RECOVERIES, YEAR, DATE, PERIOD),
+    *(CLAIM_ID, VALUATION_DATE, STATUS, TRANSACTION, CURRENCY),
+)
+ON_REQUEST = (LINE, MEMBER)

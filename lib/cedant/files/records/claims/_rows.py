@@ -1,40 +1,50 @@
 """From the rows of a listing to its claims: valuations, payments, recoveries and reversals.
 
 Each function takes a frame with a row for each of the file's, and returns fewer rows. Those that
-share a number in `claim` have one claim id, line and member.
+share a number in `claim` are one claim, or would be if `repeated_ids` were sum.
 """
+
+import re
 
 import numpy as np
 import pandas as pd
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
-from cedant.files.cells.columns import Codes, Mask, labelled
-from cedant.files.cells.periods import parse_period
+from cedant.files.cells.columns import Codes, Mask
+from cedant.files.cells.dates import Days
+from cedant.files.records.claims._valuations import at_several_dates
 from cedant.files.records.claims.options import ClaimOptions
 from cedant.files.tables.source import Source, counted
 from cedant.files.tables.table import Table
 
+_OF_THE_LOSS = re.compile("loss|accident|occurr", re.IGNORECASE)
 
-def one_for_each_claim(rows: pd.DataFrame, table: Table, options: ClaimOptions) -> pd.DataFrame:
+
+def one_for_each_claim(
+    rows: pd.DataFrame, days: Days | None, table: Table, options: ClaimOptions
+) -> pd.DataFrame:
     """Join the rows that belong to one claim. Ids are told apart by line and member."""
-    summed = options.repeated_ids == "sum"
-    repeats = table.repeats("claim_id") if table.has_one("claim_id") else 0
-    valued = table.named("valuation_date") or (table.has("valuation_date") and not summed)
-    nets = options.negative_claims == "net" and bool((rows["amount"] < 0).any())
-    if summed or table.named("valuation_date") or (repeats and (valued or nets)):
-        keys = [table.ids("claim_id"), *(rows[name] for name in ("line", "member") if name in rows)]
-        rows = rows.assign(claim=rows.groupby(keys, sort=False).ngroup())
-        if valued:
-            rows = _latest(rows, table, options.day_first)
-        if summed:
-            rows = _added_up(rows, rows["claim"].to_numpy(), table.source)
-        elif nets:
-            rows = _netted(rows, table)
-        repeats = rows["claim"].duplicated().sum()
-    table.source.note_rows(
-        repeats, "A row that repeats a claim id is a separate claim, unless `repeated_ids` is sum"
-    )
+    summed, source = options.repeated_ids == "sum", table.source
+    if (ids := _ids(table, needed=summed or table.named("valuation_date"))) is None:
+        return rows
+    owners = [name for name in ("line", "member") if name in rows]
+    rows = rows.assign(id=ids, owner=rows.groupby(owners, sort=False).ngroup() if owners else 0)
+    rows["claim"] = rows.groupby(["id", "owner"], sort=False).ngroup()
+    if days is not None:
+        rows["day"] = days
+    if table.named("valuation_date") or (table.has("valuation_date") and not summed):
+        with table.trying("valuation_date", "The rows were counted whatever their valuation."):
+            rows["claim"], earlier = at_several_dates(rows, table, options.day_first)
+            rows = without(rows, earlier, "An earlier valuation of the same claim", source)
+    nets = options.negative_claims == "net" and (rows["amount"] < 0).any()
+    if summed or nets or "valuation_date" in source.columns:
+        table.warn_of_merged("claim_id")
+    if summed:
+        _warn_of_several_years(rows, table)
+        return _added_up(rows, rows["claim"].to_numpy(), source)
+    rows = _netted(rows, table) if nets else rows
+    _warn_of_repeats(rows, table)
     return rows
 
 
@@ -43,10 +53,11 @@ def above_zero(rows: pd.DataFrame, source: Source, options: ClaimOptions) -> pd.
     rows = without(rows, (rows["amount"] == 0).to_numpy(), "A claim of zero", source)
     negative = (rows["amount"] < 0).to_numpy()
     if negative.any() and options.negative_claims == "net":
+        to_net = "; to net them, name the ids with `columns: {claim_id: HEADER}`"
         source.warnings.append(
             f"{source.place} has {counted(negative.sum(), 'negative amount')} with no larger claim "
-            "of the same id to net against. They were left out. To net them, name the ids with "
-            "`columns: {claim_id: HEADER}`; to confirm this, set `negative_claims: skip`."
+            "of the same id to net against. They were left out. To confirm this, set "
+            f"`negative_claims: skip`{'' if 'claim_id' in source.columns else to_net}."
         )
     rows = without(rows, negative, "A negative amount", source)
     if rows.empty:
@@ -61,23 +72,55 @@ def without(rows: pd.DataFrame, unwanted: Mask, reason: str, source: Source) -> 
     return rows[~unwanted]
 
 
-def _latest(rows: pd.DataFrame, table: Table, day_first: bool | None) -> pd.DataFrame:
-    """Keep each claim at its latest valuation date."""
-    valued = pd.Series(_valuations(table, day_first))
-    repeated = rows["claim"].duplicated(keep=False).to_numpy()
-    table.refuse("valuation_date", repeated & valued.isna().to_numpy(), "is blank")
-    # One id in two years at one valuation shows that the numbering starts afresh each year.
-    if "year" in rows and (rows["year"].groupby([rows["claim"], valued]).nunique() > 1).any():
-        rows = rows.assign(claim=rows.groupby(["claim", "year"], sort=False).ngroup())
-    earlier = (valued < valued.groupby(rows["claim"]).transform("max")).to_numpy()
-    if earlier.any() and not table.named("valuation_date"):
-        table.warn(
-            "valuation_date",
-            "claims are listed at several dates. Each was taken at its latest, which leaves out "
-            f"{counted(earlier.sum())}. To count every row as a claim, set "
-            "`columns: {valuation_date: null}`; if the rows are movements, `repeated_ids: sum`.",
+def _ids(table: Table, *, needed: bool) -> Codes | None:
+    """Return a code for each row's claim id, or None if no rows are to be joined by them."""
+    if needed:
+        return table.ids("claim_id")
+    if table.has_one("claim_id") and (
+        table.repeats("claim_id")
+        or (table.has("valuation_date") and table.shares_id_with_left_out("claim_id").any())
+    ):
+        try:
+            return table.ids("claim_id")
+        except InputError as error:
+            table.source.warnings.append(f"{error} Each row was counted as a claim.")
+    return None
+
+
+def _warn_of_repeats(rows: pd.DataFrame, table: Table) -> None:
+    """Count the rows that repeat an id, and warn if they have the same time as well."""
+    table.source.note_rows(
+        rows["id"].duplicated().sum(),
+        "A row that repeats a claim id is a separate claim, unless `repeated_ids` is sum",
+    )
+    times = [name for name in ("year", "day") if name in rows]
+    valued = "valuation_date" in table.source.columns
+    if table.has("valuation_date") and not valued:
+        return  # that has a warning of its own
+    if times and (count := rows[rows["amount"] > 0].duplicated(["claim", *times]).sum()):
+        otherwise = (
+            "; if they are one claim at several dates, `columns: {valuation_date: HEADER}`; "
+            "and if they are separate, `columns: {claim_id: null}`"
         )
-    return without(rows, earlier, "An earlier valuation of the same claim", table.source)
+        table.warn(
+            "claim_id",
+            f"the id and {times[-1]} of an earlier row recur in {counted(count)}, each counted as "
+            "another claim. If they are its payments or parts, set `repeated_ids: sum`"
+            f"{'' if valued else otherwise}.",
+        )
+
+
+def _warn_of_several_years(rows: pd.DataFrame, table: Table) -> None:
+    """Warn if rows that are to be added up disagree on the year of their loss."""
+    headers = (table.source.columns.get(field, "") for field in ("year", "date", "period"))
+    if any(map(_OF_THE_LOSS.search, headers)) and (
+        count := (rows["year"].groupby(rows["claim"]).nunique() > 1).sum()
+    ):
+        table.warn(
+            "claim_id",
+            f"losses of different years were added up under {counted(count, 'id')}. If the "
+            "numbering starts afresh each year, put the year into the ids.",
+        )
 
 
 def _added_up(rows: pd.DataFrame, claims: Codes, source: Source) -> pd.DataFrame:
@@ -117,15 +160,3 @@ def _netted(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
             "To leave them out instead, set `negative_claims: skip`.",
         )
     return _added_up(rows, claims, table.source)
-
-
-def _valuations(table: Table, day_first: bool | None) -> Floats:
-    """Return numbers in the order of the valuations, which may be dates, periods or lags."""
-    codes, names = labelled(table.cells("valuation_date"))
-    if all(name.isdecimal() and len(name) <= 4 for name in names):
-        return names.astype(float)[codes]
-    periods = [period for period in map(parse_period, names) if period]
-    if len(periods) == len(names):
-        return np.array([12.0 * each.year + (each.month or 1) for each in periods])[codes]
-    days = table.dates("valuation_date", day_first=day_first, blank=True)
-    return (days - np.datetime64(0, "D")) / np.timedelta64(1, "D")

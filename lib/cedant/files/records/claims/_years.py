@@ -1,44 +1,26 @@
-"""When each claim happened, the time that a listing covers, and the years that this falls into."""
+"""The time that a listing covers, and the years that this falls into."""
 
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
-from typing import Any, NamedTuple
+from datetime import date, timedelta
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
-from cedant.files.cells.columns import labelled
-from cedant.files.cells.dates import YEARS, Days, year_of
-from cedant.files.cells.periods import parse_period
-from cedant.files.records.claims import _fields as known
+from cedant.files.cells.dates import Days, year_of
+from cedant.files.records.claims._times import Times, Years
 from cedant.files.tables.source import Source
-from cedant.files.tables.table import Table
 
-Years = NDArray[np.int64]
 _DAY = np.timedelta64(1, "D")
-_LONGEST_GAP = 50  # years between two claims; any longer, and one of them is mistyped
+_ODD_GAP = 10  # years with no claims; by judgement, likelier to be a slip than good luck
+_SLACK = 0.25  # of a year, by which a stated length may round that of the dates
 # The claims to be expected before the first date, or after the last, are exponential with mean 1.
 # These are the 99.9% points of one such number, and of the sum of two.
 _PLAIN_AT_ONE_END, _PLAIN_AT_BOTH = 6.9, 9.2
 _DOUBTFUL_AT_BOTH = 4.7  # the 95% point
 _ENOUGH_DATES = 10  # to give a rate of claims when no other year can
-
-
-class Times(NamedTuple):
-    """When each row's claim happened: its year, and the day if the file shows more than years.
-
-    A quarter or a half year stands at its first day, and `last` is the last day that any row
-    may mean. `split` says that years are written like 2019/20.
-    """
-
-    years: Years
-    days: Days | None = None
-    last: np.datetime64 | None = None
-    split: bool = False
 
 
 @dataclass(frozen=True)
@@ -67,85 +49,64 @@ class Span:
         starts = self._start_of(np.arange(self.years.start, self.years.stop + 1))
         return np.diff(np.minimum(starts, np.datetime64(self.last) + _DAY)) / np.diff(starts)
 
+    @property
+    def is_split(self) -> bool:
+        """Whether its years straddle two calendar years."""
+        return (self.first.month, self.first.day) != (1, 1)
+
     def _start_of(self, years: Years) -> Days:
         months = (12 * (years - 1970) + self.first.month - 1).astype("M8[M]")
         return months.astype("M8[D]") + (self.first.day - 1)
 
 
-def read_times(
-    table: Table, day_first: bool | None, *, stated: bool, infer: bool, required: bool
-) -> Times | None:
-    """Return each row's time from the column with the best claim to give it, or None.
+def covered(
+    times: Times, source: Source, *, infer: bool, counted: float | Sequence[int] | None
+) -> Span | None:
+    """Return what the dates cover if that is plainly not calendar years, and warn of any doubt.
 
-    `stated` says that the scenario has `period`, and `infer` that one may be inferred.
+    Unless it may `infer`, it only warns, and not if the years that are `counted` allow for it.
     """
-    usual = table.has_one("year") and known.YEAR.strength(table.header("year")) == 2
-    if table.named("period"):
-        return _from_dates(table, "period", day_first)
-    if table.has("date") and not table.named("year") and (table.named("date") or not usual):
-        return _from_dates(table, "date", day_first)
-    finer = [name for name in ("date", "period") if table.has_one(name) and (stated or infer)]
-    if table.has("year"):
-        times = _from_years(table)
-        for name in finer if times.days is None else ():
-            # Dates that only repeat the year column show what part of each year is covered.
-            with suppress(InputError):
-                if ((dated := _from_dates(table, name, day_first)).years == times.years).all():
-                    return dated
-            table.source.columns.pop(name, None)
-        return times
-    if table.has_one("period") and (finer or required):
-        with suppress(InputError):
-            return _from_dates(table, "period", day_first)
-        table.source.columns.pop("period", None)
-    if required or stated:
-        raise table.missing("year", ", or its date" if stated else "")
-    return None
-
-
-def infer(times: Times, source: Source) -> Span | None:
-    """Return what the dates cover, with a warning, if that is plainly not calendar years."""
+    years = np.flatnonzero(np.bincount(times.years - times.years.min())) + times.years.min()
+    if counted is None and (gaps := np.diff(years) > _ODD_GAP).any():
+        source.warnings.append(
+            f"{source.place} has no claims between {years[gaps.argmax()]} and "
+            f"{years[gaps.argmax() + 1]}, and those years were counted. If a date is mistyped, or "
+            "stands for none, mend it. Or say what the listing covers with `period`."
+        )
     if not (found := inferred_span(times)):
         return None
     span, plain = found
-    calendar = Span(date(times.years.min(), 1, 1), date(times.years.max(), 12, 31))
-    source.warnings.append(
-        f"The dates in {source.place} stop short of whole calendar years, so it was taken to cover "
-        f"`period: {span}`, with years that run from its first day. Set that key to confirm it, "
-        f"or `period: {calendar}` for calendar years."
-        if plain
-        else f"The dates in {source.place} were taken to cover whole calendar years, but would fit "
-        f"in a year fewer. Set `period: {span}` if they do, or else `period: {calendar}`."
-    )
-    return span if plain else None
+    calendar = Span(date(years[0], 1, 1), date(years[-1], 12, 31))
+    if plain and infer:
+        source.warnings.append(
+            f"The dates in {source.place} stop short of whole calendar years, so it was taken to "
+            f"cover `period: {span}`, with years that run from its first day. Set that key to "
+            f"confirm it, or `period: {calendar}` for calendar years."
+        )
+        return span
+    if infer or (plain and not _allows_for(counted, span)):
+        doubt = "plainly stop short of them" if plain else "would fit in a year fewer"
+        source.warnings.append(
+            f"The dates in {source.place} were taken to cover whole calendar years, but {doubt}. "
+            f"Set `period: {span}` if they do, or else `period: {calendar}`."
+        )
+    return None
 
 
-def in_years(
-    rows: pd.DataFrame, times: Times, span: Span | None, source: Source
-) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Return the rows with their years, and what `Claims` says of those years.
-
-    With a `span`, a row's `side` is -1 before it, 0 within it and 1 after it.
-    """
-    if span is None:
-        first, last = int(times.years.min()), int(times.years.max())
-        about = {"period": (first, last), "coverage": np.ones(last + 1 - first)}
-        return rows.assign(year=times.years), about | {"split": times.split}
-    first, last = span.years[0], span.years[-1]
-    split = (span.first.month, span.first.day) != (1, 1)
+def in_years(times: Times, span: Span, file: str) -> tuple[Years, NDArray[np.int8]]:
+    """Return each row's year in the `span`, and its side: -1 before it, 0 within it, 1 after it."""
     if times.days is not None:
         years = span.year_of(times.days)
         early, late = times.days < np.datetime64(span.first), times.days > np.datetime64(span.last)
     else:
-        years, early, late = times.years, times.years < first, times.years > last
-        if split and not times.split and (late & (years == span.last.year)).any():
+        years, early, late = times.years, times.years < span.years[0], times.years > span.years[-1]
+        if span.is_split and not times.split and (late & (years == span.last.year)).any():
             raise InputError(
-                f"{source.place} has years but no dates, so its claims of {span.last.year} cannot "
+                f"{file} has years but no dates, so its claims of {span.last.year} cannot "
                 f"be placed in years that begin on {span.first.day} {span.first:%B}. Name a column "
                 "of dates with `columns: {date: HEADER}`, or leave out `period`."
             )
-    about = {"period": (first, last), "coverage": span.coverage, "split": split or times.split}
-    return rows.assign(year=years, side=late.astype(int) - early), about
+    return years, late.astype(np.int8) - early
 
 
 def inferred_span(times: Times) -> tuple[Span, bool] | None:
@@ -207,41 +168,9 @@ def _expected(days: Days, end: np.datetime64, start: np.datetime64, stop: np.dat
     return float(len(days) * length / ((end - days[0]) / _DAY + 1))
 
 
-def _from_dates(table: Table, field: str, day_first: bool | None) -> Times:
-    if times := _from_periods(table, field):
-        return times
-    days = table.dates(field, day_first=day_first)
-    return Times(year_of(days), days, days.max())
-
-
-def _from_years(table: Table) -> Times:
-    if table.cells("year").dtype == object and (times := _from_periods(table, "year")):
-        return times
-    years = table.numbers("year", whole=True)
-    table.refuse("year", years > YEARS[-1], "is not a year")
-    # Years may be numbered 1, 2, 3, but 98, 99, 00 or a stray 201 would stretch the period.
-    if np.diff(np.unique(years)).max(initial=0) > _LONGEST_GAP:
-        table.refuse("year", years < YEARS[0], "is not a year in full", "Write it as in 1998.")
-    return Times(years.astype(np.int64))
-
-
-def _from_periods(table: Table, field: str) -> Times | None:
-    """Return the times if the column holds the like of 2019Q3 or 2019/20, and else None."""
-    cells = table.cells(field)
-    if parse_period(labelled(cells[:1]).names[0]) is None:
-        return None
-    codes, names = labelled(cells)
-    periods = [period for period in map(parse_period, names) if period]
-    if len(periods) < len(names):
-        # 2010-11 is a month if 2010-12 stands beside it, and 2010 may stand beside full dates.
-        if field == "year" or periods[0].months < 12:
-            bad = np.array([parse_period(name) is None for name in names])[codes]
-            table.refuse(field, bad, "is not a year or a period, such as 2019, 2019/20 or 2019Q3")
-        return None
-    years = np.array([period.year for period in periods])
-    lengths = np.array([period.months for period in periods])
-    if (lengths == 12).any():
-        return Times(years[codes], split=any(period.month is None for period in periods))
-    months = (12 * (years - 1970) + [(period.month or 1) - 1 for period in periods]).astype("M8[M]")
-    last = (months + lengths).max().astype("M8[D]") - _DAY
-    return Times(years[codes], months.astype("M8[D]")[codes], last)
+def _allows_for(counted: float | Sequence[int] | None, span: Span) -> bool:
+    """Tell whether a number of years is that of the `span`, or a first and last lie within it."""
+    if isinstance(counted, Sequence):
+        whole = range(span.first.year + span.is_split, (span.last + timedelta(1)).year)
+        return counted[0] in whole and counted[-1] in whole
+    return counted is not None and abs(counted - span.coverage.sum()) <= _SLACK

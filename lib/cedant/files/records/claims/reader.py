@@ -2,36 +2,29 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from cedant.core.checks import Floats
-from cedant.files.records.claims import _amounts, _rows, _years
+from cedant.files.records.claims import _amounts, _rows, _times, _years
 from cedant.files.records.claims import _fields as known
 from cedant.files.records.claims.options import ClaimOptions
-from cedant.files.tables.fields import CURRENCY
 from cedant.files.tables.grid import quoted
-from cedant.files.tables.open import open_table
 from cedant.files.tables.source import Source, counted
-from cedant.files.tables.table import Table
+from cedant.files.tables.table import Table, read_table
 
-_ALWAYS = (
-    *(known.AMOUNT, known.PAID, known.OUTSTANDING, known.EXPENSES, known.RECOVERIES),
-    *(known.YEAR, known.DATE, known.PERIOD, known.CLAIM_ID, known.VALUATION_DATE),
-    *(known.STATUS, CURRENCY),
-)
-_EXTRAS = {field.name: field for field in (known.LINE, known.MEMBER)}
-FIELDS = (*_ALWAYS, *_EXTRAS.values())
+FIELDS = (*known.ALWAYS, *known.ON_REQUEST)
 
 _NO_CLAIM = re.compile(
-    r"declin|denied|reject|repudiat|refus|void|cancel|withdr|duplicat|delet|invalid", re.IGNORECASE
+    r"declin|denied|reject|repudiat|refus|void|cancel|withdr|duplicat|delet|invalid|error",
+    re.IGNORECASE,
 )
+# Kinds of transaction that take away from a claim, or at least sometimes do.
+_TAKES_AWAY = re.compile(r"recover|salvage|subrog|refund|revers|reserve|credit|^cr$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -72,6 +65,7 @@ def read_claims(
     extra: Sequence[str] = (),
     required: Sequence[str] = (),
     infer_period: bool = True,
+    years: float | Sequence[int] | None = None,
 ) -> Claims:
     """Read a claims listing.
 
@@ -86,57 +80,77 @@ def read_claims(
         must be.
     infer_period
         False if the scenario counts on calendar years, whatever part of them the dates cover.
+    years
+        How many years it then counts, or its first and last. Dates that stop short of calendar
+        years get no warning if this allows for them.
     """
-    wanted = [name for name in _EXTRAS if name in (*extra, *required)]
-    fields = [*_ALWAYS, *(_EXTRAS[n].needed() if n in required else _EXTRAS[n] for n in wanted)]
-    header, source = open_table(base / path, fields, options)
-    parts = _amounts.parts_of(header.found, options, source)
-    if "claim_id" not in header.places:  # without ids, rows of several valuations must not be mixed
-        fields = [replace(f, uniform=True) if f is known.VALUATION_DATE else f for f in fields]
-    table = Table(header, fields, options, source, partial(_amounts.total, parts))
+    wanted = [field for field in known.ON_REQUEST if field.name in (*extra, *required)]
+    fields = [*known.ALWAYS, *(each.needed() if each.name in required else each for each in wanted)]
+    table = read_table(base / path, fields, options)
+    source = table.source
 
-    blank = 0 if len(parts) > 1 else None
-    amount = _amounts.total(parts, partial(table.numbers, negative=True, blank=blank))
-    _amounts.warn(table, parts, options)
-    rows = pd.DataFrame({"amount": amount})
-    for name in filter(table.has, wanted):
-        names = table.text(name, look_alikes=True)
-        table.refuse(name, names == "", "is blank")
-        rows[name] = pd.Series(names, dtype=object)
-    stated = options.period is not None
-    times = _years.read_times(
-        table, options.day_first, stated=stated, infer=infer_period, required="year" in required
-    )
-    about: dict[str, Any] = {}
-    if times is not None:
-        span = _years.Span(*options.period) if options.period else None
-        if span is None and infer_period:
-            span = _years.infer(times, source)
-        rows, about = _years.in_years(rows, times, span, source)
+    rows = pd.DataFrame({"amount": _amounts.read_amounts(table, options)})
+    _warn_of_entries(table, rows["amount"].to_numpy())
+    for field in (each.name for each in wanted if table.has(each.name)):
+        names = table.text(field, look_alikes=True)
+        table.refuse(field, names == "", "is blank")
+        rows[field] = pd.Series(names, dtype=object)
 
-    claims = _rows.one_for_each_claim(rows, table, options)
-    _warn_of_the_rest(table, parts, rows)
+    needed = bool(options.period) or "year" in required
+    times = _times.read_times(table, options.day_first, needed=needed or infer_period)
+    period, coverage, split = None, None, False
+    if times is None:
+        if needed:
+            raise table.missing("year", ", or its date" if options.period else "")
+    elif span := (
+        _years.Span(*options.period)
+        if options.period
+        else _years.covered(times, source, infer=infer_period, counted=years)
+    ):
+        rows["year"], rows["side"] = _years.in_years(times, span, source.place)
+        period, coverage = (span.years[0], span.years[-1]), span.coverage
+        split = span.is_split or times.split
+    else:
+        rows["year"], split = times.years, times.split
+        period = int(times.years.min()), int(times.years.max())
+        coverage = np.ones(period[1] + 1 - period[0])
+
+    claims = _rows.one_for_each_claim(rows, times.days if times else None, table, options)
+    table.note_unused(**_amounts.remedies(table), valuation_date=_on_valuations(table, claims))
     if "side" in claims:
         claims = _rows.without(claims, claims["side"].to_numpy() != 0, "Outside the period", source)
     claims = _rows.above_zero(claims, source, options)
-    columns = {name: claims[name].to_numpy() for name in ("year", *wanted) if name in claims}
-    return Claims(claims["amount"].to_numpy(), source, **about, **columns)
+    columns = {name: claims[name].to_numpy() for name in ("year", "line", "member") if name in rows}
+    return Claims(claims["amount"].to_numpy(), source, period, coverage, **columns, split=split)
 
 
-def _warn_of_the_rest(table: Table, parts: list[str], rows: pd.DataFrame) -> None:
-    """Warn of the columns that could change the claims, and were not used."""
+def _warn_of_entries(table: Table, amounts: Floats) -> None:
+    """Warn of amounts beside a status or a kind of transaction that says they are no cost."""
     if table.has_one("status"):
         statuses = table.peek("status")
-        if (void := statuses.where(_NO_CLAIM.search) & (rows["amount"].to_numpy() > 0)).any():
+        if (void := statuses.where(_NO_CLAIM.search) & (amounts > 0)).any():
             listed = ", ".join(map(quoted, statuses.names[np.unique(statuses.codes[void])]))
             table.warn(
                 "status",
                 f"{listed} stands beside an amount in {counted(void.sum())}, all counted. To leave "
                 f"them out, set `where_not: {{{quoted(table.header('status'))}: [{listed}]}}`.",
             )
-    remedies = _amounts.remedies(table, parts)
-    if table.has_one("claim_id") and table.has("valuation_date") and table.repeats("claim_id"):
-        remedies["valuation_date"] = (
-            "To take each claim at its latest date, set `columns: {valuation_date: HEADER}`."
-        )
-    table.note_unused(**remedies)
+    if table.has_one("transaction"):
+        codes, kinds = table.peek("transaction")
+        rises, falls = (np.bincount(codes, sign * amounts > 0) > 0 for sign in (1, -1))
+        if unsigned := list(filter(_TAKES_AWAY.search, kinds[rises & ~falls])):
+            table.warn(
+                "transaction",
+                f"no amount beside {', '.join(map(quoted, unsigned))} is negative, so all added to "
+                "the claims. Give a minus sign to those that take away, or leave them out with "
+                "`where_not`. If they are right, set `columns: {transaction: null}`.",
+            )
+
+
+def _on_valuations(table: Table, claims: pd.DataFrame) -> str:
+    """Return how to use a valuation date that went unused, or "" if each claim has one row."""
+    if "claim" in claims:
+        return "To take each claim at its latest date, set `columns: {valuation_date: HEADER}`."
+    if table.has_one("claim_id") and known.CLAIM_ID.is_usual(table.header("claim_id")):
+        return ""
+    return "To take each claim at its latest date, name the ids with `columns: {claim_id: ...}`."

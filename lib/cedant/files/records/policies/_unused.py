@@ -49,4 +49,5 @@ def warn_of_unused(
         harmless |= {"term", "expiry_date"}
     if table.has("count"):
         harmless.add("policies_in_force")
+    table.warn_of_merged("life_id", "group")
     table.note_unused(**{field: how for field, how in _HOW_TO_USE.items() if field not in harmless})

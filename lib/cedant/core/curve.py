@@ -80,10 +80,12 @@ class Curve:
         )
 
     def cdf(self, x: Floats) -> Floats:
+        """P(X <= x)."""
         # 0.1 + 0.7 falls a hair short of 0.8, and must still count an atom there.
         return self._interpolate(x * (1 + ROUNDING))
 
     def ppf(self, p: Floats) -> Floats:
+        """The least amounts whose `cdf` reaches `p`."""
         knot = np.minimum(np.searchsorted(self.upto, p - ROUNDING), self.x.size - 1)
         before = np.maximum(knot - 1, 0)
         rise = self.below[knot] - self.upto[before]

@@ -16,6 +16,7 @@ class Moments(NamedTuple):
 
     @property
     def std(self) -> float:
+        """The standard deviation."""
         return math.sqrt(self.variance)
 
     @property

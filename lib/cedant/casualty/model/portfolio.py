@@ -14,8 +14,7 @@ from cedant.core import TOLERANCE, AccuracyWarning, Distribution, InputError
 from cedant.core.accuracy import CHECKED_TAIL
 from cedant.core.checks import Floats, number, numbers, one_each, scalar_or_array
 from cedant.core.curve import ROUNDING
-from cedant.core.engine.collective import cumulants as _cumulants
-from cedant.core.engine.collective import law as _law
+from cedant.core.engine.collective import cumulants, law
 from cedant.core.engine.collective.part import Part, part_of
 from cedant.core.errors import unknown
 
@@ -70,35 +69,47 @@ class CasualtyPortfolio:
     def claims(self, retention: Retention = None, *, tolerance: float = TOLERANCE) -> Distribution:
         """The law of the year's claims, net of reinsurance; gross if `retention` is left out.
 
-        A looser `tolerance` on the relative error of its quantiles is quicker.
+        Parameters
+        ----------
+        retention
+            The most kept of any one claim: one amount, one for each line, or a mapping by name.
+        tolerance
+            The relative error allowed in its quantiles. A looser one is quicker.
         """
-        return _law.law(parts_of(self, retention), checked_tolerance(tolerance))
+        return law.law(parts_of(self, retention), checked_tolerance(tolerance))
 
     def quantile(
         self, p: ArrayLike, retention: Retention = None, *, tolerance: float = TOLERANCE
     ) -> Any:
         """A quantile of net claims, or a few in the same tail, more quickly than through `claims`.
 
-        The `tolerance` is relative to a quantile's distance from the mean.
+        Parameters
+        ----------
+        p
+            The probability, or several, from 0.000001 to 0.999999.
+        retention
+            As for `claims`.
+        tolerance
+            The error allowed, relative to a quantile's distance from the mean.
         """
         kept, tolerance = parts_of(self, retention), checked_tolerance(tolerance)
         levels = numbers("p", p, *LEVELS)
-        mean = sum(map(_cumulants.retained_mean, kept))
-        amounts, error, _ = _law.quantiles(kept, levels.ravel(), mean, tolerance)
+        mean = sum(map(cumulants.retained_mean, kept))
+        amounts, error, _ = law.quantiles(kept, levels.ravel(), mean, tolerance)
         warn_if_short(error, tolerance)
         return scalar_or_array(amounts.reshape(levels.shape))
 
     def cumulants(self, retention: Retention = None) -> Floats:
-        """The mean, variance and third central moment of net claims, without a lattice."""
-        return np.array(_cumulants.moments(parts_of(self, retention)))
+        """The mean, variance and third central moment of claims net of `retention`."""
+        return np.array(cumulants.moments(parts_of(self, retention)))
 
     def covariance(self, retention: Retention = None) -> Floats:
-        """The covariance matrix of the lines' net claims."""
-        return _cumulants.covariances(parts_of(self, retention))
+        """The covariance matrix of the lines' claims net of `retention`."""
+        return cumulants.covariances(parts_of(self, retention))
 
     def expected_ceded(self, retention: Retention = None) -> Floats:
-        """Each line's expected claims above its retention."""
-        return np.array([_cumulants.ceded_mean(part) for part in parts_of(self, retention)])
+        """Each line's expected claims above its `retention`."""
+        return np.array([cumulants.ceded_mean(part) for part in parts_of(self, retention)])
 
     def expected_deficit(self, assets: ArrayLike, retention: Retention = None) -> Any:
         """The expected policyholder deficit: what `assets` leave unpaid of net claims (2.2.1)."""
@@ -155,10 +166,12 @@ def as_portfolio(company: CasualtyPortfolio | Line) -> CasualtyPortfolio:
 
 
 def checked_tolerance(tolerance: float) -> float:
+    """A `tolerance` that the engine can work to."""
     return number("tolerance", tolerance, 1e-8, 0.05)
 
 
 def warn_if_short(error: float, tolerance: float) -> None:
+    """Warn if the `error` in a quantile is above the `tolerance`."""
     if error > tolerance:
         warnings.warn(
             f"A quantile is short of the tolerance of {tolerance:.3%}: "

@@ -70,11 +70,11 @@ def quantiles(
         return amounts, 0.0, 0.0
     if model.divisor and model.high - model.low < _QUICK_POINTS * model.divisor:
         return model.tabulate(model.divisor, math.inf).ppf(levels), 0.0, model.divisor
-    if (
-        model.low > 0.75 * model.usual_total
-        and (lowered := _lowered(parts, levels.max(), model.low)) != parts
-    ):
-        model = CollectiveModel(lowered, tolerance, levels.min(), levels.max())
+    # Far from zero, the window is short only if no single claim can leave it.
+    if model.low > 0.75 * model.usual_total:
+        lowered = _lowered(parts, levels.max(), model.low)
+        if lowered != parts:
+            model = CollectiveModel(lowered, tolerance, levels.min(), levels.max())
     try:
         amounts[some], error, step = solver.quantiles(model, levels[some], mean, tolerance)
     except LatticeTooLargeError:

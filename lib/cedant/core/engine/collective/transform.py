@@ -13,6 +13,9 @@ from cedant.core.engine.lattice import Complexes, Lattice
 
 # A transform beneath exp(-40), or 4e-18, has died away. Most do within a few hundred frequencies.
 _DEAD = 40.0
+# The third moment is kept in this many cells. Rounding in it grows with the cube of their number,
+# and a claim that spans more is so large beside the step that two moments will do.
+_CUBIC = 128
 
 
 @dataclass(frozen=True)
@@ -63,10 +66,10 @@ class Spectrum:
             tails[:, :-2] += second
             tails[:, 2:] -= second
         if len(cells) > 2:
-            third = (cells[2] - (3 * k + 1.5) * cells[1] + (3 * k * (k + 1) + 0.5) * passing) / 6
-            tails[:, :-2] += third
-            tails[:, 1:-1] -= 2 * third
-            tails[:, 2:] += third
+            k, (passing, squares, cubes) = k[:_CUBIC], (each[:, :_CUBIC] for each in cells)
+            third = (cubes - (3 * k + 1.5) * squares + (3 * k * (k + 1) + 0.5) * passing) / 6
+            for shift, weight in enumerate((1, -2, 1)):
+                tails[:, shift : shift + k.size] += weight * third
         return tails
 
     def claim(self, tails: Floats) -> Complexes:

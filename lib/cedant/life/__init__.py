@@ -1,4 +1,10 @@
-"""Term life insurance under surplus reinsurance, after Bruynel (2006)."""
+"""Term life insurance under surplus reinsurance, after Bruynel (2006).
+
+Read `portfolio` (the lives, and the law of their claims) and `shocks` (pandemics), then `_capital`
+(the return on capital at each retention) and `_strategies` (retentions with the least risk).
+`_outcomes` has riders and joint lives. The paper's simulation is offered here too, and lives in
+`cedant.replication.life`.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -12,9 +12,21 @@ from cedant.core.checks import Floats, number, numbers, scalar_or_array
 def fluctuation_capital(
     mean: ArrayLike, quantile: ArrayLike, *, mortality_margin: float = 0.10
 ) -> Any:
-    """Capital for claims fluctuation: a share of expected claims, plus the quantile's excess.
+    r"""Capital for claims fluctuation, :math:`m\,E[X] + (\mathrm{VaR} - E[X])` (section 4.5).
 
     It is never negative, though the formula can be when any claim at all is unlikely.
+
+    Parameters
+    ----------
+    mean, quantile
+        Of the net claims.
+    mortality_margin
+        The share :math:`m` of expected claims that is held against a wrong mortality table.
+
+    Examples
+    --------
+    >>> fluctuation_capital(mean=1_000, quantile=1_800)
+    900.0
     """
     expected = numbers("mean", mean, 0)
     margin = number("mortality_margin", mortality_margin, 0)
@@ -35,6 +47,14 @@ class Ladder:
         The capital at each retention. This and `margin` may have a row for each of many runs.
     investment_return
         What capital earns whether or not it backs any risk.
+
+    Examples
+    --------
+    >>> ladder = Ladder([100, 200, 300], margin=[15, 27, 32], capital=[100, 200, 300])
+    >>> ladder.marginal_return().round(2).tolist()
+    [0.2, 0.17, 0.1]
+    >>> ladder.best(target_return=0.15)
+    200.0
     """
 
     def __init__(
@@ -65,7 +85,13 @@ class Ladder:
         return np.diff(self.profit(), prepend=0) / np.where(needs_more, extra_capital, np.nan)
 
     def value_added(self, target_return: float = 0.15) -> Floats:
-        """The profit left after paying `target_return` on the capital."""
+        """The profit left after paying `target_return` on the capital.
+
+        Parameters
+        ----------
+        target_return
+            The return that shareholders require on capital.
+        """
         return self.profit() - number("target_return", target_return) * self.capital
 
     def best(self, target_return: float = 0.15) -> Any:
@@ -73,6 +99,11 @@ class Ladder:
 
         Where marginal returns fall steadily, this is the last step that meets the target.
         Unlike that rule, it is not misled by one poor step before several good ones.
+
+        Parameters
+        ----------
+        target_return
+            The return that shareholders require on capital.
         """
         value = self.value_added(target_return)
         best = self.retentions[np.argmax(value, axis=-1)]

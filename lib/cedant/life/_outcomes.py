@@ -20,6 +20,12 @@ class OutcomePortfolio:
     amounts, probabilities
         A row for each risk and a column for each outcome, such as death and disablement.
         The amounts are net of reinsurance. What is left of a row's probability is no claim.
+
+    Examples
+    --------
+    >>> riders = OutcomePortfolio(amounts=[[100, 50]] * 2, probabilities=[[0.1, 0.2]] * 2)
+    >>> round(riders.claims().cdf(0), 2)
+    0.49
     """
 
     def __init__(self, amounts: ArrayLike, probabilities: ArrayLike) -> None:
@@ -35,7 +41,16 @@ class OutcomePortfolio:
 
     @classmethod
     def joint_lives(cls, amounts: ArrayLike, q: ArrayLike, q_both: ArrayLike) -> Self:
-        """Couples. `amounts` and `q` have a column for each partner; both die with `q_both`."""
+        """Couples, each of which loses both partners, one of them, or neither (section 3.2).
+
+        Parameters
+        ----------
+        amounts, q
+            A row for each couple and a column for each partner: the sum assured, and the
+            partner's whole chance of death.
+        q_both
+            The chance that both die: one for each couple, or one for all.
+        """
         alone = numbers("amounts", amounts, 0)
         rates = numbers("q", q, 0, 1)
         if alone.shape != rates.shape or alone.shape[1:] != (2,):
@@ -54,7 +69,15 @@ class OutcomePortfolio:
         return law([Year(1.0, None, risks)])
 
     def simulate(self, *, years: int = 10_000, seed: int = 0) -> Floats:
-        """Each year's claims, from one uniform number for each risk."""
+        """Each year's claims, from one uniform number for each risk.
+
+        Parameters
+        ----------
+        years
+            How many years to simulate.
+        seed
+            The same seed gives the same years.
+        """
         rng = np.random.default_rng(seed)
         totals = np.zeros(int(number("years", years, 1, whole=True)))
         for amounts, chances in zip(self.amounts, self.probabilities, strict=True):

@@ -11,6 +11,8 @@ from cedant.core.checks import Floats, number, numbers, one_each
 from cedant.core.engine.individual.risks import bernoulli_cumulants
 from cedant.life.portfolio import LifePortfolio
 
+# Chosen by trial against de Finetti's formula, which the search meets to about 1%: the points in
+# a scan, a guard on the rounds of trading, and the accuracy of each law.
 _SCAN_POINTS = 9
 _MAX_ROUNDS = 10
 _SEARCH_TOLERANCE = 5e-4
@@ -26,10 +28,20 @@ def minimum_risk_retentions(
 
     Parameters
     ----------
+    portfolio
+        The lives.
     loading
         The reinsurer's margin :math:`\lambda` on expected claims: one for all, or one a row.
+    cost
+        What the insurer is willing to pay, as that expected margin.
     cumulant
         2 for the variance, 3 or 4 for the third or fourth cumulant.
+
+    Examples
+    --------
+    >>> lives = LifePortfolio([1_000, 1_000], q=0.01)
+    >>> minimum_risk_retentions(lives, loading=[0.1, 0.2], cost=2).round().tolist()
+    [200.0, 400.0]
     """
     order = int(number("cumulant", cumulant, 2, 4, whole=True))
     q, sums = portfolio.q, portfolio.sum_assured
@@ -63,6 +75,8 @@ def best_group_retentions(
 
     Parameters
     ----------
+    portfolio, cost
+        As for `minimum_risk_retentions`.
     group
         The group of each row.
     loading

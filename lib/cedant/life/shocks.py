@@ -13,6 +13,13 @@ class Shock:
     """With this `probability`, the year adds `extra_q` to every life's q (up to 1).
 
     The shocks in a list exclude one another: a year has at most one of them.
+
+    Parameters
+    ----------
+    probability
+        The chance that the year has this shock.
+    extra_q
+        What it adds to each rate: 0.001 is one more death in a thousand lives.
     """
 
     probability: float
@@ -28,7 +35,7 @@ PANDEMICS = (Shock(probability=0.02, extra_q=0.001), Shock(probability=0.01, ext
 
 
 def states(shocks: Sequence[Shock] | None) -> list[Shock]:
-    """Every kind of year that can happen, the ordinary one first."""
+    """Every kind of year that can happen under these `shocks`, the ordinary one first."""
     given = [] if shocks is None else list(shocks) if isinstance(shocks, Iterable) else [None]
     checked = [shock for shock in given if isinstance(shock, Shock)]
     if len(checked) < len(given):

@@ -1,4 +1,10 @@
-"""A pool in which insurers reinsure each other, after "Mutual reinsurance scheme"."""
+"""A pool in which insurers reinsure each other, after "Mutual reinsurance scheme".
+
+Read `layer` (what the pool pays), `fit` (what it expects to pay a member), `_premiums` (how the
+year's cost is shared) and `experience`, which joins them. `cents` rounds the premiums, `_fund`
+adds an equalisation fund, and `_arrays` checks figures by year and member. The paper's members
+and its simulation are offered here too, and live in `cedant.replication.pool`.
+"""
 
 from typing import TYPE_CHECKING
 

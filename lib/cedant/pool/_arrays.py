@@ -10,6 +10,7 @@ from cedant.core.checks import Floats, numbers
 
 
 def by_year_and_member(name: str, values: ArrayLike, low: float = -np.inf) -> Floats:
+    """`values` as floats from `low` up, whose last two axes are the year and the member."""
     array = numbers(name, values, low)
     if array.ndim < 2:
         raise InputError(f"{name} must have a row for each year and a column for each member.")
@@ -17,6 +18,7 @@ def by_year_and_member(name: str, values: ArrayLike, low: float = -np.inf) -> Fl
 
 
 def membership(active: ArrayLike | None) -> NDArray[np.bool_]:
+    """Whether each member belongs to the pool in each year. By default all do."""
     return np.array(True) if active is None else numbers("active", active, 0, 1, whole=True) == 1
 
 

@@ -64,8 +64,15 @@ def run_fund(
     budget, stake
         One for all, one for each member, or one for each year and member. They should be
         known at the start of the year.
+    restore
+        The share of an account's shortfall or surplus that each year's levy puts right.
     active
         True for the years in which each member belongs to the pool. Other years are ignored.
+
+    Examples
+    --------
+    >>> run_fund([[0], [30], [0]], budget=10, stake=50).payments.ravel().round(1).tolist()
+    [10.0, 8.0, 12.4]
     """
     speed = number("restore", restore, 0, 1)
     due, planned, target, inside = broadcast(

@@ -7,6 +7,7 @@ from cedant.core.checks import Floats, number, numbers
 from cedant.pool._arrays import broadcast, by_year_and_member, membership
 
 HALF_LIFE = 5.0
+"""The years over which the paper halves the weight of an estimate."""
 
 
 def weighted_estimates(
@@ -23,6 +24,11 @@ def weighted_estimates(
     active
         True for the years in which each member belongs to the pool. Other years get no weight,
         and their result is zero.
+
+    Examples
+    --------
+    >>> weighted_estimates([[30], [0]], half_life=1).ravel().tolist()
+    [30.0, 10.0]
     """
     life = number("half_life", half_life, 0, finite=False)
     decay = 0.5 ** (1 / life) if life else 0.0
@@ -50,6 +56,11 @@ def balanced_premiums(
         it is zero for all of them they share by `mean`, and failing that by `recovered`.
     floor
         Let no premium fall below zero, and lower :math:`Q` for the others to match.
+
+    Examples
+    --------
+    >>> balanced_premiums(recovered=[0, 70], mean=[10, 20], share=[1, 3]).tolist()
+    [20.0, 50.0]
     """
     paid, expected, shares = broadcast(
         recovered=np.atleast_1d(numbers("recovered", recovered, 0)),

@@ -7,9 +7,16 @@ from cedant.core.checks import Floats
 
 
 def whole_cents(premiums: Floats, total: int) -> NDArray[np.int64]:
-    """Round `premiums`, which are in cents and sum to `total`, by the largest remainder.
+    """Round premiums to whole cents by the largest remainder, keeping their total.
 
     Of equal remainders, the first gets the odd cent. A premium of nothing stays nothing.
+
+    Parameters
+    ----------
+    premiums
+        In cents, with their fractions.
+    total
+        The whole number of cents to which they sum.
     """
     cents = np.floor(premiums).astype(np.int64)
     payers = np.flatnonzero(premiums)

@@ -32,9 +32,22 @@ class Experience:
 
     @classmethod
     def of_claims(cls, claims: Sequence[ArrayLike], layers: Sequence[Layer]) -> Self:
-        """From each member's layer, and its largest claims in a row for each year.
+        """The recoveries on the members' claims, and the estimates from a `Fit` to each year's.
 
-        A row must hold every claim above the lower limit. A zero stands for no claim.
+        Parameters
+        ----------
+        claims
+            For each member, its largest claims in a row for each year. A row must hold every
+            claim above the lower limit. A zero stands for no claim.
+        layers
+            Each member's limits.
+
+        Examples
+        --------
+        >>> claims = [[[5, 20, 60]], [[10, 15, 30]]]
+        >>> experience = Experience.of_claims(claims, [Layer(10, 50), Layer(10, 50)])
+        >>> experience.recovered.tolist(), float(experience.premiums().sum().round(2))
+        ([[50.0, 25.0]], 75.0)
         """
         if not 0 < len(claims) == len(layers):
             raise InputError(
@@ -49,7 +62,13 @@ class Experience:
         return cls(*np.stack(figures, axis=-1))
 
     def premiums(self, *, half_life: float = HALF_LIFE) -> Floats:
-        r"""The premiums :math:`m + Q\sigma`. A `half_life` of 0 gives the unweighted ones."""
+        r"""The premiums :math:`m + Q\sigma`, from `balanced_premiums`.
+
+        Parameters
+        ----------
+        half_life
+            As for `weighted_estimates`. Zero gives the unweighted premiums.
+        """
         mean, std = (weighted_estimates(x, half_life=half_life) for x in (self.mean, self.std))
         return balanced_premiums(self.recovered, mean, std)
 

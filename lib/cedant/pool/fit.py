@@ -12,6 +12,7 @@ from cedant.pool._arrays import broadcast
 from cedant.pool.layer import Layer, exponential_moments
 
 REPORTED = 100
+"""How many of its largest claims each member reports in a year, in the paper."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,15 @@ class Fit:
         smallest: ArrayLike = 0.0,
         count: ArrayLike = REPORTED,
     ) -> Self:
-        """The law with this mean above `smallest` and, if the family allows it, this variance."""
+        """The law with this mean above `smallest` and, if the family allows it, this variance.
+
+        Parameters
+        ----------
+        mean_excess, variance
+            The mean and the variance of the amount by which a claim exceeds `smallest`.
+        smallest, count
+            As for the class.
+        """
         excess = numbers("mean_excess", mean_excess, 0)
         spread = numbers("variance", variance, 0) / np.where(excess**2 > 0, excess**2, np.inf)
         product = 2 / (np.maximum(spread, 1) + 7)  # p (1 - p), from equation 2.2.4
@@ -56,7 +65,19 @@ class Fit:
 
     @classmethod
     def of_claims(cls, claims: ArrayLike) -> Self:
-        """The fit to the claims along the last axis. A zero stands for no claim."""
+        """The law with the smallest claim, the mean and, if it can, the variance of these claims.
+
+        Parameters
+        ----------
+        claims
+            The amounts, along the last axis. A zero stands for no claim.
+
+        Examples
+        --------
+        >>> fit = Fit.of_claims([10, 20, 60])
+        >>> float(fit.smallest), float(fit.mean_excess)
+        (10.0, 20.0)
+        """
         amounts = numbers("claims", claims, 0)
         if amounts.ndim == 0:
             raise InputError("claims must be a list of amounts, not a single number.")
@@ -71,7 +92,13 @@ class Fit:
         return cls.of_moments(mean, variance, smallest=smallest, count=count)
 
     def sf(self, x: ArrayLike) -> Any:
-        """The chance that one of the claims exceeds `x`."""
+        """The chance that one of the claims exceeds `x`.
+
+        Parameters
+        ----------
+        x
+            An amount, or an array of them.
+        """
         excess = numbers("x", x) - self.smallest
         tail = sum(
             chance * np.exp(-np.maximum(excess, 0) / np.where(scale > 0, scale, 1)) * (scale > 0)
@@ -85,6 +112,13 @@ class Fit:
         With :math:`Y` the payment on one of the :math:`n` claims, :math:`m = n\,E[Y]` and
         :math:`\sigma^2 = n\,E[Y^2] - m^2 / n`. If there are fewer than `reported` claims,
         that number replaces the last :math:`n`, as though the missing ones had cost nothing.
+
+        Parameters
+        ----------
+        layer
+            The member's limits.
+        reported
+            How many claims a member is asked to report.
         """
         size = np.maximum(self.count, number("reported", reported, 1, whole=True))
         mean, square = self.count * sum(

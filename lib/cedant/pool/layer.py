@@ -14,7 +14,15 @@ from cedant.core.checks import Floats, number, numbers, scalar_or_array
 class Layer:
     """A member's two limits, :math:`G_L` and :math:`G_U` (section 2.2).
 
-    The pool pays the part of each claim that lies between `lower` and `upper`.
+    Parameters
+    ----------
+    lower, upper
+        The pool pays the part of each claim that lies between these amounts.
+
+    Examples
+    --------
+    >>> Layer(lower=100, upper=1_000).pays([50, 300, 5_000]).tolist()
+    [0.0, 200.0, 900.0]
     """
 
     lower: float
@@ -30,7 +38,13 @@ class Layer:
         object.__setattr__(self, "upper", upper)
 
     def pays(self, claims: ArrayLike) -> Any:
-        """What the pool pays on each of `claims`."""
+        r"""What the pool pays on each claim, :math:`\min(\max(x, G_L), G_U) - G_L`.
+
+        Parameters
+        ----------
+        claims
+            An amount :math:`x`, or an array of them.
+        """
         paid = np.clip(numbers("claims", claims, 0), self.lower, self.upper)
         paid -= self.lower
         return scalar_or_array(paid)

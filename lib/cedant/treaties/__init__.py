@@ -1,4 +1,10 @@
-"""Proportional treaties compared at equal exposure, after Veprauskaite and Sherris (2012)."""
+"""Proportional treaties compared at equal exposure, after Veprauskaite and Sherris (2012).
+
+Read `covers` (what a treaty keeps and costs), `benefits` (the paper's criteria) and `_appetite`
+(terms that keep equal exposure). `_capital` adds the exact risk of the year's claims, and
+`_frontier` searches over terms with it. The synthetic benefits that stand in for the paper's
+private data are offered here too, and live in `cedant.replication.treaties`.
+"""
 
 from typing import TYPE_CHECKING
 

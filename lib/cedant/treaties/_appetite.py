@@ -7,23 +7,36 @@ import numpy as np
 
 from cedant.core import InputError
 from cedant.core.checks import number
+from cedant.core.curve import ROUNDING
 from cedant.core.formats import amount, percent
 from cedant.treaties.benefits import Benefits
 from cedant.treaties.covers import NO_REINSURANCE, Prices, Treaty
 
-_ROUNDING = 1e-12
-
 
 def line_for(benefits: Benefits, retained_share: float, *, share: float = 1.0) -> float:
-    r"""The least line that, with a quota `share` after it, keeps `retained_share` of the exposure.
+    """The least line that, with a quota `share` after it, keeps `retained_share` of the exposure.
 
     Retained exposure is piecewise linear in the line, so the answer is exact. If the quota share
     comes first, the line is `share` times this.
+
+    Parameters
+    ----------
+    benefits
+        The list to be reinsured.
+    retained_share
+        The risk appetite: the share of the total sum assured that is to be kept.
+    share
+        The part that the quota share keeps.
 
     Raises
     ------
     InputError
         If the quota share alone keeps too little.
+
+    Examples
+    --------
+    >>> line_for(Benefits([100, 900], premium=1, q=0.002), retained_share=0.5)
+    400.0
     """
     wanted, kept = _appetite(retained_share), number("share", share, 0, 1)
     _check_reach(wanted, kept, "the quota share")
@@ -40,6 +53,15 @@ def line_for(benefits: Benefits, retained_share: float, *, share: float = 1.0) -
 
 def share_for(benefits: Benefits, retained_share: float, *, line: float = math.inf) -> float:
     """The quota share that, after this `line`, keeps `retained_share` of the exposure.
+
+    Parameters
+    ----------
+    benefits
+        The list to be reinsured.
+    retained_share
+        The risk appetite: the share of the total sum assured that is to be kept.
+    line
+        The most that the surplus treaty keeps of a benefit.
 
     Raises
     ------
@@ -64,6 +86,10 @@ def equal_exposure(
 
     Parameters
     ----------
+    benefits, retained_share
+        As for `line_for`.
+    prices
+        The price of each structure; by default the paper's.
     combined_share, combined_line
         One term of the combination, from which the other follows. By default its share lies
         halfway from `retained_share` to 1.
@@ -94,7 +120,7 @@ def _appetite(retained_share: float) -> float:
 
 
 def _check_reach(wanted: float, most: float, term: str) -> None:
-    if wanted > most * (1 + _ROUNDING):
+    if wanted > most * (1 + ROUNDING):
         raise InputError(
             f"Keeping {percent(wanted)} of the sums assured is out of reach: {term} alone "
             f"keeps only {percent(most)}."

@@ -29,7 +29,13 @@ class Risk:
         return self.margin / self.capital if self.capital else math.nan
 
     def value_added(self, cost_of_capital: float = 0.10) -> float:
-        """The margin left after paying for the capital, beyond what it earns when invested."""
+        """The margin left after paying for the capital, beyond what it earns when invested.
+
+        Parameters
+        ----------
+        cost_of_capital
+            The yearly cost of each unit of capital.
+        """
         return self.margin - number("cost_of_capital", cost_of_capital) * self.capital
 
 
@@ -40,10 +46,18 @@ class RiskModel:
 
     Parameters
     ----------
+    benefits
+        The list to be reinsured.
     confidence, mortality_margin
         Capital is `cedant.life.fluctuation_capital` of the quantile at this `confidence`.
     tolerance
         The relative error allowed in that quantile. A frontier is quicker with a looser one.
+
+    Examples
+    --------
+    >>> model = RiskModel(Benefits(1_000, premium=3, q=0.002, count=10_000))
+    >>> model.risk(Treaty(share=0.5)).var
+    16000.0
     """
 
     def __init__(
@@ -66,7 +80,13 @@ class RiskModel:
         return self._benefits
 
     def risk(self, cover: Cover = NO_REINSURANCE) -> Risk:
-        """The risk left by a `Treaty` or a `Programme`."""
+        """The risk that a cover leaves, from the exact law of the net claims.
+
+        Parameters
+        ----------
+        cover
+            A `Treaty` or a `Programme`; by default none.
+        """
         scale = self._benefits.claim_multiple
         if isinstance(cover, Treaty):
             figures, scale = self._at_line(cover.gross_line), scale * cover.share
@@ -78,7 +98,12 @@ class RiskModel:
     def stop_loss(self, attachment: float, *, loading: float = 1.0) -> Risk:
         """The risk left when the only cover pays all the year's claims beyond `attachment`.
 
-        Its premium is the expected recovery times ``1 + loading``.
+        Parameters
+        ----------
+        attachment
+            The most that the insurer pays in the year.
+        loading
+            The premium is the expected recovery times ``1 + loading``.
         """
         scale, law = self._benefits.claim_multiple, self._gross
         most = number("attachment", attachment, 0) / scale

@@ -10,6 +10,7 @@ from cedant.treaties._appetite import line_for
 from cedant.treaties._capital import Risk, RiskModel
 from cedant.treaties.covers import Prices, Treaty
 
+# Chosen by eye, so that the options lie about evenly along the frontier.
 _SHARES = np.arange(11) / 10
 _KEPT_BY_LINES = (0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.88, 0.94, 0.98)
 
@@ -19,6 +20,10 @@ class Frontier:
 
     Parameters
     ----------
+    model
+        The benefits, and how their capital is measured.
+    prices
+        The price of each structure; by default the paper's.
     lines
         By default nine, to two figures, that keep from 20% to 98% of the exposure. No line at
         all is always among the choices.
@@ -65,6 +70,11 @@ class Frontier:
 
         Capital is in proportion to the share, so each line is also tried with the share that
         uses exactly this much.
+
+        Parameters
+        ----------
+        capital
+            The most that may be held.
         """
         budget = number("capital", capital, 0)
         choices = {t: risk for t, risk in self.options.items() if risk.capital <= budget}

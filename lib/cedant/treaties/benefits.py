@@ -88,7 +88,17 @@ class Benefits:
         count: ArrayLike | None = None,
         claim_multiple: float = 1.0,
     ) -> Self:
-        """Spread each `group`'s claims over its sums assured, as in equations (11) and (12)."""
+        """Spread each `group`'s claims over its sums assured, as in equations (11) and (12).
+
+        Parameters
+        ----------
+        sum_assured, premium, count, claim_multiple
+            As for the class.
+        claim
+            What was paid on each benefit in the year.
+        group
+            The label of each benefit's group. By default they are all in one.
+        """
         lives = LifePortfolio(sum_assured, 0, count)
         size = lives.q.size
         paid = one_each("claim", numbers("claim", claim, 0), size, "sums assured")
@@ -119,7 +129,13 @@ class Benefits:
         return float(self.lives.count @ self.sum_assured)
 
     def criteria(self, cover: Cover = NO_REINSURANCE) -> Criteria:
-        """Equations (10) to (14) under a `Treaty` or a `Programme`."""
+        """The paper's equations (10) to (14) under a cover.
+
+        Parameters
+        ----------
+        cover
+            A `Treaty` or a `Programme`; by default none.
+        """
         sums, count = self.sum_assured, self.lives.count
         kept = cover.retained(sums)
         ceded_part = (sums - kept) / np.where(sums > 0, sums, 1)

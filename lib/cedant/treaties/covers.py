@@ -58,7 +58,13 @@ class Treaty:
         return self.line / self.share if self.share_first and self.share else self.line
 
     def retained(self, sum_assured: ArrayLike) -> Floats:
-        """What the insurer keeps of each sum assured."""
+        """What the insurer keeps of each sum assured.
+
+        Parameters
+        ----------
+        sum_assured
+            The gross amount of each benefit.
+        """
         return self.share * np.minimum(numbers("sum_assured", sum_assured, 0), self.gross_line)
 
 
@@ -82,7 +88,15 @@ class Programme:
     def by_group(
         cls, sum_assured: ArrayLike, group: ArrayLike, treaties: Mapping[Any, Treaty]
     ) -> Self:
-        """Put each benefit under the treaty of its `group`."""
+        """Put each benefit under the treaty of its `group`.
+
+        Parameters
+        ----------
+        sum_assured, group
+            The gross amount of each benefit, and the label of its group.
+        treaties
+            A `Treaty` for each label.
+        """
         sums = np.atleast_1d(numbers("sum_assured", sum_assured, 0))
         names, codes = group_codes(group, sums.size)
         reinsured, price = np.empty_like(sums), np.empty_like(sums)
@@ -95,7 +109,13 @@ class Programme:
         return cls(reinsured, price=price)
 
     def retained(self, sum_assured: ArrayLike) -> Floats:
-        """What the insurer keeps of each sum assured."""
+        """What the insurer keeps of each sum assured.
+
+        Parameters
+        ----------
+        sum_assured
+            The gross amount of each benefit.
+        """
         sums = numbers("sum_assured", sum_assured, 0)
         sums = one_each("sum_assured", sums, self.reinsured.size, "sums reinsured")
         return numbers("The sum assured less reinsured", sums - self.reinsured, 0)
@@ -110,7 +130,13 @@ NO_REINSURANCE = Treaty()
 
 @dataclass(frozen=True, kw_only=True)
 class Prices:
-    """The price of each structure. The defaults are the paper's for retail term life."""
+    """The price of each structure. The defaults are the paper's for retail term life.
+
+    Parameters
+    ----------
+    quota_share, surplus, quota_share_surplus
+        What the reinsurer gets of the original premium on the part ceded.
+    """
 
     quota_share: float = 0.70
     surplus: float = 0.78
@@ -121,7 +147,13 @@ class Prices:
             object.__setattr__(self, field.name, number(field.name, getattr(self, field.name), 0))
 
     def treaty(self, *, share: float = 1.0, line: float = math.inf) -> Treaty:
-        """The treaty with these terms, at the price of its structure."""
+        """The treaty with these terms, at the price of its structure.
+
+        Parameters
+        ----------
+        share, line
+            As for a `Treaty`.
+        """
         structure = Treaty(share=share, line=line).structure
         if structure == "none":
             return NO_REINSURANCE

@@ -20,15 +20,18 @@ class Expansion:
 
     @classmethod
     def normal(cls, life: Moments, confidence: float) -> Self:
+        """Under the normal law, from the moments of one average `life`."""
         return cls(normal_ppf(confidence, 0, life.std), 0.0)
 
     @classmethod
     def normal_power(cls, life: Moments, confidence: float) -> Self:
         # Skewness falls as fast as the standard deviation rises, so its term is a constant.
+        """Under the normal power law, from the moments of one average `life`."""
         slope = normal_ppf(confidence, 0, life.std)
         return cls(slope, normal_power_ppf(confidence, 0, life.std, life.skew) - slope)
 
     def value_at_risk(self, sizes: Floats) -> Floats:
+        """The quantile less the mean, for each of these numbers of lives."""
         return self.slope * np.sqrt(sizes) + self.offset
 
     def ends(self, charge: float, minimum: float) -> tuple[float, float | None]:

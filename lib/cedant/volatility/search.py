@@ -11,7 +11,9 @@ from functools import cached_property
 from cedant.core import InputError
 from cedant.core.engine.individual.growth import Growth
 
+# Beyond about this, a float cannot tell one number of lives from the next.
 MOST_LIVES = 1e15
+# A twentieth of the tolerance of the engine.
 _CLOSING_TOLERANCE = 1e-6
 
 

@@ -110,13 +110,25 @@ class DangerZone:
         self._charge = shock * self._life.mean
 
     def expected_claims(self, size: ArrayLike | None = None, *, retained_share: float = 1) -> Any:
-        """The mean of the year's net claims."""
+        """The mean of the year's net claims.
+
+        Parameters
+        ----------
+        size, retained_share
+            As described for the class.
+        """
         return scalar_or_array(_share(retained_share) * self._life.mean * self._sizes(size))
 
     def value_at_risk(
         self, size: ArrayLike | None = None, *, retained_share: float = 1, method: str = "exact"
     ) -> Any:
-        """The volatility value at risk: the quantile of net claims, less their mean."""
+        """The volatility value at risk: the quantile of net claims, less their mean.
+
+        Parameters
+        ----------
+        size, retained_share, method
+            As described for the class.
+        """
         share, sizes = _share(retained_share), self._sizes(size)
         if method != "exact":
             return scalar_or_array(share * self._expansion(method).value_at_risk(sizes))
@@ -129,18 +141,36 @@ class DangerZone:
         return scalar_or_array(share * (quantiles - self._life.mean * sizes))
 
     def charge(self, size: ArrayLike | None = None, *, retained_share: float = 1) -> Any:
-        """The charge for level and trend risk: the shock times expected net claims."""
+        """The charge for level and trend risk: the shock times expected net claims.
+
+        Parameters
+        ----------
+        size, retained_share
+            As described for the class.
+        """
         return scalar_or_array(_share(retained_share) * self._charge * self._sizes(size))
 
     def capital(self, size: ArrayLike | None = None, *, retained_share: float = 1) -> Any:
-        """The capital that the rule requires: the greater of the charge and the minimum."""
+        """The capital that the rule requires: the greater of the charge and the minimum.
+
+        Parameters
+        ----------
+        size, retained_share
+            As described for the class.
+        """
         charge = self.charge(size, retained_share=retained_share)
         return scalar_or_array(np.maximum(charge, self._minimum))
 
     def add_on(
         self, size: ArrayLike | None = None, *, retained_share: float = 1, method: str = "exact"
     ) -> Any:
-        """The value at risk that the capital leaves uncovered. It is zero outside the zone."""
+        """The value at risk that the capital leaves uncovered. It is zero outside the zone.
+
+        Parameters
+        ----------
+        size, retained_share, method
+            As described for the class.
+        """
         at_risk = self.value_at_risk(size, retained_share=retained_share, method=method)
         return scalar_or_array(self._uncovered(at_risk, size, retained_share))
 
@@ -149,6 +179,11 @@ class DangerZone:
 
         A quota share shrinks the charge as fast as the risk, so it cures a shortfall only by
         bringing the risk within the minimum capital. Without a minimum, that takes a share of 0.
+
+        Parameters
+        ----------
+        size, method
+            As described for the class.
         """
         at_risk = self.value_at_risk(size, method=method)
         short = self._uncovered(at_risk, size, retained_share=1) > 0
@@ -156,9 +191,14 @@ class DangerZone:
         return scalar_or_array(shares)
 
     def critical_sizes(self, *, retained_share: float = 1, method: str = "exact") -> CriticalSizes:
-        """The sizes A, B and C.
+        """The sizes A, B and C of the paper's sections 4 and 5.
 
         Deaths are whole numbers, so under the exact law some sizes between C and A are safe.
+
+        Parameters
+        ----------
+        retained_share, method
+            As described for the class.
         """
         minimum = self._minimum / _share(retained_share)
         b = minimum / self._charge
@@ -169,7 +209,13 @@ class DangerZone:
         return CriticalSizes(a, b, c, has_zone=a is not None and c < a * (1 - ROUNDING))
 
     def closing_share(self, *, method: str = "exact") -> float:
-        """The largest retained share, up to 1, at which no size is in the danger zone."""
+        """The largest retained share, up to 1, at which no size is in the danger zone.
+
+        Parameters
+        ----------
+        method
+            As described for the class.
+        """
         if method == "exact":
             needed = self._search.closing_minimum
         else:

@@ -9,6 +9,7 @@ from cedant.core.checks import Floats, number
 from cedant.life.portfolio import LifePortfolio, retention_list
 from cedant.life.shocks import Shock, states
 
+# This many random numbers stay in the processor's cache.
 _DRAWS_AT_ONCE = 2**17
 
 # Given the generator, each row's q, count and retained amounts, and a number of years.
@@ -27,6 +28,21 @@ def simulate(
 
     Returns the net claims, with a row for each year and a column for each retention. Every
     retention sees the same deaths.
+
+    Parameters
+    ----------
+    portfolio, retentions, shocks
+        The lives, the alternative retentions and the pandemics, as for
+        `cedant.LifePortfolio.claims_by_retention`.
+    years
+        How many years to simulate.
+    seed
+        The same seed gives the same years.
+
+    Examples
+    --------
+    >>> simulate(LifePortfolio([100, 900], q=1), retentions=[500, 1_000], years=1).tolist()
+    [[600.0, 1000.0]]
     """
     return _run(_every_life, portfolio, retentions, years, shocks, seed)
 
@@ -42,6 +58,11 @@ def simulate_deaths(
     """`simulate`, in a time that grows with the deaths and not with the lives.
 
     It draws how many of a row's life-years end in a claim, and then which ones.
+
+    Parameters
+    ----------
+    portfolio, retentions, years, shocks, seed
+        As for `simulate`.
     """
     return _run(_deaths_only, portfolio, retentions, years, shocks, seed)
 

@@ -28,14 +28,31 @@ class Summary:
 
     @classmethod
     def of_laws(cls, laws: Sequence[Distribution], levels: Sequence[float]) -> Self:
-        """The exact statistics of each of `laws`."""
+        """The exact statistics of each of `laws`.
+
+        Parameters
+        ----------
+        laws
+            The law of net claims at each retention.
+        levels
+            The probabilities whose quantiles are wanted.
+        """
         mean, std, skew = np.transpose([(law.mean(), law.std(), law.skew()) for law in laws])
         quantiles = np.transpose([law.ppf(levels) for law in laws])
         return cls(mean, std, skew, dict(zip(levels, quantiles, strict=True)))
 
     @classmethod
     def of_years(cls, totals: Floats, levels: Sequence[float]) -> Self:
-        """The statistics of simulated years, with quantiles as Excel's PERCENTILE gives them."""
+        """The statistics of simulated years, with quantiles as Excel's PERCENTILE gives them.
+
+        Parameters
+        ----------
+        totals
+            Net claims from `simulate`, with a row for each year and a column for each
+            retention.
+        levels
+            The probabilities whose quantiles are wanted.
+        """
         ranked = np.array(totals.T, order="C")
         ranked.sort()
         mean = ranked.mean(axis=1, dtype=float)
@@ -50,7 +67,13 @@ class Summary:
 
     @classmethod
     def stack(cls, summaries: Sequence[Self]) -> Self:
-        """Several summaries as one, along a new axis just before the retention's."""
+        """Several summaries as one, along a new axis just before the retention's.
+
+        Parameters
+        ----------
+        summaries
+            They must have the same retentions and levels.
+        """
         mean, std, skew = (
             np.stack([getattr(each, name) for each in summaries], axis=-2)
             for name in ("mean", "std", "skew")
@@ -76,6 +99,15 @@ def repeat_simulation(
 
     A further run falls outside the range of 1,999 with probability at most 2 / 2,000, so that
     range is a 99.9% band. Each run resamples its years from one pool of fifty runs' worth.
+
+    Parameters
+    ----------
+    portfolio, retentions, years, shocks, seed
+        As for `simulate`.
+    levels
+        The probabilities whose quantiles are wanted.
+    runs
+        How many simulations to make.
     """
     size = int(number("years", years, 1, whole=True))
     pool = simulate_deaths(portfolio, retentions, years=_POOL_RUNS * size, shocks=shocks, seed=seed)

@@ -49,12 +49,24 @@ class Member:
         object.__setattr__(self, "inflation", number("inflation", self.inflation, -1, strict=True))
 
     def claims_above(self, amount: ArrayLike) -> Any:
-        """The expected number of claims above `amount` in year 0."""
+        r"""The expected number of claims above an amount in year 0, :math:`\sum n e^{-x/\mu}`.
+
+        Parameters
+        ----------
+        amount
+            An amount :math:`x`, or an array of them.
+        """
         amounts = numbers("amount", amount, 0)[..., np.newaxis]
         return scalar_or_array(np.exp(-amounts / self.mean_sizes) @ self.claim_counts)
 
     def recoveries(self, year: ArrayLike = 0) -> tuple[Any, Any]:
-        """The exact mean and standard deviation of what the pool pays the member in `year`."""
+        """The exact mean and standard deviation of what the pool pays the member in `year`.
+
+        Parameters
+        ----------
+        year
+            A year counted from 0, or an array of them.
+        """
         counts, prices = grown(self, numbers("year", year, 0))
         first, second = exponential_moments(self.layer, 0.0, self.mean_sizes)
         mean, std = prices * (counts @ first), prices * np.sqrt(counts @ second)

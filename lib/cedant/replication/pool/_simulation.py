@@ -10,6 +10,7 @@ from cedant.pool.experience import Experience, observe
 from cedant.pool.fit import REPORTED
 from cedant.replication.pool._member import Member, grown
 
+# This keeps each working array to 4 MB, however many runs there are.
 _CLAIMS_AT_ONCE = 500_000
 
 # Given the generator, the expected counts by year and class, the mean sizes and how many to keep.
@@ -26,6 +27,17 @@ def draw_largest(
     Each step takes the largest claim still waiting in any class, and draws that class's next.
 
     Returns the claims by run, year and rank, largest first, with zeros where they run out.
+
+    Parameters
+    ----------
+    member
+        Whose claims to draw.
+    years, runs
+        How many years make a history, and how many histories to draw.
+    reported
+        How many claims to keep in each year.
+    seed
+        The same seed gives the same claims.
     """
     return _draw(_stepwise, member, years, runs, reported, seed)
 
@@ -33,7 +45,13 @@ def draw_largest(
 def draw_and_sort(
     member: Member, *, years: int = 25, runs: int = 1, reported: int = REPORTED, seed: int = 0
 ) -> Floats:
-    """`draw_largest` the slow way, by drawing every claim of the year and sorting them."""
+    """`draw_largest` the slow way, by drawing every claim of the year and sorting them.
+
+    Parameters
+    ----------
+    member, years, runs, reported, seed
+        As for `draw_largest`.
+    """
     return _draw(_every_claim, member, years, runs, reported, seed)
 
 
@@ -48,6 +66,13 @@ def simulate(
     """Simulate `runs` histories of a pool, in which each member reports its largest claims.
 
     The axes of the result are the run, the year and the member.
+
+    Parameters
+    ----------
+    members
+        The insurers in the pool.
+    years, runs, reported, seed
+        As for `draw_largest`.
     """
     years, runs, reported = _sizes(years, runs, reported)
     if not members:

@@ -11,6 +11,9 @@ from cedant.core import InputError
 from cedant.core.checks import Floats, number, numbers
 from cedant.treaties.benefits import Benefits
 
+# All five were chosen by trial, against the statistics of the paper's eight classes: the points on
+# which a curve is fitted, the shapes from which it starts, the misfit at which it stops, the share
+# of the sums reinsured that may be cut to the sums assured, and the rounds of pairing.
 _NODES = 300
 _STARTS = ((0, 0, 0), (0, -1, 2), (1, -1, -1))
 _GOOD_FIT = 1e-4
@@ -29,7 +32,13 @@ class Statistics(NamedTuple):
 
     @classmethod
     def of(cls, values: ArrayLike) -> Self:
-        """The statistics of a sample."""
+        """The statistics of a sample.
+
+        Parameters
+        ----------
+        values
+            The sample. Its standard deviation divides by its size.
+        """
         sample = numbers("values", values)
         gaps = sample - sample.mean()
         std = math.sqrt(np.mean(gaps * gaps))
@@ -48,6 +57,10 @@ class SyntheticBenefits:
 
     Parameters
     ----------
+    size
+        The number of benefits.
+    sum_assured, reinsured, premium, severity, claim
+        The statistics that each variable should have.
     unit
         Sums assured and reinsured are whole multiples of this.
     """
@@ -78,6 +91,8 @@ class SyntheticBenefits:
 
         Parameters
         ----------
+        seed
+            The same seed gives the same list.
         claim_multiple
             As for `Benefits`.
         premium_power

@@ -19,16 +19,27 @@ from cedant.core.curve import ROUNDING
 from cedant.core.engine.individual._bins import Bins
 from cedant.core.engine.lattice import Lattice, common_divisor, split, window
 
-# With few deaths no frequency dies away, so a fine lattice would make every size slow.
+# With few deaths no frequency dies away, so a fine lattice would make every size slow. The
+# sizes were chosen by trial: rounding lognormal sums then moves a critical size by under 0.1%.
 _MANY_DEATHS = 128
 _POINTS_FOR_FEW, _POINTS_FOR_MANY = 2**16, 2**19
+# A frequency at which the transform is this small adds nothing to a probability.
 _NEGLIGIBLE = 1e-15
+# A critical size is in proportion to the variance, so this moves it by 0.1%.
 _MOST_ADDED_VARIANCE = 1e-3
+# A search passes through about this many doublings of size, and a plot this many sizes or fewer.
 _LATTICES_KEPT, _QUANTILES_KEPT = 32, 4_096
 
 
 class Growth:
-    """Tail probabilities and quantiles of gross claims, by the number of lives."""
+    """Tail probabilities and quantiles of gross claims, by the number of lives.
+
+    Parameters
+    ----------
+    amounts, q, count
+        Each row's sum assured, its chance of a claim, and the number of lives that it
+        stands for.
+    """
 
     def __init__(self, amounts: Floats, q: Floats, count: Floats) -> None:
         deaths = count * q

@@ -152,7 +152,7 @@ class _Division:
 
 
 def _increasing(amounts: Floats) -> Integers:
-    """The order that sorts amounts of zero or more, on a long list four times as fast as argsort.
+    """The order that sorts amounts of zero or more, on a long list much faster than argsort.
 
     Such floats sort as their bits do, and NumPy sorts 16 bits at a time without comparisons. Once
     the leading 32 are in order, little is left for a sort that takes advantage of runs.

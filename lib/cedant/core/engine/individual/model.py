@@ -17,6 +17,7 @@ from cedant.core.engine.lattice import (
     EXACT_POINTS,
     Integers,
     LatticeTooLargeError,
+    aligned_step,
     common_divisor,
     multiples,
 )
@@ -203,9 +204,7 @@ class _Mixture(Model):
         anchor = float(distinct[np.argmax(np.bincount(place, rates))])
         if self._lumps.sharpest > step:
             anchor /= max(round(anchor / self._lumps.sharpest), 1)
-        if anchor < step:
-            return anchor * 2 ** math.floor(math.log2(step / anchor))
-        return anchor / math.ceil(anchor / step)
+        return aligned_step(step, [anchor], step)
 
 
 def _overlapping(ends: Floats) -> list[Integers]:

@@ -49,14 +49,14 @@ class Rates:
         beyond = special.gammaincc(shape, shape * cuts)
         deaths_added /= np.maximum(beyond, _DEATHS_ERROR)
         exact = special.gammaincc(shape + 1, shape * cuts) - cuts * beyond
-        allowed = _DEATHS_ERROR * max(self._lives @ self._rates, 1)
+        allowed = _DEATHS_ERROR * max(float(self._lives @ self._rates), 1)
         is_cut = np.zeros(cuts.size, bool)
         while True:
             nodes, chances = self._rule(shape, np.union1d(ends, cuts[is_cut]), extra)
             errors = ~is_cut * deaths_added * np.abs(_excess(nodes, chances, cuts) - exact)
             if np.linalg.norm(errors) <= allowed:
                 return nodes, chances
-            # Cutting at the worst half as many again soon gets there, without cutting at all.
+            # Half as many cuts again, at the worst, gets there in few rounds and with few to spare.
             is_cut[np.argsort(-errors)[: is_cut.sum() // 2 + 1]] = True
 
     def _reaching_one(self, ends: Floats, extra: float) -> tuple[Floats, Floats]:

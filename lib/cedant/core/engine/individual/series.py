@@ -136,7 +136,8 @@ class Series:
         # The odds are 1 / (1 - rate) - 1, which is a geometric series in x.
         odds = (self._rate[1] / (1 - self.extra)) ** np.arange(totals.size) / (1 - self.extra)
         odds[0] *= self.extra
-        power, rows = odds, []
+        rows: list[Floats] = []
+        power = odds
         while power @ totals > _negligible(odds @ totals):
             rows.append(power * (-1) ** len(rows) / (len(rows) + 1))
             power = np.convolve(power, odds)[: totals.size]

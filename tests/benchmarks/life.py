@@ -1,10 +1,12 @@
-"""The life engine against one NumPy simulation, and its growth with the number of policies.
+"""The life engine's plain calls by the wall clock, against simulating one case in NumPy.
 
-python tests/benchmarks/life.py
+Run it with ``python tests/benchmarks/life.py``. It fails if the loop over retentions is less than
+200 times as fast as the simulation. All the lists are synthetic.
 """
 
+import statistics
+import sys
 import time
-import tracemalloc
 
 import numpy as np
 
@@ -12,48 +14,60 @@ from cedant import LifePortfolio
 from cedant.life import PANDEMICS
 
 RETENTIONS = np.array([100, 200, 300, 500, 700, 1_000, 2_000, 5_000]) * 1e3
-YEARS = 10_000
+# The simulation takes the same time for every year, so a tenth of them are timed.
+YEARS, TIMED_YEARS = 10_000, 1_000
 
 
-def synthetic(policies):
+def synthetic(policies, rates=(0.0002, 0.004)):
     rng = np.random.default_rng(0)
-    return rng.lognormal(13.2, 0.8, policies), rng.uniform(0.0002, 0.004, policies)
+    return rng.lognormal(13.2, 0.8, policies), rng.uniform(*rates, policies)
 
 
-def exact(sums, q):
-    laws = LifePortfolio(sums, q).claims_by_retention(RETENTIONS, PANDEMICS)
-    return [law.ppf(0.995) for law in laws]
+def eight_retentions(sums, q):
+    lives = LifePortfolio(sums, q)
+    return [lives.claims(retention=r, shocks=PANDEMICS).ppf(0.995) for r in RETENTIONS]
+
+
+def uncertain_level(sums, q):
+    return LifePortfolio(sums, q).claims(1e6, PANDEMICS, mortality_cv=0.1).ppf(0.995)
+
+
+def whole_law(sums, q):
+    return LifePortfolio(sums, q).claims()
 
 
 def simulated(sums, q):
     rng, kept = np.random.default_rng(1), np.minimum(sums, 1e6)
-    return np.quantile([(rng.random(q.size) < q) @ kept for _ in range(YEARS)], 0.995)
+    return np.quantile([(rng.random(q.size) < q) @ kept for _ in range(TIMED_YEARS)], 0.995)
 
 
-def seconds(work, *arguments, repeats=1):
+def seconds(work, lives, repeats=1):
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
-        work(*arguments)
+        work(*lives)
         times.append(time.perf_counter() - start)
-    return float(np.median(times))
+    return statistics.median(times)
 
 
-def peak_megabytes(work, *arguments):
-    tracemalloc.start()
-    work(*arguments)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
+def main():
+    million = synthetic(1_000_000)
+    yardstick = seconds(simulated, million) * YEARS / TIMED_YEARS
+    loop, level = seconds(eight_retentions, million, 5), seconds(uncertain_level, million)
+    print(f"A million policies: simulating {YEARS:,} years of one case takes {yardstick:.0f} s")
+    print(f"  Eight retentions with pandemics: {loop:.2f} s, {yardstick / loop:.0f} times faster")
+    print(f"  One with a mortality_cv of 10%: {level:.2f} s, {yardstick / level:.0f} times faster")
+    longer = seconds(eight_retentions, synthetic(10_000_000))
+    print(
+        f"Ten million policies, eight retentions: {longer:.1f} s, {longer / loop:.0f} times as long"
+    )
+    print("The whole law, with rates from 0.4 to 0.6 and sums with no common divisor:")
+    for policies in (20, 50, 70, 100, 1_000, 100_000, 1_000_000):
+        print(
+            f"  {policies:>9,} lives: {seconds(whole_law, synthetic(policies, (0.4, 0.6))):.2f} s"
+        )
+    return int(yardstick < 200 * loop)
 
 
 if __name__ == "__main__":
-    taken = {}
-    for policies in (100_000, 1_000_000, 3_000_000, 10_000_000):
-        lives = synthetic(policies)
-        taken[policies] = seconds(exact, *lives, repeats=3)
-        print(f"{policies:>10,}: {taken[policies]:5.2f} s, {peak_megabytes(exact, *lives):5.0f} MB")
-    yardstick = seconds(simulated, *synthetic(1_000_000))
-    print(
-        f"Simulating one case: {yardstick:.0f} s, {yardstick / taken[1_000_000]:.0f} times as long"
-    )
+    sys.exit(main())

@@ -34,10 +34,10 @@ def every_claim(members):
     return [draw_and_sort(member, years=YEARS, runs=SLOW_RUNS) for member in members]
 
 
-def cpu_seconds(work, members):
-    start = time.process_time()
+def seconds(work, members):
+    start = time.perf_counter()
     work(members)
-    return time.process_time() - start
+    return time.perf_counter() - start
 
 
 def peak_bytes(work, members):
@@ -52,8 +52,8 @@ def main():
     passed = True
     for case, trend in (("stationary", 0.0), ("5% trend", 0.05)):
         members = companies(trend)
-        quick = cpu_seconds(whole_scheme, members)
-        slow = cpu_seconds(every_claim, members) * RUNS / SLOW_RUNS
+        quick = seconds(whole_scheme, members)
+        slow = seconds(every_claim, members) * RUNS / SLOW_RUNS
         peak = peak_bytes(whole_scheme, members)
         print(
             f"{case}: {quick:.1f} s against {slow:.0f} s, {slow / quick:.0f} times faster; "

@@ -36,10 +36,10 @@ def synthetic_list():
         )
 
 
-def cpu_seconds(work):
-    start = time.process_time()
+def seconds(work):
+    start = time.perf_counter()
     work()
-    return time.process_time() - start
+    return time.perf_counter() - start
 
 
 def main():
@@ -48,9 +48,9 @@ def main():
         pd.concat(synthetic_list()).sample(frac=1, random_state=0).to_csv(path, index=False)
         scenario = {"study": "treaties", "policies": str(path)}
         cases = [lambda: pd.read_csv(path), lambda: run(scenario | {"with_capital": False})]
-        rounds = [[cpu_seconds(case) for case in cases] for _ in range(REPEATS)]
+        rounds = [[seconds(case) for case in cases] for _ in range(REPEATS)]
         reading, comparing = map(statistics.median, zip(*rounds, strict=True))
-        whole = cpu_seconds(lambda: run(scenario))
+        whole = seconds(lambda: run(scenario))
     print(f"pandas reads the list in {reading:.3f} s")
     print(f"Reading and comparing: {comparing:.3f} s, {comparing / reading:.1f} times as long")
     print(f"With capital and frontiers: {whole:.1f} s, {whole / reading:.0f} times as long")

@@ -18,8 +18,8 @@ SAMPLED_SIZES = 40
 
 
 def timed(work, *arguments):
-    start = time.process_time()
-    return work(*arguments), time.process_time() - start
+    start = time.perf_counter()
+    return work(*arguments), time.perf_counter() - start
 
 
 def search(sums):

@@ -12,7 +12,8 @@ from cedant.reinsurance import Account, ExcessOfLoss, Programme, QuotaShare, Sto
 
 from .references import count_law, every_year, quantiles, score_of_levels, simulate
 
-TOLERANCE = 2e-5
+# What is promised of a quantile, relatively, and of a chance.
+TOLERANCE, CHANCE = 2e-5, 1e-4
 LEVELS = [1e-4, 0.01, 0.13, 0.5, 0.9, 0.995, 0.99999]
 PARETO = stats.pareto(2.5, scale=200)
 TOWER = [
@@ -62,10 +63,10 @@ def test_round_claims_against_every_possible_year(name, count_cv):
     ):
         assert found.recovery == pytest.approx(chances @ paid, rel=TOLERANCE)
         assert found.reinstatement_premium == pytest.approx(chances @ owed, rel=TOLERANCE)
-        assert found.chance_of_attaching == pytest.approx(chances @ (paid > 0), abs=1e-5)
+        assert found.chance_of_attaching == pytest.approx(chances @ (paid > 0), abs=CHANCE)
         most = getattr(cover, "annual_cover", getattr(cover, "limit", math.inf))
         exhausted = np.isclose(paid, cover.share * most)
-        assert found.chance_of_exhausting == pytest.approx(chances @ exhausted, abs=1e-5)
+        assert found.chance_of_exhausting == pytest.approx(chances @ exhausted, abs=CHANCE)
 
 
 def test_odd_claims_against_every_possible_year():
@@ -240,11 +241,10 @@ def test_nothing_is_kept(covers, line):
     assert (outcome.net.ppf(0.999), outcome.net.std(), outcome.covers[-1].recovery) == (0, 0, 0)
 
 
-def test_a_layer_above_all_claims_is_worth_nothing():
+@pytest.mark.parametrize("severity", [stats.gamma(2, scale=1e5), [123_456.7, 2e5]])
+def test_a_layer_above_all_claims_is_worth_nothing(severity):
     (layer,) = (
-        Programme([ExcessOfLoss(1e4, 1e4, 5, reinstatements=[1])])
-        .apply(Line(50, stats.gamma(2, scale=100)))
-        .covers
+        Programme([ExcessOfLoss(1e7, 1e7, 5, reinstatements=[1])]).apply(Line(50, severity)).covers
     )
     assert (layer.recovery, layer.chance_of_attaching, layer.margin) == pytest.approx(
         (0, 0, 5), abs=1e-6

@@ -115,4 +115,4 @@ def listed(covers: Iterable[Cover]) -> tuple[Cover, ...]:
     given = tuple(covers) if isinstance(covers, Iterable) else (None,)
     if not all(isinstance(cover, Cover) for cover in given):
         raise InputError("covers must be a list of ExcessOfLoss, QuotaShare and StopLoss.")
-    return given  # type: ignore[return-value]
+    return given

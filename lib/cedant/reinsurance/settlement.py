@@ -42,7 +42,7 @@ def settle(
     covers: Sequence[Cover], claims: dict[str, Floats], attritional: dict[str, Floats]
 ) -> Settlement:
     """Pass each line's `claims`, which lie along the last axis, through the `covers` in order."""
-    gross = sum(claims[name].sum(axis=-1) + attritional[name] for name in claims)
+    gross = np.asarray(sum(claims[name].sum(axis=-1) + attritional[name] for name in claims))
     year = Settlement(scalar_or_array(gross), *np.zeros((3, len(covers), *np.shape(gross))))
     total, on_all = np.zeros_like(gross), []
     for name, own in zip(claims, stages(covers, list(claims)), strict=True):

@@ -26,11 +26,12 @@ from cedant.core.engine.tower.costs import WHOLE, Cost, LineCost
 from cedant.core.moments import Moments
 
 # Sharpening makes the distribution function overshoot at an atom, by a sixteenth of its mass at
-# most. That is well within the tolerance if the upper half of the transform is this small.
-_SMOOTH = 1e-4
-# These bear on speed alone: the points of a first lattice, the most steps of a common divisor that
-# are worth its exactness, and the scales that are worked out at once.
-_FIRST_POINTS, _EXACT_POINTS, _BATCH = 2**9, 2**18, 16
+# most. That is within the tolerance if the upper half of the transform is this small.
+_SMOOTH = 3e-4
+# These bear on speed alone: the points of a first lattice, and the scales worked out at once.
+_FIRST_POINTS, _BATCH = 2**9, 16
+# A common divisor is worth its exactness up to so many points in one transform, and in all.
+_EXACT_POINTS, _EXACT_WORK = 2**18, 2**24
 # With so many steps to a typical loss, a kink in a layer's cost moves its mean by under a 3,000th
 # of that loss (a twelfth of the square), which is within the tolerance wherever steps are longer.
 _RESOLUTION = 16
@@ -75,7 +76,7 @@ class TowerModel(Model):
         total = self.cost.total
         return 0.0, math.inf if total.slopes[-1] else total.at(total.knots[-1])
 
-    @property
+    @cached_property
     def chance_of_least(self) -> float:
         """The chance of no claims, unless attritional claims vary."""
         if any(cv for _, cv in self._attritional):
@@ -116,8 +117,8 @@ class TowerModel(Model):
             for start, end, cost in self.cost.lines[index].slices:
                 losses = np.unique(np.append(np.clip(sizes, start, end) - start, cost.knots))
                 amounts.extend(np.outer(losses, cost.slopes).flat)
-        found = _round_amounts(amounts)
-        return common_divisor(np.array(found), self._high / _EXACT_POINTS) if found else 1.0
+        found = _round_amounts(amounts) or [self._high or 1.0]
+        return common_divisor(np.array(found), self._high / self._affordable_steps)
 
     def finer(self) -> Self | None:
         """The same model with more scales, if it has any."""
@@ -181,7 +182,8 @@ class TowerModel(Model):
             transform = self._transform(
                 setting._replace(spectrum=Spectrum(lattice, step, sharpened))
             )
-            roughness = np.abs(transform[lattice.size // 4 :]).max(initial=0)
+            # The atom at zero is on the lattice, where sharpening does it no harm.
+            roughness = np.abs(transform[lattice.size // 4 :] - self.chance_of_least).max(initial=0)
             self.smooth[step] = roughness < _SMOOTH * abs(transform[0])
             if self.smooth[step]:
                 break
@@ -214,6 +216,18 @@ class TowerModel(Model):
         slices = [piece for index in self.live for piece in self.cost.lines[index].slices]
         of_claims = most_cost(self._capped, slices) if slices else 0.0
         return of_claims + sum(_gamma(*each).cap for each in self._attritional)
+
+    @property
+    def _affordable_steps(self) -> float:
+        """The most steps of a common divisor. A layer takes a transform for each n and m."""
+        transforms = 1.0
+        for index, part in zip(self.live, self._capped, strict=True):
+            for start, end, cost in self.cost.lines[index].slices:
+                if not cost.is_linear:
+                    reaching = part.extreme_count(+1) * float(part.survival(np.array(start)))
+                    counts = 16 + reaching + 8 * math.sqrt(reaching)
+                    transforms += counts * min(counts, cost.knots[-1] / (end - start))
+        return min(_EXACT_POINTS, _EXACT_WORK / transforms)
 
     @cached_property
     def _capped(self) -> list[Part]:

@@ -38,7 +38,7 @@ _MANY = 64
 _MAX_WORK = 2**31
 # Where the lower slices' cost spans fewer steps than the first number, it is worked out once, on
 # about the second. Its rounding then adds a thousandth of the variance that the step would.
-_FEW_STEPS, _OWN_STEPS = 8, 256
+_FEW_STEPS, _OWN_STEPS = 32, 1024
 # Sharpening puts a little mass beneath zero, and less by a factor of 16 at each further step.
 _BENEATH_ZERO = 12
 
@@ -110,7 +110,9 @@ class Tower:
         own = Spectrum(lattice, spectrum.step / finer, spectrum.sharpened and finer == 1)
         compute = partial(self._up_to, slices, setting._replace(spectrum=own), trimmed=False)
         beneath = memory.get((own, self._part, self._scales, slices), compute)
-        points = (np.arange(lattice.size) + _BENEATH_ZERO) % lattice.size - _BENEATH_ZERO
+        points = (
+            np.arange(lattice.size, dtype=float) + _BENEATH_ZERO
+        ) % lattice.size - _BENEATH_ZERO
         amounts = own.step * (points if own.sharpened else np.maximum(points, 0))
         return Rows(
             *(

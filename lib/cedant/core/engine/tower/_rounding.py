@@ -26,6 +26,8 @@ def lattice_for(high: float, reach: float = math.inf) -> Lattice:
 
 def point_transform(spectrum: Spectrum, amount: float) -> Complexes:
     """The transform of an `amount` that is certain."""
+    if not amount:
+        return np.ones(spectrum.lattice.size // 2 + 1, dtype=complex)
     points, weights = _shared(spectrum, np.array([amount]))
     return spectrum.lattice.transform(points[0], weights[0])
 

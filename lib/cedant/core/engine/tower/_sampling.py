@@ -47,7 +47,7 @@ class Shifts(NamedTuple):
         return _bound(_at(np.sort(self.wanted) - np.sort(self.proxy), levels))
 
     def of_measures(self, levels: Floats) -> tuple[Floats, Floats]:
-        """The differences in the value at risk and its tail mean, and 99% bounds on their errors."""
+        """The differences in the value at risk and the mean beyond it, and 99% bounds on them."""
         tails = [_tail(each.reshape(1, -1), levels) for each in (self.wanted, self.proxy)]
         batches = _tail(self.wanted, levels) - _tail(self.proxy, levels)
         return (tails[0] - tails[1])[0], _bound(batches)
@@ -92,7 +92,7 @@ class Years:
 
     def _limited_total(self, index: int, limit: float) -> Floats:
         years, amounts = self._claims[index]
-        return np.bincount(years, np.minimum(amounts, limit), self._size)
+        return np.bincount(years, np.minimum(amounts, limit), self._size).astype(float)
 
     def _gamma_total(self, index: int, cv: float) -> Floats:
         random = np.random.default_rng([_SEED, index + 1])

@@ -150,7 +150,7 @@ class SliceClaims:
         # What lies beyond is off the cost's lattice too, or else costs no more than the last point.
         totals = (self.ending / self.unit) ** _counts(counts)
         masses[..., -1:] += totals - masses.sum(axis=-1, keepdims=True)
-        return own.step * np.arange(masses.shape[-1]), masses
+        return own.step * np.arange(masses.shape[-1], dtype=float), masses
 
     def _own_spectrum(self, spectrum: Spectrum, resolution: float, span: float) -> Spectrum:
         cost = self.piece.cost

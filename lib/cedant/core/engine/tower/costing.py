@@ -242,7 +242,7 @@ class _OutOfReachError(Exception):
 def _settle(
     model: TowerModel, step: float, read: Callable[[TowerModel, float], _Reading]
 ) -> tuple[Floats, Floats, float]:
-    """Refine until what is `read` settles: the figures, their last move, and their largest error."""
+    """Refine until what is `read` settles: the figures, their last move, and their error."""
     error = math.inf
     try:
         before = read(model, step).figures

@@ -1,6 +1,6 @@
 """Table 2.1 by the peers. `casualty_one_line.py` runs this in their own environment.
 
-It prints JSON: for each peer, its version, its CPU seconds and its quantiles. The answers of
+It prints JSON: for each peer, its version, its seconds by the wall clock and its quantiles. The answers of
 `aggregate` with a fine lattice are the tests' fixture:
 
     PEERS/bin/python tests/benchmarks/casualty_peers.py --fixture > tests/casualty/model/aggregate.json
@@ -41,9 +41,9 @@ def timed(name, cell):
     cell(COUNTS[0], CAPS[0])
     times = []
     for _ in range(3):
-        start = time.process_time()
+        start = time.perf_counter()
         quantiles = [cell(count, cap) for count in COUNTS for cap in CAPS]
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
     return {"version": version(name), "seconds": sorted(times)[1], "quantiles": quantiles}
 
 

@@ -88,7 +88,7 @@ def limited_mean(law, x):
     return scale * (math.exp(shape**2 / 2) * special.ndtr(z - shape) + y * special.ndtr(-z))
 
 
-def company_cdf(laws, company, caps, step, points, scales=1201):
+def company_cdf(laws, company, caps, step, points, fineness=1):
     """Up to three lines by brute force: the amounts midway between lattice points, and their cdf.
 
     The logs of the scales are jointly normal. A dense grid of them, turned at random so that no
@@ -100,7 +100,7 @@ def company_cdf(laws, company, caps, step, points, scales=1201):
     axes, sizes, _ = np.linalg.svd(loads, full_matrices=False)
     rank = max(np.count_nonzero(sizes > 1e-9), 1)
     turn = np.linalg.qr(np.random.default_rng(0).normal(size=(rank, rank)))[0]
-    axis = np.arange(-6.3, 6.3, {1: 0.003, 2: 0.1, 3: 0.4}[rank])
+    axis = np.arange(-6.3, 6.3, {1: 0.003, 2: 0.1, 3: 0.4}[rank] / fineness**0.7)
     z = np.stack(np.meshgrid(*[axis] * rank), axis=-1).reshape(-1, rank)
     z = z[(z**2).sum(axis=1) < 6.3**2]
     logs, weights = z @ ((axes * sizes)[:, :rank] @ turn).T, np.exp(-(z**2).sum(axis=1) / 2)
@@ -109,7 +109,7 @@ def company_cdf(laws, company, caps, step, points, scales=1201):
     size, tables = 2 * points, []
     tilt = np.exp(-18 / size * np.arange(points))
     for line, law, cap, own, row in zip(company.lines, laws, caps, logs.T, loads, strict=True):
-        grid = np.linspace(own.min(), own.max() + 1e-12, scales if row.any() else 2)
+        grid = np.linspace(own.min(), own.max() + 1e-12, 1200 * fineness if row.any() else 2)
         factors = np.exp(grid - row @ row / 2)[:, None]
         x = np.minimum(step * np.arange(min(cap / step + 2, points + 1)), cap)
         masses = -np.diff(np.diff(factors * limited_mean(law, x / factors)) / step, prepend=1)

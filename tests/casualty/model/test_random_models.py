@@ -85,14 +85,19 @@ def company(rng):
     # The reference needs caps on its lattice, which is far finer than the engine's first ones.
     step = portfolio.quantile(1 - 1e-4, caps, tolerance=0.01) / points
     caps = step * np.round(caps / step)
-    x, cdf = references.company_cdf(laws, portfolio, caps, step, fft.next_fast_len(points, True))
-    wanted = (cdf > 0.5) & (x > 800 * step)
-    x, cdf, net = x[wanted], cdf[wanted], portfolio.claims(caps)
-    alone = int(np.searchsorted(cdf, 0.995))
-    return (
-        np.all((net.cdf(x * (1 - TOLERANCE)) <= cdf) & (cdf <= net.cdf(x * (1 + TOLERANCE))))
-        and abs(portfolio.quantile(cdf[alone], caps) / x[alone] - 1) <= TOLERANCE
-    )
+    net = portfolio.claims(caps)
+    # The brute force is the rougher of the two, so where they differ it is repeated more finely.
+    for fineness in (1, 4):
+        size = fft.next_fast_len(points, real=True)
+        x, cdf = references.company_cdf(laws, portfolio, caps, step, size, fineness)
+        apart = (net.cdf(x * (1 - TOLERANCE)) > cdf) | (net.cdf(x * (1 + TOLERANCE)) < cdf)
+        apart &= (cdf > 0.5) & (x > 800 * step) & (x < points * step)
+        if (alone := int(np.searchsorted(cdf, 0.995))) < points:
+            apart[alone] |= abs(portfolio.quantile(cdf[alone], caps) / x[alone] - 1) > TOLERANCE
+        if not apart.any():
+            return True
+        points = int(np.flatnonzero(apart)[-1]) + 1
+    return False
 
 
 def outcome(kind, seed):

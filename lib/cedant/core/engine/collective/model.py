@@ -153,7 +153,7 @@ class CollectiveModel(Model):
         if self.is_scaled or not (has_atoms or self.has_few_claims):
             return np.zeros_like(amounts)
         if self.from_level >= 0.5 and not self.has_few_claims:
-            return np.full_like(amounts, min(step, *(part.widest_gap for part in self.parts)))
+            return np.full_like(amounts, min(step, self._widest_gap))
         corners = np.concatenate([part.survival.corners for part in self.parts])
         # Corners add up only if they are atoms, and then no more often than there are claims.
         times = 2 + has_atoms * (self._most_claims + 6 * math.sqrt(self._most_claims) + 4)
@@ -215,7 +215,9 @@ class CollectiveModel(Model):
         low, high = self.low / step - slack, self.high / step + slack
         for_tail = self.from_level >= 0.5 and self._negligible > 1e-8
         lattice = Lattice.covering(low, high, limit / step, for_tail=for_tail)
-        return Spectrum(lattice, step, sharpened=step <= self._smooth_step)
+        # A total is not smooth on a lattice that shows the gaps between its atoms.
+        sharpened = step <= self._smooth_step and not step < self._widest_gap < math.inf
+        return Spectrum(lattice, step, sharpened)
 
     def transform(self, spectrum: Spectrum, conditionals: Sequence[Conditional] = ()) -> Complexes:
         """The total's transform, from a conditional one for each part: by default, its `total`."""
@@ -242,6 +244,12 @@ class CollectiveModel(Model):
         shares = [part.capped_share + 1 - part.positive_share for part in self.parts]
         chance = math.prod(map(Part.chance_that_all, self.parts, shares))
         return Atoms(self.quadrature, self._negligible) if chance > self._negligible else None
+
+    @cached_property
+    def _widest_gap(self) -> float:
+        if self.is_scaled or not any(part.ties for part in self.parts):
+            return 0.0
+        return min(part.widest_gap for part in self.parts)
 
     @cached_property
     def _finer(self) -> Self:

@@ -164,6 +164,22 @@ def test_a_cap_on_capital(quoted):
     assert "above `max_capital`" in unmet.warnings[0]
 
 
+def test_with_nothing_on_offer_only_the_gross_figures_are_given():
+    result = renewal()
+    assert programmes(result).index.tolist() == ["No reinsurance"]
+    assert "Give `quotes`" in result.warnings[0]
+
+
+def test_a_quota_share_can_put_a_layer_above_all_experience(tmp_path):
+    share = {"type": "quota_share", "share": 0.5, "premium": 900}
+    layer = {"limit": 500, "attachment": 500, "premium": 100}
+    covers = {"Before": [share, layer], "After": [layer, share]}
+    layers = renewal(tmp_path, lines=[listed(tmp_path)], programmes=covers, resamples=0).tables[
+        "layers"
+    ]
+    assert layers["claims_reaching"].dropna().tolist() == [0, 1]
+
+
 def test_no_reinsurance_wins_when_capital_is_cheap():
     answer = renewal(quotes=QUOTES[:2], cost_of_capital=0.001).recommendation
     assert (answer["headline"], answer["covers"]) == ("Buy no reinsurance.", [])
@@ -233,6 +249,7 @@ def test_a_line_without_a_listing_has_no_past(tmp_path):
     assert years["with_premiums"].tolist() == [590 - 150 + 200, 1490 - 300 + 200, 190 + 200]
 
 
+@pytest.mark.slow
 def test_other_severities_and_resamples(tmp_path):
     sizes = 100 * (1 + np.random.default_rng(1).pareto(1.5, (10, 6)))
     line = listed(tmp_path, dict(enumerate(sizes, 2011)), threshold=100, limit=5000)
@@ -288,7 +305,6 @@ def test_a_bad_row_is_named(tmp_path, row, message):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({}, 'give "quotes"'),
         ({"quotes": [QUOTES[0] | {"indexation": 0.03}]}, 'item 1: "indexation" is not modelled'),
         ({"quotes": [QUOTES[0] | {"reinstatements": 2}]}, "must list a rate for each"),
         ({"quotes": [QUOTES[0] | {"commission": 0.2}]}, 'has no "commission"'),

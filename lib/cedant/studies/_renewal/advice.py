@@ -132,7 +132,18 @@ def caveats(
             f"The {percent(scenario.confidence)} quantile of the net cost is below its mean, so "
             "capital is negative and misses the risk. Set `risk_measure: tvar`."
         )
-    covers = pd.concat([tables[name] for name in ("quotes", "layers") if name in tables])
+    if priced := [tables[name] for name in ("quotes", "layers") if name in tables]:
+        yield from _of_the_covers(pd.concat(priced), lines)
+    used = tables["bootstrap"]["resamples"].iloc[0] if "bootstrap" in tables else 0
+    if used < 0.95 * lines.resamples:
+        failed = f"{lines.resamples - used} of the {lines.resamples}" if used else "Most"
+        yield (
+            f"{failed} resamples had an infinite mean, or too few different amounts to fit, so the "
+            "choice is less sure than the rest can show. Set `limit`, the most a claim can cost."
+        )
+
+
+def _of_the_covers(covers: pd.DataFrame, lines: ModelledLines) -> Iterator[str]:
     if cheap := covers.loc[covers["margin"] < 0, "cover"].unique().tolist():
         yield (
             f"On this model, some cover costs less than it is expected to pay: {first_few(cheap)}. "
@@ -156,10 +167,3 @@ def caveats(
                 f"claims beneath the threshold of {amount(seen.threshold or math.nan)} would reach "
                 f"{first_few(below)}, but are not counted in its recoveries. Lower `threshold`.",
             )
-    used = tables["bootstrap"]["resamples"].iloc[0] if "bootstrap" in tables else 0
-    if used < 0.95 * lines.resamples:
-        failed = f"{lines.resamples - used} of the {lines.resamples}" if used else "Most"
-        yield (
-            f"{failed} resamples had an infinite mean, or too few different amounts to fit, so the "
-            "choice is less sure than the rest can show. Set `limit`, the most a claim can cost."
-        )

@@ -31,6 +31,8 @@ def read(scenario: RenewalScenario, folder: Path) -> Reading[Inputs]:
     lines = read_lines(scenario, folder)
     offers, sheets = read_offers(scenario, folder)
     warnings = list(lines.warnings)
+    if not offers.keys:
+        warnings.append("There is no cover to buy. Give `quotes` or `programmes`, or both.")
     if any(keys.loading is not None for keys in scenario.lines):
         warnings.append("`loading` was not used: each cover is costed at its own premium.")
     return Reading(Inputs(lines.data, offers), lines.sources + sheets, warnings)

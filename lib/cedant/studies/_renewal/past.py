@@ -22,11 +22,16 @@ class Past:
             if seen.past
         }
 
-    def claims_reaching(self, cover: Cover) -> float:
-        """How many of the listing's claims pass a layer's attachment; NaN without a listing."""
+    def claims_reaching(self, programme: Programme, position: int) -> float:
+        """How many of the listing's claims reach a programme's layer; NaN without a listing."""
+        cover = programme.covers[position]
         if not (isinstance(cover, ExcessOfLoss) and cover.line in self._seen):
             return math.nan
-        return int(np.count_nonzero(self._seen[cover.line].amounts > cover.attachment))
+        # Each is settled as a year of its own, since a quota share may take its part first.
+        amounts = self._seen[cover.line].amounts
+        alone = amounts[amounts > cover.attachment, None]
+        claims = {name: alone * (name == cover.line) for name in self._keys}
+        return int(np.count_nonzero(programme.settle(claims).subject[position]))
 
     def burning_cost(self, programme: Programme, position: int) -> float:
         """The yearly recovery of one cover of a programme, for the coming year's volume."""

@@ -25,7 +25,7 @@ def priced(
     pairs = zip(programme.covers, programme.apply(account).covers, strict=True)
     for position, (cover, figures) in enumerate(pairs):
         _check_units(cover, figures, account)
-        reaching, pure = past.claims_reaching(cover), figures.pure_premium
+        reaching, pure = past.claims_reaching(programme, position), figures.pure_premium
         rows.append(
             _terms(cover, offers)
             | {

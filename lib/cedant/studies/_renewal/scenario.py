@@ -211,11 +211,7 @@ class RenewalScenario(LinesScenario, FileOptions):
     )
 
     @model_validator(mode="after")
-    def _something_to_compare(self) -> Self:
-        if not (self.quotes or self.programmes):
-            raise ValueError(
-                'give "quotes", the layers to choose among, or "programmes" to compare, or both.'
-            )
+    def _sheet_keys_have_a_sheet(self) -> Self:
         named = self.programmes.values() if isinstance(self.programmes, dict) else [self.programmes]
         if not any(isinstance(each, str | SheetKeys) for each in (self.quotes, *named)):
             for key in (*FileOptions.model_fields, "claims_unit"):

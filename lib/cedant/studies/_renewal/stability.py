@@ -13,8 +13,9 @@ from cedant.studies._renewal.choice import Choice, Costs, costs_of
 from cedant.studies._renewal.scenario import RenewalScenario
 from cedant.studies.lines import FittedLine, ModelledLines
 
-# The options that are costed again for each resample. Chosen by trial: see the tests' full search.
-MOST_CONTENDERS = 24
+# The options that are costed again for each resample, unless more are best in some other case.
+# Chosen by trial, against a search of every option on the example.
+_CONTENDERS = 12
 # A resample moves capital by tens of per cent, so this error in it changes few verdicts.
 _TOLERANCE = 1e-2
 # A model this far behind in AIC has "essentially no support" (Burnham and Anderson, 2004).
@@ -82,7 +83,7 @@ def _contenders(choice: Choice, scenario: RenewalScenario, also: Sequence[str]) 
     }
     ranked = choice.costs.order(scenario.cost_of_capital).tolist()
     rest = [position for position in ranked if position not in needed]
-    return sorted([*needed, *rest[: max(MOST_CONTENDERS - len(needed), 0)]])
+    return sorted([*needed, *rest[: max(_CONTENDERS - len(needed), 0)]])
 
 
 def _recosted(

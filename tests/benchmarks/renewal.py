@@ -3,7 +3,7 @@
 python tests/benchmarks/renewal.py PATH
 
 PATH is a checkout of commit 8e1f3de. Both sides are ``cedant run --no-report`` on the Danish
-claims, with the bootstrap and the other severities, and are timed by the wall clock.
+claims, with the other severities, and are timed by the wall clock.
 """
 
 import json
@@ -53,11 +53,11 @@ if __name__ == "__main__":
         folder = Path(name)
         shutil.copy(example / "danish-fire.csv", folder)
         (folder / "quotes.csv").write_text(QUOTES)
-        (folder / "renewal.yml").write_text(SCENARIO)
-        before = min(seconds(released, example / "scenario.yml", folder / "a") for _ in range(2))
-        taken = min(seconds(ROOT, folder / "renewal.yml", folder / "b") for _ in range(2))
-        tables = json.loads((folder / "b" / "results.json").read_bytes())["tables"]
-    options, resamples = len(tables["options"]), tables["bootstrap"][0]["resamples"]
-    print(f"Released casualty example: {before:.1f} s")
-    print(f"Renewal, {options:,} combinations and {resamples} resamples: {taken:.1f} s")
-    print(f"Renewal over casualty: {taken / before:.2f}")
+        before = seconds(released, example / "scenario.yml", folder / "out")
+        print(f"Released casualty example: {before:.1f} s")
+        for label, keys in (("no bootstrap", "resamples: 0\n"), ("the default bootstrap", "")):
+            (folder / "renewal.yml").write_text(SCENARIO + keys)
+            taken = seconds(ROOT, folder / "renewal.yml", folder / "out")
+            tables = json.loads((folder / "out" / "results.json").read_bytes())["tables"]
+            case = f"{len(tables['options']):,} combinations, {label}"
+            print(f"Renewal, {case}: {taken:.1f} s, {taken / before:.2f} of that")

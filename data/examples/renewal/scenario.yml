@@ -31,4 +31,3 @@ confidence: 0.995             # capital covers the year's net cost with this cha
 risk_measure: var             # or tvar
 cost_of_capital: 0.10         # what it costs to hold capital for a year
 # max_capital: 350m           # the most capital that the choice may need
-resamples: 0

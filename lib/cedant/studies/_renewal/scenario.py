@@ -20,8 +20,10 @@ from cedant.studies.keys import (
     Positive,
     Proportion,
     Rate,
+    Whole,
 )
 from cedant.studies.lines import MAX_LINES, LineKeys, LinesScenario
+from cedant.studies.lines.keys import MAX_RESAMPLES
 
 # Limits well above real use, which keep a slip from running for hours.
 MAX_COVERS = 52
@@ -205,6 +207,10 @@ class RenewalScenario(LinesScenario, FileOptions):
     )
     cost_of_capital: Proportion = Field(
         default=0.10, description="What it costs to hold capital for a year."
+    )
+    resamples: Annotated[Whole, Field(ge=0, le=MAX_RESAMPLES)] | None = Field(
+        default=40,
+        description="How often the listings are resampled to test the choice; 0 for none.",
     )
     max_capital: Positive | None = Field(
         default=None, description="The most capital that the choice may need. By default, no cap."

@@ -1,7 +1,7 @@
 """How sure the choice is: whether it stays best with other claims, or another model of them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,9 @@ from cedant.studies._renewal.choice import Choice, Costs, costs_of
 from cedant.studies._renewal.scenario import RenewalScenario
 from cedant.studies.lines import FittedLine, ModelledLines
 
-# The options that are costed again for each resample, unless more are best in some other case.
-# Chosen by trial, against a search of every option on the example.
-_CONTENDERS = 12
+# How many options are costed again under each other severity, and for each resample, unless more
+# are best in some other case. Chosen by trial, against a search of every option on the example.
+_UNDER_SEVERITIES, _IN_RESAMPLES = 64, 12
 # A resample moves capital by tens of per cent, so this error in it changes few verdicts.
 _TOLERANCE = 1e-2
 # A model this far behind in AIC has "essentially no support" (Burnham and Anderson, 2004).
@@ -23,19 +23,20 @@ _POOR_FIT = 10
 
 
 def severities(choice: Choice, scenario: RenewalScenario, lines: ModelledLines) -> pd.DataFrame:
-    """The best of all the options under each other severity, and what the choice costs above it."""
-    rows, everything = [], range(len(choice.names))
+    """The best contender under each other severity, and what the choice costs above it."""
+    at_any_rate = (position for *_, position in choice.costs.by_rate())
+    rows, contenders = [], _contenders(choice, scenario, _UNDER_SEVERITIES, at_any_rate)
     for position, model, company in lines.alternatives():
         fitted = lines.fitted[position]
         row: dict[str, Any] = {"line": fitted.keys.name, "model": model, "fits": False}
         row |= {"programme": None, "extra_cost": math.nan, "note": "Infinite mean"}
         if company:
-            costs = _recosted(choice, everything, company, scenario, lines)
+            costs = _recosted(choice, contenders, company, scenario, lines)
             fits = _fits(fitted, model)
             row |= {
                 "fits": fits,
-                "programme": choice.names[costs.best(scenario.cost_of_capital)],
-                "extra_cost": _extra_cost(costs, choice.best, scenario),
+                "programme": choice.names[contenders[costs.best(scenario.cost_of_capital)]],
+                "extra_cost": _extra_cost(costs, contenders.index(choice.best), scenario),
                 "note": "" if fits else "Fits poorly",
             }
         rows.append(row)
@@ -50,7 +51,7 @@ def bootstrap(
     `also` names options that must be among the contenders. The table is empty if fewer than half
     of the resamples could be fitted.
     """
-    contenders = _contenders(choice, scenario, also)
+    contenders = _contenders(choice, scenario, _IN_RESAMPLES, map(choice.names.index, also))
     wins, extra, allowed = [], [], []
     for company in lines.resampled():
         costs = _recosted(choice, contenders, company, scenario, lines)
@@ -73,17 +74,14 @@ def bootstrap(
     return frame.sort_values(["share_best", "extra_cost"], ascending=[False, True])
 
 
-def _contenders(choice: Choice, scenario: RenewalScenario, also: Sequence[str]) -> list[int]:
+def _contenders(
+    choice: Choice, scenario: RenewalScenario, wanted: int, also: Iterable[int]
+) -> list[int]:
     """Those that are shown or best in some other case, and then the cheapest of the rest."""
-    needed = {
-        *choice.shown,
-        *choice.winners(),
-        *(each for *_, each in choice.costs.by_rate()),
-        *map(choice.names.index, also),
-    }
+    needed = {*choice.shown, *choice.winners(), *also}
     ranked = choice.costs.order(scenario.cost_of_capital).tolist()
     rest = [position for position in ranked if position not in needed]
-    return sorted([*needed, *rest[: max(_CONTENDERS - len(needed), 0)]])
+    return sorted([*needed, *rest[: max(wanted - len(needed), 0)]])
 
 
 def _recosted(

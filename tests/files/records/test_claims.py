@@ -234,6 +234,7 @@ def test_leaving_out_a_latest_valuation_does_not_quietly_revive_an_earlier_one(r
     [
         ("Claim No,Year,Loss|A,2021,5|A,2021,7", {}, "set `repeated_ids: sum`"),
         ("Claim No,Year,Loss|A,2021,5|A,2022,7", {}, None),
+        ("Claim No,Year,Loss" + "|1,2021,0.0625" * 192, {}, None),
         ("Claim No,Loss Year,Loss|A,2021,5|A,2022,7", {"repeated_ids": "sum"}, "different years"),
         ("Claim No,Loss|1.2E+15,5|1.2E+15,7", {}, "Each row was counted"),
         ("ID,As At,Loss|1,2021,5|2,2022,7", {}, "name the ids"),

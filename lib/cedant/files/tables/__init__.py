@@ -6,9 +6,10 @@ for one by one. `options` has the scenario's keys, and `source` the record of wh
 To follow a file through, read:
 
 1. `open`, which sees it as a `grid`: by way of `encoding` and `_delimited` for text, or of
-   `_sheets` and `_workbook_details` for a workbook.
+   `_sheets` and `_workbook_details` for a workbook. `_limits` says how large it may be.
 2. `_header`, which finds the header row and each field's column.
 3. `_body`, which gathers the rows beneath, and `_not_data`, which drops totals, remarks and units.
 4. `_selection`, which applies `where`, `where_not` and `hidden_rows`.
-5. `table`, which checks each column, and `_warnings`, for what looks amiss in one.
+5. `_rows`, which keeps account of the rows left out and the columns used, and words each refusal.
+6. `table`, which checks each column, and `_warnings`, for what looks amiss in one.
 """

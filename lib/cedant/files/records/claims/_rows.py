@@ -19,6 +19,7 @@ from cedant.files.tables.source import Source, counted
 from cedant.files.tables.table import Table
 
 _OF_THE_LOSS = re.compile("loss|accident|occurr", re.IGNORECASE)
+_MOST_ROWS = 100  # for each id on average; by judgement, more shows a counter or a code
 
 
 def one_for_each_claim(
@@ -97,7 +98,8 @@ def _warn_of_repeats(rows: pd.DataFrame, table: Table) -> None:
     valued = "valuation_date" in table.source.columns
     if table.has("valuation_date") and not valued:
         return  # that has a warning of its own
-    if times and (count := rows[rows["amount"] > 0].duplicated(["claim", *times]).sum()):
+    is_id = len(rows) <= _MOST_ROWS * rows["id"].nunique()
+    if is_id and times and (count := rows[rows["amount"] > 0].duplicated(["claim", *times]).sum()):
         otherwise = (
             "; if they are one claim at several dates, `columns: {valuation_date: HEADER}`; "
             "and if they are separate, `columns: {claim_id: null}`"

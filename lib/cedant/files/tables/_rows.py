@@ -1,0 +1,297 @@
+"""What a table keeps track of: the column of each field, and the rows that are still in."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cedant.core import InputError
+from cedant.core.checks import Floats
+from cedant.files.cells import columns
+from cedant.files.cells.columns import Codes, Column, Mask
+from cedant.files.cells.text import UNSAVED, as_text
+from cedant.files.tables import _selection, _warnings
+from cedant.files.tables._body import Body
+from cedant.files.tables._header import Header, check_header, no_column, rival_columns
+from cedant.files.tables._not_data import drop_all_but_data
+from cedant.files.tables.fields import Field
+from cedant.files.tables.grid import quoted
+from cedant.files.tables.options import AmbiguityError, FileOptions
+from cedant.files.tables.source import Source, counted
+
+LARGEST_AMOUNT = 1e30  # far above any money, and its tenth power is still a float
+
+
+class _UnsavedError(InputError):
+    """A formula has no saved value, which is a fault of the workbook and not of one column."""
+
+
+class Rows:
+    """The data rows of a file, less those that have been left out. `Table` reads their cells.
+
+    Parameters
+    ----------
+    header, source
+        As `open_table` gave them.
+    fields, options
+        The columns that the reader may ask for, and the scenario's keys for the file.
+    """
+
+    def __init__(
+        self, header: Header, fields: Sequence[Field], options: FileOptions, source: Source
+    ) -> None:
+        check_header(header, fields, options.columns or {}, source)
+        self.source = source
+        self._header, self._options = header, options
+        self._fields = {field.name: field for field in fields}
+        self._given_up: set[str] = set()
+        self._conditions = _selection.conditions(header, options, source)
+        # Where `columns` gives one header for two fields, it must be kept as text.
+        found = sorted(header.places.items(), key=lambda each: not self._fields[each[0]].numeric)
+        kinds = {condition.place: "text" for condition in self._conditions} | {
+            place: self._fields[name].kind for name, places in found for place in places
+        }
+        self._body = Body(header, kinds, options.decimal, source.place)
+        self._units = drop_all_but_data(self._body, header, options.total_row, source)
+        source.headers, source.rows = list(filter(None, header.names)), len(self._body.rows)
+        amounts = [f.name for f in fields if f.kind == "amount" and self.has_one(f.name)]
+        self.reconcile(dict.fromkeys(amounts[:1], 1))
+        source.note_rows(
+            self._merged_rows(*kinds), "A merged cell, unless an amount, serves each of its rows"
+        )
+        if options.hidden_rows is None:
+            _selection.warn_of_hidden(self.rows, header.grid.details.hidden_rows, source)
+
+    def __len__(self) -> int:
+        return len(self._body.rows if isinstance(self._kept, slice) else self._kept)
+
+    # What the file has
+
+    @property
+    def rows(self) -> NDArray[np.int32]:
+        """The number of each row, as the user sees it."""
+        return self._body.rows[self._kept]
+
+    @property
+    def head(self) -> list[list[Any]]:
+        """The first rows of the file as they were typed, from row 1."""
+        return self._header.grid.head
+
+    @property
+    def header_row(self) -> int:
+        """The number of the header's row."""
+        return self._header.index + 1
+
+    def has(self, field: str) -> bool:
+        """Tell whether the file has a column for the field."""
+        return field in self._header.places
+
+    def has_one(self, field: str) -> bool:
+        """Tell whether it has exactly one. Asking for a field that has two is refused."""
+        return len(self._header.places.get(field, ())) == 1
+
+    def named(self, field: str) -> bool:
+        """Tell whether the scenario's `columns` names the field's column."""
+        return bool((self._options.columns or {}).get(field))
+
+    def headers(self, field: str) -> list[str]:
+        """Return the header of each column that could hold the field."""
+        return self._header.headers(field)
+
+    def header(self, field: str) -> str:
+        """Return the header of the field's column."""
+        return self._header.names[self._place(field)]
+
+    def unit(self, field: str) -> str:
+        """Return the field's cell in a row of units under the header, or "" if there is none."""
+        return dict(enumerate(self._units)).get(self._place(field), "")
+
+    # Leaving out, refusing and warning
+
+    def reconcile(self, signs: Mapping[str, int]) -> None:
+        """Start again from every row, and leave out those that the scenario's keys say.
+
+        The amount to reconcile is the sum of the fields in `signs`, each times its sign. Until a
+        reader says so, it is the first amount among its fields that the file has.
+        """
+        self._signs = signs
+        self._kept: slice | Codes = slice(None)
+        self.source.left_out.clear()
+        self.source.amount = self._amount(slice(None)) if signs else None
+        if self._options.hidden_rows == "skip":
+            hidden = list(self._header.grid.details.hidden_rows)
+            self.leave_out(np.isin(self.rows, hidden), "Hidden in the workbook")
+        for condition in self._conditions:
+            self._refuse_unsaved(condition.place)
+        for rows, reason in _selection.unwanted(self._conditions, self._body.columns, self.source):
+            self.leave_out(rows[self._kept], reason)
+
+    def leave_out(self, rows: Mask, reason: str) -> None:
+        """Drop some `rows`, and record them under `reason`. Later columns and masks lack them."""
+        if not rows.any():
+            return
+        if rows.all():
+            raise InputError(f"{self.source.place} has no rows left without these: {reason}.")
+        kept = np.arange(len(self._body.rows))[self._kept]
+        self.source.leave_out(reason, rows.sum(), self._amount(kept[rows]))
+        self._kept = kept[~rows]
+
+    def shares_id_with_left_out(self, field: str) -> Mask:
+        """Return the rows whose id is also that of a row which has been left out."""
+        if isinstance(self._kept, slice):
+            return np.zeros(len(self), bool)
+        codes = columns.distinct(self._body.columns[self._place(field)])[0]
+        return np.isin(codes[self._kept], np.delete(codes, self._kept))
+
+    @contextmanager
+    def trying(self, field: str, otherwise: str = "") -> Iterator[None]:
+        """Read a field that can be done without, unless `columns` names it.
+
+        If it is refused, the block is left and the column counts as unused. Given `otherwise`,
+        which says what was done instead, the refusal becomes a warning.
+        """
+        try:
+            yield
+        except InputError as error:
+            if self.named(field) or (otherwise and isinstance(error, _UnsavedError)):
+                raise
+            self.source.columns.pop(field, None)
+            if otherwise:
+                self._given_up.add(field)
+                self.source.warnings.append(f"{error} {otherwise}")
+
+    def refuse(
+        self,
+        field: str,
+        bad: Mask,
+        problem: str,
+        remedy: str = "",
+        *,
+        key: Sequence[str] = (),
+        choices: Sequence[Any] = (),
+    ) -> None:
+        """If any row is `bad`, raise an error that reads: where, the value, `problem`, `remedy`.
+
+        It is an `AmbiguityError` if one of the `choices` for `key` would settle the matter.
+        """
+        if not bad.any():
+            return
+        message = self._message(self._place(field), bad, problem, remedy)
+        if key:
+            raise AmbiguityError(message, file=self.source.file, key=key, choices=choices)
+        raise InputError(message)
+
+    def missing(self, field: str, otherwise: str = "") -> InputError:
+        """Return the error for a field that the file lacks. `otherwise` offers another way."""
+        return no_column(self._header, field, self.source, otherwise)
+
+    def rivals(self, field: str, headers: Sequence[str]) -> InputError:
+        """Return the error for a field that could be under any of several `headers`."""
+        return rival_columns(field, headers, self.source)
+
+    def warn(self, field: str, doubt: str) -> None:
+        """Record a warning that names the field's column and goes on with `doubt`, if any."""
+        self._warn_at(self._place(field), doubt)
+
+    def warn_of_merged(self, *fields: str) -> None:
+        """Warn of cells merged down, in those of the `fields` where a blank would pass as well."""
+        for field in filter(self.has, fields):
+            if count := self._merged_rows(self._place(field)):
+                self.warn(
+                    field,
+                    f"cells are merged down, and their value was also given to {counted(count)} "
+                    "that would else be blank. Unmerge them, and fill in the rows that share it.",
+                )
+
+    def note_unused(self, **remedies: str) -> None:
+        """Record the columns that nobody asked for, and warn of those that may matter.
+
+        Call it last. It warns if the rows differ in a `uniform` field, unless `where` chose them.
+
+        Parameters
+        ----------
+        remedies
+            For each field that would change the answer, a sentence that says how to use it, in
+            which HEADER stands for its header. It is shown if the file has such a column, which
+            was not used and is not all blank, zero or no. For a `uniform` field, it ends the
+            warning that the rows differ. An empty one says that the column is harmless.
+        """
+        names = self._header.names
+        used = {*self.source.columns.values(), *(each.header for each in self._conditions)}
+        if unused := self._header.listing(without=used):
+            self.source.notes.append(f"Columns not used: {unused}.")
+        passed_over = []
+        for field, places in self._header.places.items():
+            for place in places:
+                if names[place] in used or field in self._given_up or remedies.get(field) == "":
+                    continue
+                column = _warnings.Unused(names[place], self._cells_at(place), remedies.get(field))
+                if self._fields[field].uniform:
+                    self._warn_at(place, _warnings.of_mixture(column))
+                elif column.remedy:
+                    passed_over.append(column)
+        if warning := _warnings.of_passed_over(passed_over, self.source.place):
+            self.source.warnings.append(warning)
+
+    # From a field to its cells
+
+    def _place(self, field: str) -> int:
+        if not self.has(field):
+            raise self.missing(field)
+        if not self.has_one(field):
+            raise self.rivals(field, self.headers(field))
+        return self._header.places[field][0]
+
+    def _cells_at(self, place: int) -> Column:
+        return self._body.columns[place][self._kept]
+
+    def _column(self, field: str) -> Column:
+        """Return the field's cells as they are held, and record that it was used."""
+        if field not in self.source.columns:
+            self._refuse_unsaved(self._place(field))
+        self.source.columns[field] = self.header(field)
+        return self._cells_at(self._place(field))
+
+    def _refuse_unsaved(self, place: int) -> None:
+        cells = self._cells_at(place)
+        if not self._header.grid.delimiter and (unsaved := cells == UNSAVED).any():
+            remedy = "A program wrote this workbook: open it in Excel and save it."
+            raise _UnsavedError(self._message(place, unsaved, "", remedy))
+
+    def _message(self, place: int, bad: Mask, problem: str, remedy: str) -> str:
+        first, *others = self.rows[np.flatnonzero(bad)[:6]]
+        cell = as_text(self._cells_at(place)[bad.argmax()])
+        plainly = {"": "the cell is blank", UNSAVED: "the formula has no saved value"}
+        what = plainly.get(cell, f"{quoted(cell)} {problem}")
+        if more := np.count_nonzero(bad) - 1:
+            listed = ", ".join(map(str, others)) + (", …" if more > len(others) else "")
+            what += f" ({counted(more, 'more row')}: {listed})"
+        where = f"{self.source.place}, row {first}, column {quoted(self._header.names[place])}"
+        return f"{where}: {what}. {remedy}".rstrip()
+
+    def _warn_at(self, place: int, doubt: str) -> None:
+        if doubt:
+            header = quoted(self._header.names[place])
+            self.source.warnings.append(f"{self.source.place}, column {header}: {doubt}")
+
+    def _amount(self, rows: slice | Codes) -> float:
+        """Return the amount to reconcile in some of the body's rows."""
+        return math.fsum(
+            sign * total(self._body.numbers(self._place(field))[rows])
+            for field, sign in self._signs.items()
+        )
+
+    def _merged_rows(self, *places: int) -> int:
+        """Count the rows that take a value from a cell merged down over them."""
+        merged = [rows for place, rows in self._header.grid.details.merged if place in places]
+        beneath = [row for rows in merged if rows[0] >= self._body.rows[0] for row in rows[1:]]
+        return int(np.isin(self.rows, beneath).sum()) if beneath else 0
+
+
+def total(values: Floats) -> float:
+    """Add up amounts. A cell that holds none counts as zero."""
+    usable = (values >= -LARGEST_AMOUNT) & (values <= LARGEST_AMOUNT)
+    return float((values if usable.all() else values[usable]).sum())

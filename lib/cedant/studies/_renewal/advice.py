@@ -10,7 +10,7 @@ from cedant.studies._renewal.offers import NO_REINSURANCE, Offers
 from cedant.studies._renewal.prices import ABOVE_EXPERIENCE
 from cedant.studies._renewal.scenario import RenewalScenario
 from cedant.studies.lines import EMPIRICAL, ModelledLines
-from cedant.studies.wording import first_few, listed
+from cedant.studies.wording import first_few, listed, to_figures
 
 Tables = Mapping[str, pd.DataFrame]
 _MOST_IN_A_HEADLINE = 4
@@ -44,18 +44,18 @@ def _why_to_buy(best: str, scenario: RenewalScenario, tables: Tables) -> Iterato
     chosen, gross = programmes.loc[best], programmes.loc[NO_REINSURANCE]
     deal = "gives reinsurers" if chosen["margin"] >= 0 else "is expected to cost reinsurers"
     yield (
-        f"For a premium of {short_amount(chosen['premium'])}, this takes the capital needed at "
-        f"{percent(scenario.confidence)} confidence from {short_amount(gross['capital'])} to "
-        f"{short_amount(chosen['capital'])}, and {deal} a margin of "
-        f"{short_amount(abs(chosen['margin']))}."
+        f"For a premium of {_about(chosen['premium'])}, this takes the capital needed at "
+        f"{percent(scenario.confidence)} confidence from {_about(gross['capital'])} to "
+        f"{_about(chosen['capital'])}, and {deal} a margin of "
+        f"{_about(abs(chosen['margin']))}."
     )
-    rivals = [f"{short_amount(gross['total_cost'])} with no reinsurance"]
+    rivals = [f"{_about(gross['total_cost'])} with no reinsurance"]
     others = programmes.drop([best, NO_REINSURANCE])["total_cost"]
     if len(others):
-        rivals.append(f'{short_amount(others.min())} for "{others.idxmin()}"')
+        rivals.append(f'{_about(others.min())} for "{others.idxmin()}"')
     yield (
         f"With capital at {percent(scenario.cost_of_capital)}, its total cost is "
-        f"{short_amount(chosen['total_cost'])}, against {listed(rivals)}."
+        f"{_about(chosen['total_cost'])}, against {listed(rivals)}."
     )
 
 
@@ -63,28 +63,28 @@ def _why_not_to_buy(best: str, scenario: RenewalScenario, tables: Tables) -> Ite
     programmes = tables["programmes"].set_index("programme")
     gross, others = programmes.loc[best], programmes.drop(best)
     yield (
-        f"Keeping every claim needs capital of {short_amount(max(gross['capital'], 0))} at "
+        f"Keeping every claim needs capital of {_about(max(gross['capital'], 0))} at "
         f"{percent(scenario.confidence)} confidence. At {percent(scenario.cost_of_capital)} that "
-        f"costs {short_amount(max(gross['total_cost'], 0))}, and nothing on offer saves as much "
+        f"costs {_about(max(gross['total_cost'], 0))}, and nothing on offer saves as much "
         "in capital as it gives away in margin."
     )
     if len(others):
         nearest = others["total_cost"].idxmin()
-        more = short_amount(-others.loc[nearest, "saving"])
+        more = _about(-others.loc[nearest, "saving"])
         yield f'The nearest, "{nearest}", costs {more} more.'
 
 
 def _cap(best: str, scenario: RenewalScenario, tables: Tables) -> Iterator[str]:
     if scenario.max_capital is None:
         return
-    options, cap = tables["options"].set_index("programme"), short_amount(scenario.max_capital)
+    options, cap = tables["options"].set_index("programme"), _about(scenario.max_capital)
     extra = options.loc[best, "total_cost"] - options["total_cost"].min()
     if not options.loc[best, "within_cap"]:
         yield f"No option keeps capital within the cap of {cap}, and this one comes nearest."
     elif extra > 0:
         yield (
             f"It is the cheapest within the cap of {cap} on capital. Without the cap, "
-            f'"{options["total_cost"].idxmin()}" would cost {short_amount(extra)} less.'
+            f'"{options["total_cost"].idxmin()}" would cost {_about(extra)} less.'
         )
 
 
@@ -103,11 +103,16 @@ def _how_sure(best: str, tables: Tables) -> Iterator[str]:
         as_safe = wins[wins["share_within_cap"] >= wins.loc[best, "share_within_cap"]]
         rival = as_safe["extra_cost"].idxmin()
         less = wins.loc[best, "extra_cost"] - wins.loc[rival, "extra_cost"]
-        average = f'"{rival}" costs {short_amount(less)} less' if less else "none does better"
+        average = f'"{rival}" costs {_about(less)} less' if less else "none does better"
         yield (
             f"When the claims are resampled it is best {percent(wins.loc[best, 'share_best'], 0)} "
             f"of the time, and on average {average}."
         )
+
+
+def _about(value: float) -> str:
+    """Three figures, as in 3,820 or 38.2m."""
+    return short_amount(value) if abs(value) >= 1e5 else amount(to_figures(value, 3))
 
 
 def _range(low: float, high: float) -> str:
@@ -124,7 +129,7 @@ def caveats(
     programmes = tables["programmes"].set_index("programme")
     if not programmes.loc[best, "within_cap"]:
         yield (
-            f"The choice needs capital of {amount(programmes.loc[best, 'capital'])}, which is "
+            f"The choice needs capital of {_about(programmes.loc[best, 'capital'])}, which is "
             "above `max_capital`. Seek quotes for more cover."
         )
     if (programmes["capital"] < 0).any():
@@ -158,7 +163,7 @@ def _of_the_covers(covers: pd.DataFrame, lines: ModelledLines) -> Iterator[str]:
                 basis = "The empirical severity has nothing larger, so it cannot price such cover."
             yield lines.of_line(
                 position,
-                f"the largest claim seen, {short_amount(seen.amounts[-1])}, does not reach "
+                f"the largest claim seen, {_about(seen.amounts[-1])}, does not reach "
                 f"{first_few(above)}. {basis}",
             )
         if below := own.loc[own["attachment"] < (seen.threshold or 0), "cover"].unique().tolist():

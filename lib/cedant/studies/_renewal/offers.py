@@ -209,4 +209,4 @@ def _stop_losses_last(cover: Cover) -> tuple[bool, bool]:
 def _brief(value: float) -> str:
     if value == math.inf:
         return UNLIMITED
-    return short_amount(value) if value >= 1e4 and to_figures(value, 3) == value else amount(value)
+    return short_amount(value) if value >= 1e5 and to_figures(value, 3) == value else amount(value)

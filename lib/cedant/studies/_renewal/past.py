@@ -71,7 +71,7 @@ class Past:
         return [{name: self._years[name][label] for name in names} for label in shared]
 
     def _settle(self, programme: Programme, year: dict[str, PastYear]) -> Settlement:
-        claims = {name: year[name].claims if name in year else [] for name in self._keys}
+        claims = dict.fromkeys(self._keys, np.zeros(0)) | {name: year[name].claims for name in year}
         return programme.settle(claims, {name: self._small(name, year[name]) for name in year})
 
     def _small(self, name: str, year: PastYear) -> float:

@@ -1,9 +1,8 @@
 """Table 2.1 by the peers. `casualty_one_line.py` runs this in their own environment.
 
-It prints JSON: for each peer, its version, its seconds by the wall clock and its quantiles. The answers of
-`aggregate` with a fine lattice are the tests' fixture:
-
-    PEERS/bin/python tests/benchmarks/casualty_peers.py --fixture > tests/casualty/model/aggregate.json
+It prints JSON: for each peer, its version, its seconds by the wall clock and its quantiles.
+With `--fixture` it prints the answers of `aggregate` on a fine lattice, which the tests keep in
+`tests/casualty/model/aggregate.json`.
 """
 
 import json

@@ -60,6 +60,11 @@ class Model(ABC):
         return np.zeros_like(amounts)
 
     @property
+    def probes(self) -> int:
+        """The number of quantiles that are checked in a whole law."""
+        return 601
+
+    @property
     def negligible_amount(self) -> float:
         """The error in a smaller quantile is taken relative to this amount."""
         return 0.0

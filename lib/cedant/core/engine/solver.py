@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,17 +17,15 @@ from cedant.core.engine.lattice import LatticeTooLargeError
 from cedant.core.engine.model import Model
 from cedant.core.errors import AccuracyWarning
 
-# The levels that are checked, evenly spaced in their log odds so that both tails are covered.
-_PROBES = special.expit(np.linspace(-1, 1, 601) * -special.logit(CHECKED_TAIL))
 # Only a guard against looping: 200 halvings span 60 orders of magnitude.
 _MAX_ROUNDS = 200
 # A lattice says nothing of amounts this few steps from zero, and little this near its limit.
 _FIRST_STEPS, _LAST_STEPS = 4, 16
 # Beyond the last probe, a tail is refined until the step is a thousandth of the amount.
 _TAIL_STEPS = 1024
-# Chosen by trial, for speed: the probes on each side that show how well the lattice has settled,
-# and the finer quadratures that are tried before the step is halved again.
-_NEIGHBOURS, _MAX_FINER = 12, 3
+# Chosen by trial, for speed: the share of the probes on each side that show how well the lattice
+# has settled, and the finer quadratures that are tried before the step is halved again.
+_NEIGHBOURS, _MAX_FINER = 0.02, 3
 
 
 class Quantiles(NamedTuple):
@@ -58,7 +57,7 @@ def solve(
     if (outcomes := model.outcomes()) is not None:
         return _checked(model, outcomes, 0.0)
     least = model.chance_of_least
-    probes = least + (1 - least) * _PROBES
+    probes = least + (1 - least) * _levels(model.probes)
     probes = probes[1 - probes >= CHECKED_TAIL * (1 - least) + 1e3 * ROUNDING]
     probes = np.unique(np.clip(probes, *levels))
     models = [model, *model.replicas()]
@@ -111,6 +110,12 @@ def quantiles(model: Model, levels: Floats, mean: float, tolerance: float) -> Qu
     return last
 
 
+@cache
+def _levels(count: int) -> Floats:
+    """Probabilities evenly spaced in their log odds, so that both tails are covered."""
+    return special.expit(np.linspace(-1, 1, count) * -special.logit(CHECKED_TAIL))
+
+
 class _Refinement:
     """The two checks on a set of quantiles: a halving of the step, and a coarser quadrature.
 
@@ -135,8 +140,9 @@ class _Refinement:
         if self.model is self._coarse:
             return
         # The quadrature need be no better than the lattice is among the neighbouring levels.
-        moves = np.pad(np.abs(self.moves[: levels.size]), _NEIGHBOURS)
-        allowed = np.maximum(allowed, sliding_window_view(moves, 2 * _NEIGHBOURS + 1).max(1) / 2)
+        near = round(_NEIGHBOURS * self.model.probes)
+        moves = np.pad(np.abs(self.moves[: levels.size]), near)
+        allowed = np.maximum(allowed, sliding_window_view(moves, 2 * near + 1).max(1) / 2)
         # An error that falls only with the spacing of the nodes is about twice its last fall.
         self._gaps = 2 * np.abs(amounts - self._coarse.tabulate(step, limit).ppf(levels))
         for _ in range(_MAX_FINER):

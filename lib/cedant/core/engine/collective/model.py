@@ -115,6 +115,11 @@ class CollectiveModel(Model):
         rare = min(CHECKED_TAIL, 1e-3 * (1 - self.chance_of_least))
         return max(self.chance_of_least + rare, self.from_level), 1 - rare
 
+    @property
+    def probes(self) -> int:
+        """Ten times as many if claims are few, to find the thin stretches beside the atoms."""
+        return 10 * super().probes if self.has_few_claims else super().probes
+
     @cached_property
     def negligible_amount(self) -> float:
         """A thousandth of a typical claim, or a millionth of a usual year if that is more."""
@@ -170,7 +175,9 @@ class CollectiveModel(Model):
         if self._likely_caps and any(part.gathers_at_cap for part in self.parts):
             # A step longer than the cap would hide the peaks from the check.
             affordable = width / _SMOOTH_POINTS / (1 if self.is_scaled else 16)
-            step = min(step, max(self._likely_caps[0] / 2, self.tolerance * self.low, affordable))
+            needed = max(self._likely_caps[0] / 2, self.tolerance * self.low)
+            if needed > affordable / 8 or not self.is_scaled:
+                step = min(step, max(needed, affordable))
         return aligned_step(step, self._likely_caps, step / 4)
 
     def finer(self) -> Self | None:

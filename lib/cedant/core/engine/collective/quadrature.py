@@ -29,7 +29,7 @@ _SPACING = 1.2
 _KERNEL_SPREAD = 2 / 3
 _GRID_DIMENSIONS = 3
 # Limits that keep one transform to a few seconds and a few hundred megabytes.
-_MAX_NODES, _MAX_WEIGHTS, _MAX_WORK, _MAX_STORED, _MAX_PRODUCTS = 2**17, 2**24, 2**26, 2**24, 2**35
+_MAX_NODES, _MAX_WEIGHTS, _MAX_WORK, _MAX_STORED, _MAX_PRODUCTS = 2**17, 2**24, 2**27, 2**24, 2**35
 # Arrays of this many numbers stay in the processor's cache.
 _BATCH, _ROWS = 2**15, 2**7
 

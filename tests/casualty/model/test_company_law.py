@@ -61,6 +61,7 @@ def test_two_lines_match_brute_force(own_cvs, powers):
     assert_allclose(company.quantile(LEVELS, caps), expected, rtol=TOLERANCE)
 
 
+@pytest.mark.slow
 def test_capital_for_a_few_claims_under_two_shocks_matches_brute_force():
     shocks, caps = [CommonShock(0.1, [1, 1]), CommonShock(0.2, [1, 0.3])], (25_000, 50_000)
     company = CasualtyPortfolio([Line(8, HEAVY), Line(1, LIGHT)], shocks)

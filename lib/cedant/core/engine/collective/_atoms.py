@@ -15,7 +15,7 @@ from cedant.core.checks import Floats
 from cedant.core.curve import Curve
 from cedant.core.engine.collective.part import Part
 from cedant.core.engine.collective.quadrature import Grid, Quadrature
-from cedant.core.engine.lattice import Integers, split
+from cedant.core.engine.lattice import Complexes, Integers, split
 
 # A limit on time: the likeliest outcomes are kept, and none with more claims in one part.
 _MOST = 4096
@@ -96,8 +96,8 @@ class Atoms:
             past_step, near_cap, at_cap = part.survival(amounts / grid.scales)
             # The chance of k capped claims and one more is that of k, times this, times its own.
             variance = part.count_variance
-            one_more = part.count / (1 + variance * part.count * part.positive_share)
-            one_more *= 1 + variance * np.arange(by_scale.shape[1])
+            one_more = part.count * (1 + variance * np.arange(by_scale.shape[1], dtype=float))
+            one_more /= 1 + variance * part.count * part.positive_share
             tiny = one_more * (weights * (part.positive_share - past_step) @ by_scale)
             short = one_more * (weights * (near_cap - at_cap) @ by_scale)
             chances = (weights @ by_scale)[count]
@@ -144,7 +144,8 @@ def _on_lattice(
     where = (counts @ beneath + offsets - first)[:, None] + np.arange(points)
     where = np.clip(where, 0, size).ravel()
 
-    def gathered(transforms: np.ndarray) -> Floats:
-        return np.bincount(where, fft.irfft(transforms, points).ravel(), size + 1)[:size]
+    def gathered(transforms: Complexes) -> Floats:
+        totals = np.bincount(where, fft.irfft(transforms, points).ravel(), size + 1)
+        return totals[:size].astype(float, copy=False)
 
     return gathered(masses[:, None] * atoms) + np.cumsum(gathered(jumps @ (jump / atom) * atoms))

@@ -232,7 +232,7 @@ def _axis(spacing: float, reach: float) -> Floats:
     count = round(reach / spacing)
     if count > _MAX_NODES:
         raise LatticeTooLargeError
-    return spacing * np.arange(-count, count + 1)
+    return spacing * np.arange(-count, count + 1, dtype=float)
 
 
 def _pairs(nodes: Floats, others: Floats) -> Floats:
@@ -288,7 +288,8 @@ def _average_product(
         raise LatticeTooLargeError
     total, columns = np.zeros(band, dtype=complex), max(_BATCH // min(chances.size, _ROWS), 1)
     for first in range(0, chances.size, _ROWS):
-        nodes, blocks = slice(first, first + _ROWS), []
+        nodes = slice(first, first + _ROWS)
+        blocks: list[tuple[Floats | None, Complexes]] = []
         for weights, transforms in factors:
             if weights is None:
                 blocks.append((None, transforms[nodes] if len(transforms) > 1 else transforms))

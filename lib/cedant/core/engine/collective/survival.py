@@ -253,11 +253,11 @@ def _tail(edges: Floats, chances: Floats) -> tuple[Floats, float, float]:
     end = int(np.argmin(falling)) if not falling.all() else edges.size
     least = chances[end - 1]
     is_noise = end < edges.size and _FAINT < least < 1e-10
-    last = min(np.count_nonzero(chances[:end] > (1e7 * least if is_noise else _FAINTEST)), end - 1)
+    last = min(int(np.sum(chances[:end] > (1e7 * least if is_noise else _FAINTEST))), end - 1)
     if not is_noise and end < edges.size and least > _FAINT:
         return edges[: end + 1], 0.0, math.inf
     # A fall of a hundredfold keeps the noise in the slope to about 1e-7.
-    first = min(np.count_nonzero(chances[:end] > 100 * chances[last]), last - 1)
+    first = min(int(np.sum(chances[:end] > 100 * chances[last])), last - 1)
     index = math.log(chances[first] / chances[last]) / math.log(edges[last] / edges[first])
     return edges[: last + 1], float(chances[last]), index
 

@@ -85,7 +85,7 @@ class Spectrum:
     def frequencies(self) -> Floats:
         """The angular frequencies of the transform, for a unit of money."""
         size = self.lattice.size
-        return 2 * np.pi / size / self.step * np.arange(size // 2 + 1)
+        return 2 * np.pi / size / self.step * np.arange(size // 2 + 1, dtype=float)
 
     def _series(self, terms: Floats) -> Complexes:
         size, tilt = self.lattice.size, self.lattice.tilt

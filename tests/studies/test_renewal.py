@@ -79,7 +79,10 @@ def test_the_pure_premiums_of_a_published_case():
     layers = result.tables["layers"]
     assert layers["pure_premium"].tolist() == pytest.approx([27.8476, 24.9798], abs=1e-4)
     assert layers["multiple"].tolist() == pytest.approx([30 / 27.8476, 30 / 24.9798], rel=1e-5)
-    assert layers["chance_of_attaching"].tolist() == pytest.approx([1 - math.exp(-0.5)] * 2)
+    assert layers["chance_of_attaching"].tolist() == pytest.approx(
+        [1 - math.exp(-0.5)] * 2,
+        abs=1e-4,  # the engine's stated accuracy for a chance
+    )
 
 
 def test_each_quote_agrees_with_simulated_years(quoted, simulated):

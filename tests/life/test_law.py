@@ -109,6 +109,21 @@ def test_lumps_from_many_round_sums_are_not_smoothed_away():
     np.testing.assert_allclose(net.ppf(LEVELS), expected, rtol=TOLERANCE)
 
 
+@pytest.mark.parametrize("giant", [1e7 * math.pi, 1e12 * math.pi])
+def test_one_giant_life_does_not_coarsen_the_usual_years(giant):
+    rng = np.random.default_rng(9)
+    units, q = rng.integers(1, 100, 3_000), rng.uniform(0, 0.1, 3_000)
+    net = LifePortfolio([*units, giant], [*q, 0.002]).claims(tolerance=2e-4)
+    usual = quantiles(convolved(units, q, 14_000), LEVELS[:100])
+    np.testing.assert_allclose(net.ppf(0.998 * LEVELS[:100]), usual, rtol=2e-4)
+    np.testing.assert_allclose(net.ppf(0.998 + 0.002 * LEVELS[:100]), giant + usual, rtol=2e-4)
+
+
+def test_sums_with_a_very_heavy_tail_need_no_warning():
+    sums = np.random.default_rng(10).lognormal(11, 2.5, 100_000)
+    assert LifePortfolio(sums, 0.005).claims().accuracy.within_tolerance
+
+
 def test_a_law_checked_from_a_level_up_agrees_there_and_warns_beneath():
     portfolio = LifePortfolio(np.random.default_rng(8).lognormal(12, 1, 2_000), 0.05)
     whole, tail = (portfolio.claims(shocks=PANDEMICS, from_level=level) for level in (0, 0.99))

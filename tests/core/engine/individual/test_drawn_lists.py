@@ -149,6 +149,8 @@ def outcome(seed):
     cv = min(cv, 0.2) if kind is long_list else cv
     sums, q, count, route = kind(rng, cv)
     extra = min(q.mean() * 10 ** rng.uniform(-1, 0.5), 1)
+    if kind is long_list:  # Its route needs every year's law to be smooth, and so not certain.
+        extra = min(extra, (1 - q.max()) / 2)
     shocks = [(), (), () if cv else PANDEMICS, [Shock(0.1, extra)]]
     shocks = shocks[rng.integers(len(shocks))]
     retention = np.ceil(np.quantile(sums, rng.uniform(0.6, 1))) if rng.random() < 0.5 else np.inf

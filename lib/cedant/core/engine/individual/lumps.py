@@ -23,6 +23,8 @@ _OVERSTATED = 2.0
 # The first rise of D has ended when it reaches this share of its average, or this value, at
 # which the transform has died away.
 _SHARE_OF_AVERAGE, _DIED_AWAY = 0.8, 40.0
+# A limit on time, of about a tenth of a second.
+_MOST_POINTS = 2**22
 # Noise takes under 2% off a wave that is this many of its standard deviations long.
 _SMEARED_WAVES = 32
 # Noise moves a sharp lump's quantiles this many standard deviations, but for one in 15,000.
@@ -54,13 +56,17 @@ class Lumps(NamedTuple):
         # a spacing adds total * (typical * pi / length) ** 2 / 2. With few claims, both are held
         # to what 25 would need.
         enough = math.sqrt(max(total, 25) / _OVERSTATED)
-        step = finest / (2 * math.pi) * math.sqrt(8) / enough
-        lattice = Lattice.covering(0, math.pi * typical * enough / math.sqrt(2) / step)
+        length = math.pi * typical * enough / math.sqrt(2)
+        waves_to_a_step = math.sqrt(2) / math.pi / enough
+        step = max(finest * waves_to_a_step, length / _MOST_POINTS)
+        lattice, shortest = Lattice.covering(0, length / step), step / waves_to_a_step
         lower, up = split(amounts / step)
         shares = np.append(variances * (1 - up), variances * up)
         waves = lattice.transform(np.append(lower, lower + 1), shares).real
         length = lattice.size * step
-        decay = total - waves[: math.ceil(length / finest) + 1]
+        decay = total - waves[: math.ceil(length / shortest) + 1]
+        if shortest > 2 * finest:  # Lumps that were too fine to look for could do harm.
+            decay[-1] = 0
         risen = np.flatnonzero(decay > min(_SHARE_OF_AVERAGE * total, _DIED_AWAY))
         if not risen.size:
             return everywhere

@@ -11,7 +11,7 @@ from cedant.core.accuracy import CHECKED_TAIL
 from cedant.core.checks import Floats
 from cedant.core.curve import ROUNDING, Curve
 from cedant.core.engine.individual.lumps import Lumps
-from cedant.core.engine.individual.risks import Strip
+from cedant.core.engine.individual.risks import Claims, Strip
 from cedant.core.engine.individual.year import Year
 from cedant.core.engine.lattice import (
     EXACT_POINTS,
@@ -19,6 +19,7 @@ from cedant.core.engine.lattice import (
     LatticeTooLargeError,
     aligned_step,
     common_divisor,
+    lower_bound,
     multiples,
 )
 from cedant.core.engine.model import Model
@@ -105,7 +106,12 @@ class _Mixture(Model):
         """A step that, for a large portfolio, one halving should confirm."""
         if not self._is_smooth:
             typical = self._years_from(max(self._level, 0.5))[0]
-            return self._aligned(self._tolerance * max(self._least_checked(typical), *self._widths))
+            least = self._least_checked(typical.moments.mean, typical.moments.std)
+            return self._aligned(self._tolerance * max(least, *self._widths))
+        return self._smooth_step
+
+    @cached_property
+    def _smooth_step(self) -> float:
         year = self._mildest
         # An added variance v moves the furthest quantile by 5 v / (2 std). Straight lines between
         # points add up to step ** 2 / 4, and each claim shared between two adds step ** 2 / 6.
@@ -169,15 +175,17 @@ class _Mixture(Model):
         """The kind of year with the fewest claims among those that bear on the checked levels."""
         return self._years_from(self._level / 2)[0]
 
-    def _least_checked(self, year: Year) -> float:
-        return year.moments.mean - _CHECKED_DEVIATIONS * year.moments.std * (self._level < 0.5)
+    def _least_checked(self, mean: float, std: float) -> float:
+        return mean - _CHECKED_DEVIATIONS * std * (self._level < 0.5)
 
     @cached_property
     def _error_allowed(self) -> float:
         """The tolerance of the least quantile that is made of more than a few claims."""
-        amounts, rates, _ = self._mildest.claims()
-        a_few = 4 * math.sqrt(rates @ amounts**2 / rates.sum())
-        return self._tolerance * max(self._least_checked(self._mildest), a_few)
+        amounts, rates, variances = _without_giants(self._mildest.claims())
+        least = self._least_checked(rates @ amounts, math.sqrt(variances @ amounts**2))
+        if 2 * least < rates @ amounts:  # A heavy tail makes the normal law far too cautious.
+            least = max(least, lower_bound(amounts, rates))
+        return self._tolerance * max(least, 4 * math.sqrt(rates @ amounts**2 / rates.sum()))
 
     @cached_property
     def _lumpiest(self) -> Year:
@@ -186,16 +194,19 @@ class _Mixture(Model):
 
     @cached_property
     def _lumps(self) -> Lumps:
-        amounts, _, variances = self._lumpiest.claims()
+        amounts, _, variances = _without_giants(self._lumpiest.claims())
         return Lumps.find(amounts, variances, self._error_allowed)
 
     @cached_property
     def _error_of_smoothing(self) -> float:
         return self._lumps.if_lost(self._level)
 
-    @property
+    @cached_property
     def _is_smooth(self) -> bool:
-        return self._error_of_smoothing <= _SHARE_FOR_LUMPS * self._error_allowed
+        """Whether the law has no lumps, and a lattice that shows its shape is affordable."""
+        if self._error_of_smoothing > _SHARE_FOR_LUMPS * self._error_allowed:
+            return False
+        return bool(self._widths.max() < EXACT_POINTS / 4 * self._smooth_step)
 
     def _aligned(self, step: float) -> float:
         """A step no longer than `step` whose halvings hold the lumps and the commonest claim."""
@@ -205,6 +216,17 @@ class _Mixture(Model):
         if self._lumps.sharpest > step:
             anchor /= max(round(anchor / self._lumps.sharpest), 1)
         return aligned_step(step, [anchor], step)
+
+
+def _without_giants(claims: Claims) -> Claims:
+    """All but the largest amounts, which between them are claimed in under one year in ten.
+
+    Those swell the variance, and yet have no part in the usual totals or in their lumps.
+    """
+    order = np.argsort(-claims.amounts, kind="stable")
+    running = np.cumsum(claims.rates[order])
+    usual = order[running >= min(running[-1], 1) / 10]
+    return Claims(*(each[usual] for each in claims))
 
 
 def _overlapping(ends: Floats) -> list[Integers]:

@@ -109,9 +109,10 @@ def test_a_severity_cv_against_a_fine_grid_of_scales():
     assert net.ppf(LEVELS) == pytest.approx(expected, rel=1e-4)
 
 
-def test_a_continuous_severity_against_convolution_for_each_count():
+@pytest.mark.parametrize("claim_count", [0.3, 3])
+def test_a_continuous_severity_against_convolution_for_each_count(claim_count):
     layer = ExcessOfLoss(100, 100, 40, reinstatements=[1, 0.5], aggregate_deductible=30)
-    line = Line(3, stats.pareto(1.2, scale=100), count_cv=0.2)
+    line = Line(claim_count, stats.pareto(1.2, scale=100), count_cv=0.2)
     grid = np.linspace(0, 100, 10_001)
     masses = np.diff(line.severity.cdf(100 + (grid[1:] + grid[:-1]) / 2), prepend=0, append=1)
     costs, chances, total = [], [], np.ones(1)
@@ -120,7 +121,7 @@ def test_a_continuous_severity_against_convolution_for_each_count():
         costs.append(100 * count + losses - layer.recovery(losses) + 40 * layer.reinstated(losses))
         chances.append(count_law(line).pmf(count) * np.maximum(total, 0))
         total = signal.fftconvolve(total, masses)
-    levels = np.linspace(0.1, 0.9999, 100)
+    levels = np.linspace(0.1, 0.9999, 1000)
     expected = quantiles(np.concatenate(costs), np.concatenate(chances), levels)
     net = Programme([layer, ExcessOfLoss(None, 200)]).apply(line).net
     # The reference is itself only good to half of its step.
@@ -146,6 +147,18 @@ def test_a_heavy_tail_above_a_layer_that_changes_nothing(count):
     assert net.ppf(LEVELS) == pytest.approx(gross.ppf(LEVELS), rel=2 * TOLERANCE)
     assert net.tvar(0.995) == pytest.approx(gross.tvar(0.995), rel=2 * TOLERANCE)
     assert net.std() == math.inf
+
+
+def test_rare_claims_leave_no_overshoot_beside_their_atoms():
+    line, layer = (
+        Line(0.3, stats.pareto(1.8, scale=50)),
+        ExcessOfLoss(100, 200, 86, reinstatements=[1]),
+    )
+    net = Programme([layer]).apply(line, tolerance=2e-4).net
+    # The density of a single claim within the layer is known, and other years only add to it.
+    amounts = np.linspace(201, 220, 20)
+    alone = stats.poisson(0.3).pmf(1) * np.diff(line.severity.cdf(200 + (amounts - 200) / 0.86))
+    assert np.all(np.diff(net.cdf(amounts)) > alone)
 
 
 def test_a_stop_loss_against_the_gross_law():

@@ -1,35 +1,77 @@
 """From masses on a lattice to a distribution function that keeps their atoms."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from cedant.core.checks import Floats
 from cedant.core.curve import ROUNDING, Curve
-from cedant.core.engine.lattice import multiples
+from cedant.core.engine.lattice import Integers, multiples
+from cedant.core.engine.tower._rounding import SPARE_STEPS
 from cedant.core.engine.tower.costs import Schedule
 
 
-def with_spikes(masses: Floats, step: float, cut_short: bool) -> tuple[Curve, Floats]:
-    """The curve of `masses` on multiples of `step`, and each point's error as a share of a step.
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The `masses` of a sum on multiples of `step`, and the law of a `schedule` of that sum.
 
-    A mass is spread over its cell, but what a peak holds above its neighbours is an atom.
+    If it is `cut_short`, what the masses lack of 1 lies beyond them. If it `is_exact`, no
+    amount was rounded.
     """
-    before, after = np.append(0.0, masses[:-1]), np.append(masses[1:], masses[-1])
-    peaks = (masses > np.maximum(before, after)) & (masses > ROUNDING / 100)
-    peaks[0] = True
-    where = np.flatnonzero(peaks)
-    edges = np.maximum(np.arange(masses.size + 1) - 0.5, 0) * step
-    cells = Curve.from_cells(edges, masses, cut_short=cut_short)
-    floor, ceiling = cells.upto[where], cells.upto[where + 1]
-    below = np.clip(floor + before[where] / 2, floor, ceiling)
-    upto = np.clip(ceiling - after[where] / 2, below, ceiling)
-    curve = Curve(
-        np.insert(edges, where + 1, multiples(step, 0, masses.size)[where])[1:],
-        np.insert(cells.below, where + 1, below)[1:],
-        np.insert(cells.upto, where + 1, upto)[1:],
-    )
-    rest = masses.copy()
-    rest[where] -= upto - below
-    return curve, _errors(rest)
+
+    masses: Floats
+    step: float
+    schedule: Schedule
+    cut_short: bool = False
+    is_exact: bool = False
+
+    @cached_property
+    def atoms(self) -> Curve:
+        """With every mass at its point. This keeps the mean, so means are read from it."""
+        return _mapped(Curve.from_atoms(self._points, self.masses), self.schedule)
+
+    @cached_property
+    def curve(self) -> Curve:
+        """With each mass spread over its cell, but for an atom of what a peak holds above it."""
+        if self.is_exact:
+            return self.atoms
+        edges = np.maximum(np.arange(self.masses.size + 1) - 0.5, 0) * self.step
+        cells = Curve.from_cells(edges, self.masses, cut_short=self.cut_short)
+        peaks, left, right = self._peaks
+        floor, ceiling = cells.upto[peaks], cells.upto[peaks + 1]
+        below = np.clip(floor + left, floor, ceiling)
+        curve = Curve(
+            np.insert(edges, peaks + 1, self._points[peaks])[1:],
+            np.insert(cells.below, peaks + 1, below)[1:],
+            np.insert(cells.upto, peaks + 1, np.clip(ceiling - right, below, ceiling))[1:],
+        )
+        return _mapped(curve, self.schedule)
+
+    def error_between(self, lows: Floats, highs: Floats) -> Floats:
+        """The largest error in the `curve`'s quantiles from each of the `lows` to its high."""
+        (peaks, left, right), rest = self._peaks, self.masses.copy()
+        rest[peaks] = np.minimum(left + right, rest[peaks])
+        shares = _errors(rest)
+        # A lattice says little of its first few steps.
+        shares[:SPARE_STEPS] = 1
+        costs = self.schedule(self.step * np.arange(shares.size + 1))
+        ends = [np.searchsorted(costs, lows) - 1, np.searchsorted(costs, highs) + 1]
+        bounds = np.clip(np.column_stack(ends).ravel(), 0, shares.size - 1)
+        return np.maximum.reduceat(shares * np.diff(costs), bounds)[::2]
+
+    @property
+    def _points(self) -> Floats:
+        return multiples(self.step, 0, self.masses.size)
+
+    @cached_property
+    def _peaks(self) -> tuple[Integers, Floats, Floats]:
+        """Where they are, and what their neighbours' densities put in each half of their cells."""
+        masses = self.masses
+        before, after = np.append(0.0, masses[:-1]), np.append(masses[1:], masses[-1])
+        is_peak = (masses > np.maximum(before, after)) & (masses > ROUNDING / 100)
+        is_peak[0] = True
+        return np.flatnonzero(is_peak), before[is_peak] / 2, after[is_peak] / 2
 
 
 def _errors(masses: Floats) -> Floats:
@@ -47,7 +89,7 @@ def _errors(masses: Floats) -> Floats:
     return np.minimum(np.maximum(slope + jump, lump) / (largest + ROUNDING), 2)
 
 
-def mapped(curve: Curve, schedule: Schedule) -> Curve:
+def _mapped(curve: Curve, schedule: Schedule) -> Curve:
     """The curve of a `schedule` of the amount."""
     if schedule.is_linear and schedule.slopes[0] == 1:
         return curve

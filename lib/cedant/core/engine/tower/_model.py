@@ -15,19 +15,21 @@ from cedant.core.curve import Curve
 from cedant.core.engine.collective.model import CollectiveModel
 from cedant.core.engine.collective.part import Part, part_of
 from cedant.core.engine.collective.survival import Survival
-from cedant.core.engine.collective.transform import Spectrum
-from cedant.core.engine.lattice import Complexes, aligned_step, common_divisor, multiples
+from cedant.core.engine.collective.transform import Spectrum, log_generating_function
+from cedant.core.engine.lattice import Complexes, aligned_step, common_divisor
 from cedant.core.engine.model import Model
-from cedant.core.engine.tower._curves import mapped, with_spikes
+from cedant.core.engine.tower._curves import Table
 from cedant.core.engine.tower._memory import Memory
 from cedant.core.engine.tower._recursion import Setting, Tower, most_cost
-from cedant.core.engine.tower._rounding import SPARE_STEPS, lattice_for, masses_of, masses_transform
+from cedant.core.engine.tower._rounding import lattice_for, masses_of, masses_transform
 from cedant.core.engine.tower.costs import WHOLE, Cost, LineCost
 from cedant.core.moments import Moments
 
 # Sharpening makes the distribution function overshoot at an atom, by a sixteenth of its mass at
 # most. That is within the tolerance if the upper half of the transform is this small.
-_SMOOTH = 3e-4
+_SMOOTH = 1e-4
+# A gamma's own transform serves if the lattice cuts it off beneath this: 1e-3 of the furthest tail.
+_RESOLVED = 1e-9
 # These bear on speed alone: the points of a first lattice, and the scales worked out at once.
 _FIRST_POINTS, _BATCH = 2**9, 16
 # A common divisor is worth its exactness up to so many points in one transform, and in all.
@@ -61,7 +63,7 @@ class TowerModel(Model):
     tolerance: float
     mean: float = math.nan
     smooth: dict[float, bool] = field(default_factory=dict)
-    _errors: dict[float, tuple[Floats, Floats]] = field(default_factory=dict, init=False)
+    _tables: dict[float, Table] = field(default_factory=dict, init=False)
 
     @property
     def moments(self) -> Moments:
@@ -144,37 +146,35 @@ class TowerModel(Model):
 
     def tabulate(self, step: float, limit: float) -> Curve:
         """The distribution function on multiples of `step`, valid up to `limit`."""
+        if step == self.divisor and limit == math.inf:
+            return self.exact_table(step).curve
         resolution = _RESOLUTION * math.sqrt(max(TOLERANCE / self.tolerance, 1))
         reach = self.cost.total.reach(limit) if limit < math.inf else limit
         spectrum = Spectrum(lattice_for(self._high / step, reach / step), step)
-        setting = Setting(spectrum, resolution, self.memory, is_shared=False)
-        if step != self.divisor or limit < math.inf:
-            return self._curve(setting)
-        masses = spectrum.lattice.invert(self._transform(setting))
-        return mapped(Curve.from_atoms(multiples(step, 0, masses.size), masses), self.cost.total)
+        self._tables[step] = self._table(Setting(spectrum, resolution, self.memory, False))
+        return self._tables[step].curve
 
-    def up_to(self, step: float, reach: float) -> Curve:
-        """The curve until the lines' costs add up to `reach`, on a lattice that any cost can share.
+    def exact_table(self, divisor: float) -> Table:
+        """The whole law, on a step that rounds no amount."""
+        spectrum = Spectrum(lattice_for(self._high / divisor), divisor)
+        transform = self._transform(Setting(spectrum, 1, self.memory, is_shared=False))
+        masses = masses_of(spectrum.lattice, transform)
+        return Table(masses, divisor, self.cost.total, is_exact=True)
+
+    def up_to(self, step: float, reach: float) -> Table:
+        """The law until the lines' costs add up to `reach`, on a lattice that any cost can share.
 
         Its layers' own lattices are refined with it, since a mean is read from it more closely
         than a quantile is.
         """
         spectrum = Spectrum(lattice_for(math.inf, reach / step), step)
-        return self._curve(Setting(spectrum, reach / step / 8, self.memory, is_shared=True))
+        return self._table(Setting(spectrum, reach / step / 8, self.memory, is_shared=True))
 
     def rounding_error(self, amounts: Floats, step: float) -> Floats:
         """The largest error since the amount before, for the solver sees nothing in between."""
-        return self.error_between(np.append(amounts[0], amounts[:-1]), amounts, step)
+        return self._tables[step].error_between(np.append(amounts[0], amounts[:-1]), amounts)
 
-    def error_between(self, lows: Floats, highs: Floats, step: float) -> Floats:
-        """The largest error that the latest curve on this `step` has from each low to each high."""
-        costs, errors = self._errors[step]
-        bounds = np.column_stack(
-            [np.searchsorted(costs, lows) - 1, np.searchsorted(costs, highs) + 1]
-        )
-        return np.maximum.reduceat(errors, np.clip(bounds.ravel(), 0, costs.size - 1))[::2]
-
-    def _curve(self, setting: Setting) -> Curve:
+    def _table(self, setting: Setting) -> Table:
         lattice, step = setting.spectrum.lattice, setting.spectrum.step
         # Sharpen if the law was smooth at the step before, unless it then proves not to be.
         hopeful = self.smooth.get(2 * step, self.chance_of_least < _SMOOTH)
@@ -182,18 +182,13 @@ class TowerModel(Model):
             transform = self._transform(
                 setting._replace(spectrum=Spectrum(lattice, step, sharpened))
             )
-            # The atom at zero is on the lattice, where sharpening does it no harm.
-            roughness = np.abs(transform[lattice.size // 4 :] - self.chance_of_least).max(initial=0)
+            # A tilt hides the higher atoms, but they are no heavier than the lowest, which shows.
+            roughness = np.abs(transform[lattice.size // 4 :]).max(initial=0)
             self.smooth[step] = roughness < _SMOOTH * abs(transform[0])
             if self.smooth[step]:
                 break
         masses, cut_short = masses_of(lattice, transform), lattice.tilt > 0
-        curve, errors = with_spikes(masses[: -2 if cut_short else None], step, cut_short)
-        costs = self.cost.total(step * np.arange(errors.size + 1))
-        # A lattice says little of its first few steps.
-        errors[:SPARE_STEPS] = 1
-        self._errors[step] = costs[:-1], errors * np.diff(costs)
-        return mapped(curve, self.cost.total)
+        return Table(masses[: -2 if cut_short else None], step, self.cost.total, cut_short)
 
     def _transform(self, setting: Setting) -> Complexes:
         """The transform of the sum of the lines' costs."""
@@ -251,9 +246,9 @@ def _of_line(setting: Setting, line: LineCost, part: Part, scales: Floats) -> Co
         rows[first : first + _BATCH, : batch.shape[1]], band = batch, max(band, batch.shape[1])
     if not line.attritional[0]:
         return rows[:, :band]
-    tails = partial(spectrum.tails, _gamma(*line.attritional), np.ones(1))
-    attritional = setting.recall(line.attritional, lambda: 1 + spectrum.claim(tails()))
-    return rows[:, :band] * attritional[:, :band]
+    compute = partial(_gamma_transform, spectrum, *line.attritional)
+    attritional = setting.recall(line.attritional, compute)
+    return rows[:, :band] * attritional[:band]
 
 
 def _of_total(setting: Setting, line: LineCost, part: Part, scales: Floats) -> Complexes:
@@ -267,6 +262,15 @@ def _of_total(setting: Setting, line: LineCost, part: Part, scales: Floats) -> C
     return masses_transform(
         spectrum, line.total(spectrum.step * np.arange(masses.shape[1])), masses
     )
+
+
+def _gamma_transform(spectrum: Spectrum, mean: float, cv: float) -> Complexes:
+    """The transform of an attritional total. Its closed form is spared the noise of rounding."""
+    exponents = -spectrum.lattice.tilt / spectrum.step - 1j * spectrum.frequencies
+    exact = np.exp(log_generating_function(mean * exponents, cv**2))
+    if abs(exact[-1]) < _RESOLVED * abs(exact[0]):
+        return exact
+    return 1 + spectrum.claim(spectrum.tails(_gamma(mean, cv), np.ones(1)))[0]
 
 
 @lru_cache(maxsize=64)

@@ -12,13 +12,12 @@ import numpy as np
 from cedant.core import AccuracyWarning, Distribution, InputError
 from cedant.core.accuracy import TOLERANCE
 from cedant.core.checks import Floats
-from cedant.core.curve import Curve
 from cedant.core.engine import solver
 from cedant.core.engine.collective.cumulants import moments, retained_mean
 from cedant.core.engine.collective.model import CollectiveModel
 from cedant.core.engine.collective.part import Part
 from cedant.core.engine.lattice import LatticeTooLargeError
-from cedant.core.engine.tower._curves import third_moment
+from cedant.core.engine.tower._curves import Table, third_moment
 from cedant.core.engine.tower._memory import Memory
 from cedant.core.engine.tower._model import TowerModel
 from cedant.core.engine.tower._sampling import Years, shifted
@@ -30,7 +29,7 @@ _CHANCE_SCALE = 5.0
 # The error in a layer's mean is relative to no less than this share of its top, beneath which
 # rounding in the transform would show. That in the capital is relative to no less than this share
 # of the mean.
-_REMOTE, _LEAST_CAPITAL = 1e-5, 1e-2
+_REMOTE, _LEAST_CAPITAL = 1e-4, 1e-2
 # By trial, for speed: risk measures usually meet a tolerance of 0.1% at the first halving of this.
 _FIRST_POINTS = 2**7
 _TOO_LARGE = (
@@ -87,8 +86,8 @@ class Costing:
         """The chance that a `cost` is above one amount, and that it is at least another."""
         amounts = np.array([exceeded, reached * (1 - 1e-10)])
 
-        def read(curve: Curve) -> _Reading:
-            chances = (1 - curve.cdf(amounts)) * (amounts < math.inf)
+        def read(table: Table) -> _Reading:
+            chances = (1 - table.curve.cdf(amounts)) * (amounts < math.inf)
             return _Reading(chances, np.zeros(2), np.full(2, _CHANCE_SCALE))
 
         top = reached if reached < math.inf else exceeded
@@ -129,14 +128,16 @@ class Costing:
             return Risk(0 * levels, 0 * levels, 0.0)
 
         def read(model: TowerModel, step: float) -> _Reading:
-            curve = model.up_to(step, reach)
-            if curve.upto[-1] <= levels.max():
+            table = model.up_to(step, reach)
+            if table.curve.upto[-1] <= levels.max():
                 raise _OutOfReachError
-            var = curve.ppf(levels)
-            above = curve.layer_above(np.append(0.0, var))
+            var = table.curve.ppf(levels)
+            above = table.atoms.layer_above(np.append(0.0, var))
             figures = np.array([var, var + (held - above[0] + above[1:]) / (1 - levels)])
-            hidden = np.array([model.error_between(var, var, step), 0 * levels])
-            return _Reading(figures, hidden, _capital(figures, held))
+            hidden = np.array([table.error_between(var, var), 0 * levels])
+            # By trial, the error in a law with atoms or corners can be twice the last move.
+            caution = 1 if model.smooth[step] else 2
+            return _Reading(figures, hidden, _capital(figures, held) / caution)
 
         # Lattices that reach to a power of two are the same for many costs.
         reach = self._reach or 2.0 ** math.ceil(math.log2(2 * held))
@@ -167,8 +168,8 @@ class Costing:
         """What the `cost` is expected to put between each knot and the next."""
         mean = self.mean(cost, held=True)
 
-        def read(curve: Curve) -> _Reading:
-            means = -np.diff(curve.layer_above(np.array(knots)))
+        def read(table: Table) -> _Reading:
+            means = -np.diff(table.atoms.layer_above(np.array(knots)))
             # Both what a cover pays and what lies above it must be right.
             paid = means[1:].sum() if means.size > 1 else means[0]
             scale = min(paid, max(mean - means.sum(), mean / 10))
@@ -179,13 +180,13 @@ class Costing:
         return np.maximum(means + move / 3, 0)
 
     def _read(
-        self, cost: Cost, top: float, read: Callable[[Curve], "_Reading"], what: str
+        self, cost: Cost, top: float, read: Callable[[Table], "_Reading"], what: str
     ) -> tuple[Floats, Floats]:
         """Figures from the law of a `cost` beneath `top`, and their last move."""
         # A mean enters the tail value at risk magnified, so it needs more than a loose tolerance.
         model = self._model(cost, max(self._tolerance / 10, min(self._tolerance, TOLERANCE)))
         if model.divisor:
-            return read(model.tabulate(model.divisor, math.inf)).figures, np.zeros(1)
+            return read(model.exact_table(model.divisor)).figures, np.zeros(1)
         reach = cost.total.reach(top) or model.typical_claim
         figures, move, error = _settle(
             model, model.first_step(reach), lambda each, step: read(each.up_to(step, reach))

@@ -182,6 +182,13 @@ def test_an_unlimited_layer_tames_an_infinite_mean():
     assert score_of_levels(outcome.net, sample.net, [0.3, 0.9, 0.99], TOLERANCE) < 4
 
 
+def test_a_remote_stop_loss_on_one_line_changes_nothing():
+    lines = [Line(3, stats.expon(scale=100), name="Fire"), Line(40, stats.gamma(2, scale=50))]
+    portfolio = CasualtyPortfolio(lines)
+    net = Programme([StopLoss(1000, 6000, line="Fire")]).apply(portfolio).net
+    assert net.ppf(LEVELS) == pytest.approx(portfolio.claims().ppf(LEVELS), rel=2 * TOLERANCE)
+
+
 def two_lines(shocks=()):
     body = stats.lognorm(1, scale=100).ppf(np.linspace(0.005, 0.995, 100))
     spliced = SplicedSeverity(body, stats.genpareto(0.2, loc=300, scale=200))

@@ -21,7 +21,12 @@ from cedant.core.engine.model import Model
 from cedant.core.engine.tower._curves import Table
 from cedant.core.engine.tower._memory import Memory
 from cedant.core.engine.tower._recursion import Setting, Tower, most_cost
-from cedant.core.engine.tower._rounding import lattice_for, masses_of, masses_transform
+from cedant.core.engine.tower._rounding import (
+    lattice_for,
+    mass_beneath_zero,
+    masses_of,
+    masses_transform,
+)
 from cedant.core.engine.tower.costs import WHOLE, Cost, LineCost
 from cedant.core.moments import Moments
 
@@ -257,7 +262,10 @@ def _of_total(setting: Setting, line: LineCost, part: Part, scales: Floats) -> C
     reach = line.total.reach((spectrum.lattice.last + 1) * spectrum.step)
     lattice = lattice_for(math.inf, reach / spectrum.step)
     inner = setting._replace(spectrum=replace(spectrum, lattice=lattice))
-    masses = masses_of(lattice, _of_line(inner, line._replace(total=WHOLE), part, scales))
+    transforms = _of_line(inner, line._replace(total=WHOLE), part, scales)
+    masses = masses_of(lattice, transforms)
+    if spectrum.sharpened:
+        masses[:, 0] += mass_beneath_zero(lattice, transforms)
     masses[:, -1] += 1 - masses.sum(axis=1)
     return masses_transform(
         spectrum, line.total(spectrum.step * np.arange(masses.shape[1])), masses

@@ -28,7 +28,12 @@ from cedant.core.engine.collective.part import Part
 from cedant.core.engine.collective.transform import Spectrum
 from cedant.core.engine.lattice import Complexes, LatticeTooLargeError
 from cedant.core.engine.tower._memory import Memory
-from cedant.core.engine.tower._rounding import lattice_for, masses_transform, point_transform
+from cedant.core.engine.tower._rounding import (
+    BENEATH_ZERO,
+    lattice_for,
+    masses_transform,
+    point_transform,
+)
 from cedant.core.engine.tower._slice import Rows, SliceClaims
 from cedant.core.engine.tower.costs import NOTHING, Slice
 
@@ -39,8 +44,6 @@ _MAX_WORK = 2**31
 # Where the lower slices' cost spans fewer steps than the first number, it is worked out once, on
 # about the second. Its rounding then adds a thousandth of the variance that the step would.
 _FEW_STEPS, _OWN_STEPS = 32, 1024
-# Sharpening puts a little mass beneath zero, and less by a factor of 16 at each further step.
-_BENEATH_ZERO = 12
 
 _Value = TypeVar("_Value")
 
@@ -104,15 +107,13 @@ class Tower:
         capped = self._part.with_cap(slices[-1].end)
         steps = memory.get((capped, slices), lambda: most_cost([capped], slices)) / spectrum.step
         finer = 2 ** math.floor(math.log2(_OWN_STEPS / steps)) if steps < _FEW_STEPS else 1
-        lattice = lattice_for(steps * finer + _BENEATH_ZERO)
+        lattice = lattice_for(steps * finer + BENEATH_ZERO)
         if finer == 1 and 2 * lattice.size > spectrum.lattice.size:
             return self._up_to(slices, setting)
         own = Spectrum(lattice, spectrum.step / finer, spectrum.sharpened and finer == 1)
         compute = partial(self._up_to, slices, setting._replace(spectrum=own), trimmed=False)
         beneath = memory.get((own, self._part, self._scales, slices), compute)
-        points = (
-            np.arange(lattice.size, dtype=float) + _BENEATH_ZERO
-        ) % lattice.size - _BENEATH_ZERO
+        points = (np.arange(lattice.size, dtype=float) + BENEATH_ZERO) % lattice.size - BENEATH_ZERO
         amounts = own.step * (points if own.sharpened else np.maximum(points, 0))
         return Rows(
             *(

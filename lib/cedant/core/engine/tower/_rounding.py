@@ -16,6 +16,9 @@ _WEIGHTS = {points.size: np.linalg.inv(np.vander(points)) for points in (_LINEAR
 SPARE_STEPS = 4
 """The last points of a tilted lattice feel the amounts that were cut down to its end."""
 
+BENEATH_ZERO = 12
+"""Sharpening puts a little mass beneath zero, and 16 times less at each further step."""
+
 
 def lattice_for(high: float, reach: float = math.inf) -> Lattice:
     """A lattice from zero for amounts up to `high`, valid as far as `reach`; both in steps."""
@@ -48,6 +51,12 @@ def masses_of(lattice: Lattice, transforms: Complexes) -> Floats:
     """`Lattice.invert` along the last axis, for a lattice that starts at zero."""
     steps = np.arange(lattice.last + 1)
     return fft.irfft(transforms, lattice.size)[..., : steps.size] * np.exp(lattice.tilt * steps)
+
+
+def mass_beneath_zero(lattice: Lattice, transforms: Complexes) -> Floats:
+    """What sharpening has put at the far end of a tilted lattice's circle."""
+    steps = np.arange(-BENEATH_ZERO, 0)
+    return fft.irfft(transforms, lattice.size)[..., steps] @ np.exp(lattice.tilt * steps)
 
 
 def _shared(spectrum: Spectrum, amounts: Floats) -> tuple[Integers, Floats]:

@@ -2,7 +2,7 @@ title: Cedant
 author: the Cedant maintainers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, dist, data, lib, tests, tools, README.md]
+exclude_patterns: [".*", _build, dist, data, lib, tests, tools, README.md, CHANGELOG.md]
 
 execute:
   # The cache would not notice a change in lib/.

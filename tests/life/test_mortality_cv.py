@@ -82,6 +82,13 @@ def test_the_factor_and_the_pandemics_match_a_simulation():
     assert np.abs(np.cumsum(times) / years - net.cdf(totals)).max() < bound
 
 
+def test_a_list_that_would_take_too_long_is_refused():
+    rng = np.random.default_rng(3)
+    lives = LifePortfolio(rng.lognormal(12, 1, 100_000), rng.uniform(0.4, 0.6, 100_000))
+    with pytest.raises(InputError, match="Too many lives have high rates"):
+        lives.claims(mortality_cv=0.1)
+
+
 @pytest.mark.parametrize("cv", [-0.1, 0.6, np.nan, "high"])
 def test_a_spread_outside_the_range_is_refused(cv):
     with pytest.raises(InputError, match="mortality_cv must be"):

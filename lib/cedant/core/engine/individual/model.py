@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cedant.core import TOLERANCE, Distribution
+from cedant.core import TOLERANCE, Distribution, InputError
 from cedant.core.accuracy import CHECKED_TAIL
 from cedant.core.checks import Floats
 from cedant.core.curve import ROUNDING, Curve
@@ -49,7 +49,13 @@ def law(years: Sequence[Year], tolerance: float = TOLERANCE, from_level: float =
     # A round level may be just the chance of no pandemic. The quantile leaps there, and so cannot
     # settle, but it can a little lower.
     levels = max(from_level - CHECKED_TAIL / math.e, 0), 1
-    return solve(_Mixture(years, tolerance, from_level), tolerance, levels)
+    try:
+        return solve(_Mixture(years, tolerance, from_level), tolerance, levels)
+    except LatticeTooLargeError:
+        raise InputError(
+            "The claims distribution needs more points than the engine can hold. "
+            "Lower mortality_cv, or ask for a looser tolerance."
+        ) from None
 
 
 class _Mixture(Model):
@@ -182,7 +188,7 @@ class _Mixture(Model):
     def _error_allowed(self) -> float:
         """The tolerance of the least quantile that is made of more than a few claims."""
         amounts, rates, variances = _without_giants(self._mildest.claims())
-        least = self._least_checked(rates @ amounts, math.sqrt(variances @ amounts**2))
+        least = self._least_checked(float(rates @ amounts), math.sqrt(variances @ amounts**2))
         if 2 * least < rates @ amounts:  # A heavy tail makes the normal law far too cautious.
             least = max(least, lower_bound(amounts, rates))
         return self._tolerance * max(least, 4 * math.sqrt(rates @ amounts**2 / rates.sum()))

@@ -26,7 +26,7 @@ def kernel(gaps: Floats, width: float, sigma: float = 0.0) -> Floats:
     """The kernel of this `width`, convolved with a normal density of this `sigma`."""
     variance = width**2 + sigma**2
     squares = np.minimum(gaps**2 / variance, 200)
-    values = polynomial.polyval(squares, _factor(width**2 / variance))
+    values = np.asarray(polynomial.polyval(squares, _factor(width**2 / variance)), dtype=float)
     return values * np.exp(-squares / 2) / math.sqrt(2 * math.pi * variance)
 
 

@@ -32,7 +32,8 @@ def open_report(name: str, namespace: Mapping[str, Any]) -> "Report":
     """Run the study `name` on the parameters in a notebook's `namespace`, its ``globals()``.
 
     If they name no data, the study's example is used. The `cedant.display.Report` that is
-    returned holds the result, and shows its parts.
+    returned holds the result, and shows its parts. Under ``cedant run`` nothing is computed here:
+    the report is on the result that the command has just stored.
     """
     from cedant.display import Report
 

@@ -60,6 +60,8 @@ class Study:
         leaves out what must be left out, and computes nothing: ``cedant check`` stops here.
     compute
         Takes the scenario and the reading's `data`. It opens no file.
+    layout
+        The titles and headings of its tables.
     main_keys
         The few keys that a newcomer should look at, such as ``confidence``, or ``lines.loading``
         for a key of every line. The first is the one that names the reader's main file.

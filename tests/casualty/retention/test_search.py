@@ -10,7 +10,7 @@ from scipy import stats
 from cedant import CasualtyPortfolio, CommonShock, Line
 from cedant.casualty import Economics, cost_curve, optimal_retentions
 from cedant.casualty.retention.costs import Costs
-from cedant.casualty.retention.search import ROUGH, Path
+from cedant.casualty.retention.search import ROUGH_TOLERANCE, SearchPath
 
 ECONOMICS = [Economics(), Economics(cost_of_capital=0.08), Economics(volatility_loading=0.1)]
 
@@ -30,16 +30,18 @@ def drawn(seed):
         loading=10 ** random.uniform(-1.4, -0.2),
     )
     confidence = random.choice([0.95, 0.99, 0.995, 0.999])
-    return Costs(line, confidence, ECONOMICS[seed % 3], ROUGH), 10 ** random.uniform(0, 2.5)
+    costs = Costs(line, confidence, ECONOMICS[seed % 3], ROUGH_TOLERANCE)
+    return costs, 10 ** random.uniform(0, 2.5)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_few_steps_find_what_every_step_would(seed):
     costs, start = drawn(seed)
-    (retention,), _ = Path(costs, [start], 0, per_doubling=1, tie=ROUGH / 10).minima()[0]
+    path = SearchPath(costs, [start], 0, per_doubling=1, tie=ROUGH_TOLERANCE / 10)
+    (retention,), _ = path.minima()[0]
     tried = costs.evaluations
     every = [costs.total(np.array([each])) for each in [0, *np.geomspace(0.1, 1e4, 50), math.inf]]
-    assert costs.total(np.array([retention])) <= min(every) + ROUGH * abs(min(every))
+    assert costs.total(np.array([retention])) <= min(every) + ROUGH_TOLERANCE * abs(min(every))
     assert tried < 30
 
 
@@ -47,7 +49,7 @@ def test_the_bottom_of_a_corner_is_found():
     # The 99% quantile is four small claims, until two and a large one cost more, from 2 upwards.
     line = Line(1, [1] * 19 + [30], loading=0.3)
     costs = Costs(line, 0.99, Economics(cost_of_capital=0.05), 1e-4)
-    (retention,), cost = Path(costs, [5], 0, per_doubling=2).minima()[0]
+    (retention,), cost = SearchPath(costs, [5], 0, per_doubling=2).minima()[0]
     assert retention == pytest.approx(2, rel=5e-3)
     assert cost == pytest.approx(0.05 * (4 - 1.05) + 0.3 * 0.05 * 28, rel=1e-4)
 

@@ -7,6 +7,11 @@
 4. `optimum` and `joint`: the best retention for one line, and for several.
 5. `allocation`: each line's share of the capital.
 
-A retention passes from `optimum` or `joint` to `search`, to `costs`, and so to the engine. On the
-way it is ``retentions``, an array with one amount for each line: infinite for no reinsurance.
+A retention passes from `optimum` or `joint` to `search`, and so to `costs`. On the way it is
+``retentions``, an array with one amount for each line: infinite for no reinsurance. Within a search
+it is also a ``position``, which `search.SearchPath.at` turns into that array.
+
+`costs` gives it to `cedant.casualty.model.portfolio.parts_of`, which makes each line a ``Part``
+with its retention as the ``cap``. `cedant.core.engine.collective.law` takes those, and returns the
+quantile of their total.
 """

@@ -24,7 +24,7 @@ from cedant.core import TOLERANCE, Accuracy, InputError
 from cedant.core.checks import Floats, number
 from cedant.core.engine.collective import cumulants, law
 
-CONFIDENCE = 0.995
+CONFIDENCE = 0.995  # one year in 200, as under Solvency II
 ECONOMICS = Economics()
 # A retention counts as above a quantile by this ratio, which no tolerance of a search reaches.
 _CLEARLY = 1.01
@@ -77,9 +77,14 @@ class Evaluation:
 
 @dataclass(frozen=True, eq=False)
 class CostCurve:
-    """Arrays with an entry for each retention, named as in `Evaluation`.
+    """Arrays with an entry for each retention.
 
-    `retention` has a column for each line if there are several.
+    Attributes
+    ----------
+    retention
+        It has a column for each line if there are several.
+    mean, std, var, surplus, profit, reinsurance_cost, total_cost
+        As in `Evaluation`.
     """
 
     retention: Floats
@@ -92,8 +97,8 @@ class CostCurve:
     total_cost: Floats
 
 
-class Outline(NamedTuple):
-    """What the moments alone say of some retentions: all that their cost needs but the quantile."""
+class MomentsAndLoading(NamedTuple):
+    """All that the cost of some retentions needs but the quantile. These have closed forms."""
 
     mean: float
     std: float
@@ -104,7 +109,14 @@ class Outline(NamedTuple):
 class Costs:
     """The cost of any retentions for one company, on one set of terms. It remembers each.
 
-    The arguments are those of `evaluate`. Every method takes an array of `retentions`.
+    The arguments are those of `evaluate`. `retentions` is an array with one amount for each line.
+
+    Attributes
+    ----------
+    gross
+        The retentions that buy no reinsurance, all infinite.
+    evaluations
+        How many quantiles have been asked for, each counted once.
     """
 
     def __init__(
@@ -127,10 +139,10 @@ class Costs:
                     "cost. Give the severity a policy limit, or a lighter tail."
                 )
         self.evaluations = 0
-        self._outlines: dict[tuple[float, ...], Outline] = {}
+        self._moments: dict[tuple[float, ...], MomentsAndLoading] = {}
         self._quantiles: dict[tuple[float, ...], law.Quantile] = {}
         self._evaluated: dict[tuple[float, ...], Evaluation] = {}
-        self._unbound: list[tuple[Floats, law.Quantile]] = []
+        self._reusable: list[tuple[Floats, law.Quantile]] = []
 
     def with_tolerance(self, tolerance: float) -> "Costs":
         """The same company and terms, costed more or less finely."""
@@ -138,24 +150,24 @@ class Costs:
 
     def total(self, retentions: Floats) -> float:
         """The profit (3.18) plus the reinsurers' loadings."""
-        outline = self.outline(retentions)
-        if outline.std == math.inf and self.economics.cost_of_volatility:
+        moments = self.moments(retentions)
+        if moments.std == math.inf and self.economics.cost_of_volatility:
             return math.inf
-        return self.given(outline, self.var(retentions))
+        return self.total_given(moments, self.var(retentions))
 
-    def given(self, outline: Outline, var: float) -> float:
-        """The total cost of retentions with this `outline`, if their quantile were `var`."""
-        return self.economics.charge(var - outline.mean, outline.std) + outline.reinsurance_cost
+    def total_given(self, moments: MomentsAndLoading, var: float) -> float:
+        """The total cost of retentions with these `moments`, if their quantile were `var`."""
+        return self.economics.charge(var - moments.mean, moments.std) + moments.reinsurance_cost
 
-    def outline(self, retentions: Floats) -> Outline:
+    def moments(self, retentions: Floats) -> MomentsAndLoading:
         """The moments of net claims and the reinsurers' loadings, which need no lattice."""
         key = tuple(retentions.tolist())
-        if key not in self._outlines:
+        if key not in self._moments:
             parts = parts_of(self.portfolio, retentions)
-            moments = cumulants.moments(parts)
+            net = cumulants.moments(parts)
             loading = float(self.loadings @ [cumulants.ceded_mean(part) for part in parts])
-            self._outlines[key] = Outline(moments.mean, moments.std, moments.skew, loading)
-        return self._outlines[key]
+            self._moments[key] = MomentsAndLoading(net.mean, net.std, net.skew, loading)
+        return self._moments[key]
 
     def var(self, retentions: Floats) -> float:
         """The value at risk: the quantile of net claims at the confidence level."""
@@ -165,7 +177,7 @@ class Costs:
         """The value at risk, with its error."""
         key = tuple(retentions.tolist())
         if key not in self._quantiles:
-            self._quantiles[key] = self._shared(retentions) or self._computed(retentions)
+            self._quantiles[key] = self._reused(retentions) or self._computed(retentions)
             self.evaluations += 1
         return self._quantiles[key]
 
@@ -197,19 +209,19 @@ class Costs:
         return self._evaluated[key]
 
     def _computed(self, retentions: Floats) -> law.Quantile:
-        parts, mean = parts_of(self.portfolio, retentions), self.outline(retentions).mean
+        parts, mean = parts_of(self.portfolio, retentions), self.moments(retentions).mean
         found = law.quantile(parts, self.confidence, mean, self.tolerance)
         if (retentions > _CLEARLY * found.amount).any():
-            self._unbound.append((retentions.copy(), found))
+            self._reusable.append((retentions.copy(), found))
         return found
 
-    def _shared(self, retentions: Floats) -> law.Quantile | None:
+    def _reused(self, retentions: Floats) -> law.Quantile | None:
         """A known quantile that is also this one.
 
         A claim above the quantile carries its year past it, so it is the same for every retention
         above it.
         """
-        for others, found in self._unbound:
+        for others, found in self._reusable:
             beyond = np.minimum(others, retentions) > _CLEARLY * found.amount
             if (beyond | (others == retentions)).all():
                 return found
@@ -271,7 +283,7 @@ def cost_curve(
     """
     costs = Costs(company, confidence, economics, tolerance)
     rows = cap_rows(costs.portfolio, retentions)
-    mean, std, _, loading = np.array([costs.outline(row) for row in rows]).T
+    mean, std, _, loading = np.array([costs.moments(row) for row in rows]).T
     var = np.array([costs.var(row) for row in rows])
     warn_if_short(max(costs.quantile(row).error for row in rows), costs.tolerance)
     profit = economics.profit(mean, var, std)

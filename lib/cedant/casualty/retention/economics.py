@@ -93,7 +93,7 @@ class Economics:
         return self.risk_free_rate * self.non_admitted_assets / self._divisor
 
     def charge(self, capital: Any, std: Any) -> Any:
-        """`profit` without its checks, where `capital` is the quantile less the mean."""
+        """`profit` without its checks, from `capital` (the quantile less the mean) and `std`."""
         # An infinite spread costs nothing when nothing is charged for it.
         volatility = self.cost_of_volatility and self.cost_of_volatility * std
         return self.cost_of_funding * capital + volatility + self.cost_of_idle_assets

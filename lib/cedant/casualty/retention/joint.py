@@ -19,13 +19,13 @@ from cedant.casualty.retention.economics import Economics
 from cedant.casualty.retention.optimum import OTHER_MINIMA
 from cedant.casualty.retention.search import (
     CLOSE_STEPS,
-    ROUGH,
+    ROUGH_TOLERANCE,
     JointMinimum,
-    Path,
+    SearchPath,
     claim_sizes,
     with_retention,
 )
-from cedant.casualty.retention.valleys import above
+from cedant.casualty.retention.valleys import with_margin
 from cedant.core import TOLERANCE
 from cedant.core.checks import Floats
 from cedant.core.engine.collective import cumulants
@@ -105,7 +105,7 @@ def optimal_retentions(
     from tqdm import tqdm
 
     fine = Costs(company, confidence, economics, tolerance)
-    rough = fine.with_tolerance(max(fine.tolerance, ROUGH))
+    rough = fine.with_tolerance(max(fine.tolerance, ROUGH_TOLERANCE))
     stages = [*_stand_in(rough), rough]
     given = [caps_of(fine.portfolio, start) for start in starts]
     found = origins = _distinct([*_origins(stages[0]), *given])
@@ -139,7 +139,7 @@ def _stand_in(costs: Costs) -> list[Costs]:
     if not any(part.sigma and part.count for part in parts):
         return []
     lines = [replace(line, severity_cv=0) for line in costs.portfolio.lines]
-    lost = costs.outline(usual).std ** 2 - CasualtyPortfolio(lines).cumulants(usual)[1]
+    lost = costs.moments(usual).std ** 2 - CasualtyPortfolio(lines).cumulants(usual)[1]
     extra = math.sqrt(max(lost, 0)) / math.hypot(*map(cumulants.retained_mean, parts))
     cvs = np.minimum(np.hypot([line.count_cv for line in lines], extra), _LARGEST_COUNT_CV)
     lines = [replace(line, count_cv=cv) for line, cv in zip(lines, cvs, strict=True)]
@@ -148,11 +148,11 @@ def _stand_in(costs: Costs) -> list[Costs]:
 
 def _origins(costs: Costs) -> list[Floats]:
     """Each dip among retentions in proportion to the loadings, and the least reinsurance."""
-    together = Path(costs, costs.gross, range(costs.gross.size), per_doubling=2)
+    together = SearchPath(costs, costs.gross, range(costs.gross.size), per_doubling=2)
     dips = [np.array(each.retentions) for each in together.minima(OTHER_MINIMA)]
     # Where volatility is charged for, an infinite variance must be reinsured.
     alone = np.where(np.eye(costs.gross.size), math.inf, 0)
-    unbounded = [costs.given(costs.outline(each), 0) == math.inf for each in alone]
+    unbounded = [costs.total_given(costs.moments(each), 0) == math.inf for each in alone]
     return [*dips, np.where(unbounded, dips[0], math.inf)]
 
 
@@ -173,7 +173,7 @@ def _explore(costs: Costs, retentions: Floats, tie: float, known: list[Floats]) 
     """
     lines, unmoved = retentions.size, 0
     for turn in range(_MAX_SWEEPS * lines):
-        found = Path(costs, retentions, turn % lines, per_doubling=1, tie=tie).minima()
+        found = SearchPath(costs, retentions, turn % lines, per_doubling=1, tie=tie).minima()
         best = np.array(found[0].retentions)
         retentions, unmoved = best, unmoved + 1 if _same(best, retentions) else 1
         if unmoved == lines or any(_same(retentions, each) for each in known):
@@ -189,17 +189,17 @@ def _descend(costs: Costs, retentions: Floats) -> tuple[Floats, bool]:
         # Lines with few claims can each be stuck on a ridge that they could descend together.
         for moving in [*reinsured, *[reinsured] * (reinsured.size > 1)]:
             # After the first sweep little is left, and short steps spare a probe.
-            bottom = Path(costs, retentions, moving, CLOSE_STEPS if sweep else 6).bottom()
-            if above(bottom.total_cost, costs.tolerance / 10) < costs.total(retentions):
+            bottom = SearchPath(costs, retentions, moving, CLOSE_STEPS if sweep else 6).bottom()
+            if with_margin(bottom.total_cost, costs.tolerance / 10) < costs.total(retentions):
                 retentions = min(retentions, np.array(bottom.retentions), key=costs.total)
-        if settled := before <= above(costs.total(retentions), costs.tolerance):
+        if settled := before <= with_margin(costs.total(retentions), costs.tolerance):
             break
     return _without_idle_cover(costs, retentions), settled
 
 
 def _without_idle_cover(costs: Costs, retentions: Floats) -> Floats:
     """Drop the reinsurance that saves less than the tolerance."""
-    ceiling = above(costs.total(retentions), costs.tolerance)
+    ceiling = with_margin(costs.total(retentions), costs.tolerance)
     for line in range(retentions.size):
         bare = with_retention(retentions, line, math.inf)
         if costs.total(bare) <= ceiling:

@@ -9,17 +9,17 @@ from cedant.casualty.model.line import Line
 from cedant.casualty.model.portfolio import CasualtyPortfolio, warn_if_short
 from cedant.casualty.retention.costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty.retention.economics import Economics
-from cedant.casualty.retention.search import CLOSE_STEPS, JointMinimum, Path
-from cedant.casualty.retention.valleys import above
+from cedant.casualty.retention.search import CLOSE_STEPS, JointMinimum, SearchPath
+from cedant.casualty.retention.valleys import with_margin
 from cedant.core import TOLERANCE, InputError
 from cedant.core.checks import Floats, number
 
-OTHER_MINIMA = 1.0  # those that cost up to this much more are reported
-_ROUGH = 1e-3  # from this tolerance, the steps are twice as long
+OTHER_MINIMA = 1.0  # those that cost up to 100% more than the best are reported
+_COARSE_SCAN_FROM = 1e-3  # from this tolerance, the steps are twice as long
 
 
 class Minimum(NamedTuple):
-    """A retention that costs less than its neighbours."""
+    """A `retention` whose `total_cost` is less than that of its neighbours."""
 
     retention: float
     total_cost: float
@@ -99,7 +99,7 @@ def optimal_retention(
         retention=best.retentions[0],
         total_cost=best.total_cost,
         gross_cost=costs.total(costs.gross),
-        near_best=Path(costs, best.retentions, 0, per_doubling=4).within(margin),
+        near_best=SearchPath(costs, best.retentions, 0, per_doubling=4).within(margin),
         other_minima=tuple(Minimum(each.retentions[0], each.total_cost) for each in others),
         converged=error <= costs.tolerance,
         evaluations=costs.evaluations,
@@ -108,9 +108,10 @@ def optimal_retention(
 
 def one_line_minima(costs: Costs) -> list[JointMinimum]:
     """The least cost for a company of one line, and then the other minima worth reporting."""
-    path = Path(costs, costs.gross, 0, per_doubling=6 if costs.tolerance < _ROUGH else 3)
+    per_doubling = 6 if costs.tolerance < _COARSE_SCAN_FROM else 3
+    path = SearchPath(costs, costs.gross, 0, per_doubling)
     found = [_closer(costs, np.array(each.retentions)) for each in path.minima(OTHER_MINIMA)]
-    ceiling = above(costs.total(found[0]), OTHER_MINIMA)
+    ceiling = with_margin(costs.total(found[0]), OTHER_MINIMA)
     minima = [JointMinimum(tuple(each.tolist()), costs.total(each)) for each in found]
     return [each for each in minima if each.total_cost <= ceiling]
 
@@ -119,5 +120,5 @@ def _closer(costs: Costs, retentions: Floats) -> Floats:
     """A minimum found again in short steps, so that it does not depend on where the scan fell."""
     if not 0 < retentions[0] < np.inf:
         return retentions
-    closer = np.array(Path(costs, retentions, 0, CLOSE_STEPS).bottom().retentions)
+    closer = np.array(SearchPath(costs, retentions, 0, CLOSE_STEPS).bottom().retentions)
     return min(closer, retentions, key=costs.total)

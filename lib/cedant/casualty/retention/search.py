@@ -2,7 +2,7 @@
 
 The cost can have several minima, at amounts that differ by orders of magnitude. So the search
 steps outwards in even ratios, passes over the steps that the moments alone rule out, and then
-finds the bottom of each dip.
+finds the bottom of each valley. A dip is the lowest of the steps that lie in a valley.
 """
 
 import math
@@ -16,13 +16,13 @@ from scipy import special
 from cedant.casualty.model.portfolio import CasualtyPortfolio, parts_of
 from cedant.casualty.retention import valleys
 from cedant.casualty.retention.costs import Costs
-from cedant.casualty.retention.valleys import above
+from cedant.casualty.retention.valleys import with_margin
 from cedant.core.checks import Floats
 
-ROUGH = 2e-3
+ROUGH_TOLERANCE = 2e-3
 """The tolerance at which to look for valleys: a fifth of the 1% by which choices are told apart."""
 
-ROUGH_TIE = ROUGH / 10
+ROUGH_TIE = ROUGH_TOLERANCE / 10
 """Rough costs are seldom out by as much as this, so only a smaller saving counts as none."""
 
 CLOSE_STEPS = 24
@@ -35,11 +35,11 @@ _LEAST_LOADING = 1e-3  # stands for a loading of zero, which no ratio could move
 # Two judgements, which the tests check against the cost at every step. Capital may fall this many
 # times as fast as its skewness suggests; and steps that double the retention may miss the bottom
 # of a valley by this share of its cost.
-_OPTIMISM, _MISSED = 1.5, 0.25
+_SAFETY_FACTOR, _MISSED = 1.5, 0.25
 
 
 class JointMinimum(NamedTuple):
-    """Retentions, one for each line, that no small change improves."""
+    """`retentions`, one for each line, whose `total_cost` no small change improves."""
 
     retentions: tuple[float, ...]
     total_cost: float
@@ -53,7 +53,7 @@ class ClaimSizes(NamedTuple):
     most: Floats
 
 
-class Path:
+class SearchPath:
     """Retentions in which some lines move by a common factor, and the others stay.
 
     A position on the path is a number of steps from its start. Minus infinity cedes all of the
@@ -113,7 +113,7 @@ class Path:
         positions, values = zip(*sorted(tried.items()), strict=True)
         gross, found = tried.get(math.inf, math.inf), []
         for index in valleys.dips(values, self._tie):
-            if values[index] > above(min(values), margin + _MISSED / self._per_doubling):
+            if values[index] > with_margin(min(values), margin + _MISSED / self._per_doubling):
                 continue
             best = self.bottom(positions[index])
             # An interpolated cost is too rough to settle a tie.
@@ -140,7 +140,7 @@ class Path:
 
         line = self._moving[0]
         centre = {0: -math.inf, math.inf: math.inf}.get(self._held[line], 0)
-        ceiling = above(self.cost(centre), margin)
+        ceiling = with_margin(self.cost(centre), margin)
 
         def edge(direction: int) -> float:
             inside = centre
@@ -164,14 +164,14 @@ class Path:
         for direction, bounds in ((-1, self._bounds_beneath), (1, self._bounds_above)):
             last, falling = 0.0, True
             for step in self._beyond(0, direction):
-                ceiling = above(min(tried.values()), margin + self._tie)
+                ceiling = with_margin(min(tried.values()), margin + self._tie)
                 here, onwards = bounds(step, last)
                 if falling or here <= ceiling:
                     tried[step] = self.cost(step)
-                    last, falling = step, above(tried[step], self._tie) < tried[last]
+                    last, falling = step, with_margin(tried[step], self._tie) < tried[last]
                 elif onwards > ceiling:
                     break
-                if direction > 0 and self._is_spent(last):
+                if direction > 0 and self._cedes_too_little(last):
                     tried[math.inf] = self.cost(math.inf)
                     break
         return tried
@@ -182,8 +182,9 @@ class Path:
         Neither the quantile nor the standard deviation falls as a retention rises.
         """
         var = self.costs.var(self.at(last))
-        here, end = (self.costs.outline(self.at(each)) for each in (step, math.inf))
-        return self.costs.given(here, var), self.costs.given(end._replace(std=here.std), var)
+        here, end = (self.costs.moments(self.at(each)) for each in (step, math.inf))
+        end = end._replace(std=here.std)
+        return self.costs.total_given(here, var), self.costs.total_given(end, var)
 
     def _bounds_beneath(self, step: float, last: float) -> tuple[float, float]:
         """The least likely cost at a `step` beneath the `last` that was tried, and at any beyond.
@@ -191,21 +192,23 @@ class Path:
         By the normal power approximation, capital exceeds the normal law's in proportion to the
         standard deviation and the skewness.
         """
-        here, known, end = (self.costs.outline(self.at(each)) for each in (step, last, -math.inf))
-        onwards = self.costs.given(end._replace(reinsurance_cost=here.reinsurance_cost), end.mean)
+        here, known, end = (self.costs.moments(self.at(each)) for each in (step, last, -math.inf))
+        end = end._replace(reinsurance_cost=here.reinsurance_cost)
+        onwards = self.costs.total_given(end, end.mean)
         capital = self.costs.var(self.at(last)) - known.mean
         # The approximation fails where one claim could use up the capital.
         if self.at(last)[self._moving].max() > capital or not 0 < known.skew * here.std < math.inf:
             return -math.inf, onwards
         normal, score = special.ndtri(self.costs.confidence), capital / known.std
         score = min(score, normal + (score - normal) * here.skew / known.skew)
-        capital -= _OPTIMISM * (capital - score * here.std)
-        return self.costs.given(here, here.mean + capital), onwards
+        capital -= _SAFETY_FACTOR * (capital - score * here.std)
+        return self.costs.total_given(here, here.mean + capital), onwards
 
-    def _is_spent(self, position: float) -> bool:
+    def _cedes_too_little(self, position: float) -> bool:
         """Whether so little is ceded at a `position` that no higher one can save a tie."""
-        here, end = (self.costs.outline(self.at(each)) for each in (position, math.inf))
-        to_save = self.costs.given(here, 0) - self.costs.given(end._replace(std=here.std), 0)
+        here, end = (self.costs.moments(self.at(each)) for each in (position, math.inf))
+        end = end._replace(std=here.std)
+        to_save = self.costs.total_given(here, 0) - self.costs.total_given(end, 0)
         return to_save <= self._tie * abs(self.cost(position))
 
     def _beyond(self, position: float, direction: int) -> Iterator[float]:

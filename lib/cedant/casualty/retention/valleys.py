@@ -9,11 +9,11 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-_GOLDEN = (3 - math.sqrt(5)) / 2
+_GOLDEN = (3 - math.sqrt(5)) / 2  # the shorter part of the golden section
 _MAX_PROBES = 30  # golden sections then leave a millionth of a step
 
 
-def above(cost: float, margin: float) -> float:
+def with_margin(cost: float, margin: float) -> float:
     """A `cost`, raised by a `margin` of its size."""
     return cost + margin * abs(cost) if margin else cost
 
@@ -24,11 +24,11 @@ def dips(values: Sequence[float], tie: float) -> list[int]:
     for index, value in enumerate(values):
         if ridge is not None:
             ridge = max(ridge, value)
-            if above(value, tie) < ridge:
+            if with_margin(value, tie) < ridge:
                 lowest, ridge = index, None
         elif value <= values[lowest]:
             lowest = index
-        elif value > above(values[lowest], tie):
+        elif value > with_margin(values[lowest], tie):
             found.append(lowest)
             ridge = value
     return found if ridge is not None else [*found, lowest]

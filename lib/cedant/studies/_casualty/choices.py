@@ -18,11 +18,11 @@ from cedant.casualty import (
 from cedant.casualty.retention.costs import Costs
 from cedant.casualty.retention.optimum import one_line_minima
 from cedant.casualty.retention.search import claim_sizes, with_retention
-from cedant.casualty.retention.valleys import above
+from cedant.casualty.retention.valleys import with_margin
 from cedant.core import InputError
 from cedant.core.checks import Floats
 
-_ROUND = (1, 2.5, 5)
+_ROUND_DIGITS = (1, 2.5, 5)  # three to each power of ten, about evenly spaced in ratio
 
 
 def minima(costs: Costs) -> list[JointMinimum]:
@@ -48,7 +48,8 @@ def best_offered(costs: Costs, best: Floats, offered: Sequence[float]) -> Floats
             chosen = min([chosen, *others], key=costs.total)
     # A line that is best without cover is not given some that saves nothing.
     bare = np.where(np.isinf(best), math.inf, chosen)
-    return bare if costs.total(bare) <= above(costs.total(chosen), costs.tolerance) else chosen
+    ceiling = with_margin(costs.total(chosen), costs.tolerance)
+    return bare if costs.total(bare) <= ceiling else chosen
 
 
 def closed_form(costs: Costs) -> tuple[Floats, str]:
@@ -77,7 +78,7 @@ def centres(costs: Costs, best: Floats) -> Floats:
 def round_retentions(low: float, high: float) -> list[float]:
     """The amounts such as 100, 250 and 500 that lie from `low` to `high`."""
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    amounts = [float(f"{digit}e{power}") for power in powers for digit in _ROUND]
+    amounts = [float(f"{digit}e{power}") for power in powers for digit in _ROUND_DIGITS]
     return [amount for amount in amounts if low <= amount <= high]
 
 

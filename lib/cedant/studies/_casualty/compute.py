@@ -25,33 +25,35 @@ def compute(scenario: CasualtyScenario, lines: ModelledLines) -> Findings:
     company = lines.company
     economics = Economics(**dict(scenario.economics), cost_of_capital=scenario.cost_of_capital)
     costs = Costs(company, scenario.confidence, economics, _SEARCH_TOLERANCE)
-    exact = costs.with_tolerance(TOLERANCE)
+    fine = costs.with_tolerance(TOLERANCE)
 
     announce("Searching for the best retentions")
     minima = choices.minima(costs)
     best = np.array(minima[0].retentions)
     centres = choices.centres(costs, best)
+    # The round retentions on offer by default lie within a factor of ten of the best.
     low, high = centres.min() / 10, centres.max() * 10
     offered = scenario.retentions or choices.round_retentions(low, high)
     closed_form, equation = choices.closed_form(costs)
+    # "exact" is the best under the true law of claims, as against the closed form's normal one.
     chosen = {
         "exact": best,
         "offered": choices.best_offered(costs, best, offered),
         "closed_form": closed_form,
         "no_reinsurance": costs.gross,
     }
-    outcomes = {name: exact.evaluation(retentions) for name, retentions in chosen.items()}
+    outcomes = {name: fine.evaluation(retentions) for name, retentions in chosen.items()}
     outcome = outcomes["exact"]
     rate = _cost_of_capital(economics, outcome)
-    sliding = scenario.retentions or round_choices(low, high, rate)
+    on_sliders = scenario.retentions or round_choices(low, high, rate)
 
     found = {
-        "retentions": tables.retentions(exact, offered),
+        "retentions": tables.retentions(fine, offered),
         "best_retentions": tables.best_retentions(costs, chosen),
         "choices": tables.choices(outcomes),
         "cost_curve": tables.cost_curve(costs, minima),
         "other_minima": tables.other_minima(costs, minima),
-        "what_if": what_if(exact, best, rate, sliding),
+        "what_if": what_if(fine, best, rate, on_sliders),
         **lines.tables(),
         "sensitivity": uncertainty.sensitivity(costs, lines, best, outcome.total_cost),
         "bootstrap": uncertainty.bootstrap(costs, lines, best),

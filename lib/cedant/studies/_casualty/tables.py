@@ -15,7 +15,7 @@ from cedant.casualty import (
     allocate_capital,
 )
 from cedant.casualty.retention.costs import Costs
-from cedant.casualty.retention.search import ROUGH, Path, with_retention
+from cedant.casualty.retention.search import ROUGH_TOLERANCE, SearchPath, with_retention
 from cedant.core import normal_ppf
 from cedant.core.checks import Floats
 from cedant.studies._casualty.choices import centres, minima
@@ -28,10 +28,10 @@ _NEAR = 0.01  # how much more than the best a retention in the quoted range may 
 _CURVE_POINTS, _CURVE_REACH, _PAST_A_MINIMUM = 40, 20, 3
 
 
-def retentions(exact: Costs, offered: Sequence[float]) -> pd.DataFrame:
+def retentions(costs: Costs, offered: Sequence[float]) -> pd.DataFrame:
     """The figures when every line has the same one of the `offered` retentions."""
     return pd.DataFrame(
-        {"retention": retention} | _figures(exact.evaluation(np.full(exact.gross.size, retention)))
+        {"retention": retention} | _figures(costs.evaluation(np.full(costs.gross.size, retention)))
         for retention in tracked(offered, "Costing retentions")
     )
 
@@ -39,7 +39,7 @@ def retentions(exact: Costs, offered: Sequence[float]) -> pd.DataFrame:
 def best_retentions(costs: Costs, chosen: Mapping[str, Floats]) -> pd.DataFrame:
     """Each line's retention under each choice, and how far the best can move at little cost."""
     best = chosen["exact"]
-    paths = [Path(costs, best, line, per_doubling=2) for line in range(best.size)]
+    paths = [SearchPath(costs, best, line, per_doubling=2) for line in range(best.size)]
     low, high = np.transpose([path.within(_NEAR) for path in paths])
     return pd.DataFrame(
         {
@@ -69,21 +69,21 @@ def choices(outcomes: Mapping[str, Evaluation]) -> pd.DataFrame:
 
 def cost_curve(costs: Costs, found: Sequence[JointMinimum]) -> pd.DataFrame:
     """The cost as each line's retention moves, with the other lines at their best."""
-    rough, best, rows = costs.with_tolerance(ROUGH), np.array(found[0].retentions), []
+    rough, best, rows = costs.with_tolerance(ROUGH_TOLERANCE), np.array(found[0].retentions), []
     for line, name in enumerate(tracked(costs.portfolio.names, "Drawing the cost")):
         dips = [each.retentions[line] for each in found]
         for retention in _curve_grid(centres(costs, best)[line], np.array(dips)):
             moved = with_retention(best, line, retention)
-            outline, total, normal = rough.outline(moved), rough.total(moved), math.nan
-            if outline.std < math.inf:
-                quantile = normal_ppf(costs.confidence, outline.mean, outline.std)
-                normal = rough.given(outline, quantile)
+            moments, total, normal = rough.moments(moved), rough.total(moved), math.nan
+            if moments.std < math.inf:
+                quantile = normal_ppf(costs.confidence, moments.mean, moments.std)
+                normal = rough.total_given(moments, quantile)
             rows.append(
                 {
                     "line": name,
                     "retention": retention,
-                    "profit": total - outline.reinsurance_cost,
-                    "reinsurance_cost": outline.reinsurance_cost,
+                    "profit": total - moments.reinsurance_cost,
+                    "reinsurance_cost": moments.reinsurance_cost,
                     "total_cost": total,
                     "normal_total_cost": normal,
                 }

@@ -8,16 +8,16 @@ import pandas as pd
 
 from cedant.casualty import CasualtyPortfolio
 from cedant.casualty.retention.costs import Costs
-from cedant.casualty.retention.search import ROUGH, ROUGH_TIE, Path
+from cedant.casualty.retention.search import ROUGH_TIE, ROUGH_TOLERANCE, SearchPath
 from cedant.core.checks import Floats
 from cedant.studies.lines import ModelledLines
 
-_LEVELS = {"low": 0.05, "median": 0.5, "high": 0.95}
+_LEVELS = {"low": 0.05, "median": 0.5, "high": 0.95}  # the customary 90% interval
 
 
 def bootstrap(costs: Costs, lines: ModelledLines, best: Floats) -> pd.DataFrame:
     """The spread of the best retentions over resampled listings. It is empty if too few serve."""
-    answers = [_answer(costs, company, best, lines.fitted) for company in lines.resampled()]
+    answers = [_best_for(costs, company, best, lines.fitted) for company in lines.resampled()]
     if 2 * len(answers) <= lines.resamples:
         return pd.DataFrame()
     found, _, extra = zip(*answers, strict=True)
@@ -45,7 +45,7 @@ def sensitivity(
     for line, model, company in lines.alternatives():
         figures[line, model] = math.nan, math.nan, math.nan, "Infinite mean"
         if company:
-            (retention,), least, extra = _answer(costs, company, best, [line])
+            (retention,), least, extra = _best_for(costs, company, best, [line])
             note = "Infinite variance, which needs reinsurance" if extra == math.inf else ""
             figures[line, model] = retention, least, extra, note
     rows = [
@@ -65,14 +65,14 @@ def extra_cost(cost: float, least: float) -> float:
     return (cost - least) / abs(least) if least else math.inf
 
 
-def _answer(
+def _best_for(
     terms: Costs, company: CasualtyPortfolio, best: Floats, moving: Collection[int]
 ) -> tuple[Floats, float, float]:
     """The `moving` lines' retentions in another `company`, their cost, and `best`'s extra cost.
 
     Those lines keep their ratios, which is quick enough to repeat for every resample.
     """
-    costs, lines = Costs(company, terms.confidence, terms.economics, ROUGH), list(moving)
-    retentions, least = Path(costs, best, lines, per_doubling=1, tie=ROUGH_TIE).minima()[0]
+    costs, lines = Costs(company, terms.confidence, terms.economics, ROUGH_TOLERANCE), list(moving)
+    retentions, least = SearchPath(costs, best, lines, per_doubling=1, tie=ROUGH_TIE).minima()[0]
     kept = np.where(company.expected_ceded(retentions) > 0, retentions, math.inf)
     return kept[lines], least, extra_cost(costs.total(best), least)

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from cedant.casualty.retention.costs import Costs
-from cedant.casualty.retention.search import ROUGH, ROUGH_TIE
-from cedant.casualty.retention.valleys import above
+from cedant.casualty.retention.search import ROUGH_TIE, ROUGH_TOLERANCE
+from cedant.casualty.retention.valleys import with_margin
 from cedant.core.checks import Floats
 from cedant.core.formats import amount
 from cedant.studies._casualty.advice import about
 from cedant.studies._casualty.choices import round_retentions
 from cedant.studies.progress import tracked
 
+# What the report's reader can try, besides the scenario's own values.
 _LEVELS = (0.95, 0.99, 0.995, 0.999)
 _RATES = (0.02, 0.04, 0.06, 0.08, 0.10, 0.15)
 _MOST_CHOICES = 10  # beside the recommendation and no reinsurance; more would not be read
@@ -30,7 +31,7 @@ def what_if(
     """
     choices, own = _choices(recommended, offered)
     quantiles = [_quantiles(costs, each) for each in tracked(choices.values(), "Asking what if")]
-    outlines = [costs.outline(each) for each in choices.values()]
+    moments = [costs.moments(each) for each in choices.values()]
     # A rate that would read the same as the scenario's own gives way to it.
     terms = {
         each: replace(costs.economics, cost_of_capital=each)
@@ -42,11 +43,11 @@ def what_if(
         for price, economics in sorted((terms | {rate: costs.economics}).items()):
             totals = [
                 economics.charge(var[level] - each.mean, each.std) + each.reinsurance_cost
-                for var, each in zip(quantiles, outlines, strict=True)
+                for var, each in zip(quantiles, moments, strict=True)
             ]
             stated = (level, price) == (costs.confidence, rate)
             # Of choices that cost the same, the last buys least reinsurance.
-            cheapest = np.flatnonzero(np.less_equal(totals, above(min(totals), ROUGH_TIE)))
+            cheapest = np.flatnonzero(np.less_equal(totals, with_margin(min(totals), ROUGH_TIE)))
             best = own if stated else cheapest[-1]
             rows += [
                 (level, price, choice, total, index == best, stated)
@@ -58,6 +59,7 @@ def what_if(
 
 def round_choices(low: float, high: float, rate: float) -> list[float]:
     """Round retentions from `low` to `high`, and on to where the other rates move the best."""
+    # The best retention falls as capital gets dearer, so look lower if every other rate is higher.
     return round_retentions(low / 10, high) if rate < _RATES[0] else round_retentions(low, 3 * high)
 
 
@@ -76,5 +78,5 @@ def _choices(best: Floats, offered: Sequence[float]) -> tuple[dict[str, Floats],
 
 
 def _quantiles(costs: Costs, retentions: Floats) -> dict[float, float]:
-    amounts = costs.portfolio.quantile(_LEVELS, retentions, tolerance=ROUGH)
+    amounts = costs.portfolio.quantile(_LEVELS, retentions, tolerance=ROUGH_TOLERANCE)
     return dict(zip(_LEVELS, amounts, strict=True)) | {costs.confidence: costs.var(retentions)}

@@ -24,7 +24,7 @@ class Html:
 
 
 def paragraph(text: str) -> Html:
-    """A computed sentence or two, shown as prose."""
+    """A computed `text` of a sentence or two, shown as prose."""
     return Html(element("p", text), text)
 
 

@@ -18,7 +18,7 @@ from cedant.display.html import Html, element
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#000000")
 """Okabe and Ito's palette, with grey for its yellow, in the order in which plots use it."""
 
-_DOTS_PER_INCH = 150
+_DOTS_PER_INCH = 150  # half as many again as `show` displays, for sharp lines
 _EAST_ASIAN_FONTS = ("Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS", "Noto Sans CJK JP")
 _STYLE: Any = {
     "axes.prop_cycle": rcsetup.cycler(color=COLOURS),
@@ -39,7 +39,17 @@ _STYLE: Any = {
 
 
 def figure(rows: int = 1, columns: int = 1, *, height: float = 3.4, **options: Any) -> Any:
-    """A page-wide figure and its axes, as from ``plt.subplots``. `height` is in inches."""
+    """A page-wide figure and its axes, as from ``plt.subplots``.
+
+    Parameters
+    ----------
+    rows, columns
+        The grid of axes.
+    height
+        In inches.
+    **options
+        Passed to Matplotlib's ``Figure.subplots``.
+    """
     installed = set(font_manager.get_font_names())
     fonts = ["DejaVu Sans", *(font for font in _EAST_ASIAN_FONTS if font in installed)]
     mpl.rcParams.update(_STYLE | {"font.family": fonts})
@@ -48,7 +58,7 @@ def figure(rows: int = 1, columns: int = 1, *, height: float = 3.4, **options: A
 
 
 def show(canvas: Figure, caption: str) -> None:
-    """Show a figure from `figure` above its caption, which also serves as its alt text."""
+    """Show a `canvas` from `figure` above its `caption`, which also serves as its alt text."""
     bundle = {"image/png": png(canvas), "text/plain": "Figure"}
     size = {"width": round(100 * canvas.get_figwidth()), "alt": caption}
     display(bundle, raw=True, metadata={"image/png": size})
@@ -76,7 +86,7 @@ def percent_axis(axis: Axis) -> None:
 
 
 def literal(text: str, *, length: int = 50) -> str:
-    """A user's words as a plot label, cut to `length` and safe from Matplotlib's own markup."""
+    """A user's `text` as a plot label, cut to `length` and safe from Matplotlib's own markup."""
     text = text if len(text) <= length else text[: length - 1] + "…"
     # A legend drops any label that starts with an underscore.
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")

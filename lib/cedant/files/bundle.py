@@ -12,7 +12,7 @@ STUDY_NOTEBOOKS = _ROOT / "book" / "studies"
 
 
 def data_file(name: str) -> Path:
-    """The path of a file in the book's ``data`` folder, such as ``"sources/README.md"``."""
+    """The path of the file `name` in the book's ``data`` folder, as ``"sources/README.md"``."""
     if not (DATA / name).exists():
         raise InputError(f'The book has no data file "{name}".')
     return DATA / name

@@ -10,6 +10,7 @@ from cedant.core import InputError
 from cedant.files.tables.encoding import find_encoding, open_text
 from cedant.files.tables.source import Source
 
+# Far beyond any scenario written by hand: these stop a wrong or runaway file before it is expanded.
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 100_000
@@ -57,7 +58,7 @@ _Loader.add_implicit_resolver(  # plain YAML takes 1e6 for text
 
 
 def read_scenario(path: str | Path) -> dict[str, Any]:
-    """The keys and values in a scenario file. The study checks what they mean."""
+    """The keys and values in the scenario file at `path`. The study checks what they mean."""
     path = Path(path)
     try:
         if path.is_dir() or path.suffix.lower() in _TABLES:

@@ -22,6 +22,7 @@ from pydantic import (
 from cedant.core.errors import InputError, unknown
 from cedant.files.cells.numbers import parse_amount
 
+# Far beyond ordinary use, in any currency: these catch a slip.
 MAX_RETENTIONS = 200
 LARGEST_AMOUNT = 1e18
 

@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from cedant.files.cells.text import as_text
 
 Days = NDArray[np.datetime64]
-YEARS = range(1900, 2201)
+YEARS = range(1900, 2201)  # a judgement: a date outside these is taken for a slip
+# Excel's two systems of day numbers. The first is a day early, as Excel takes 1900 for a leap year.
 EXCEL_DAY_ZERO = date(1899, 12, 30)
 EXCEL_1904_DAY_ZERO = date(1904, 1, 1)
 

@@ -15,6 +15,8 @@ from cedant.core import InputError
 from cedant.files.tables.source import Source
 
 FORMAT = 1
+"""The version of the stored form. Results in a later one are refused."""
+
 NOTEBOOK_KEY = "cedant_results"
 """An executed study notebook keeps its results in an output's metadata, under this key."""
 
@@ -25,12 +27,17 @@ class Result:
 
     Attributes
     ----------
+    study, version
+        The study's name, and the version of Cedant that ran it.
     inputs
         Every scenario key, with the defaults filled in.
     files
         For each file read: its name, checksum, rows, columns used, totals and notes.
+    warnings
+        What a reader must know before relying on the answer.
     tables
-        Amounts are in the input's units, rates are fractions, and what is undefined is NaN.
+        Amounts are in the input's units, and rates are fractions. What is undefined or infinite is
+        NaN, as is the retention of a line with no reinsurance.
     recommendation
         The study's answer, with a ``headline`` and a ``reason`` in plain words.
     seed
@@ -71,7 +78,7 @@ class Result:
 
 
 def read_results(path: str | Path) -> Result:
-    """Open a ``results.json``, or a study notebook that papermill or ``cedant run`` executed."""
+    """Open the results at `path`: a ``results.json``, or a study notebook that was executed."""
     try:
         stored = json.loads(Path(path).read_bytes())
         if "cells" in stored:

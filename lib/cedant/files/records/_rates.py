@@ -52,7 +52,7 @@ _UNIT_IN_HEADER: dict[RateUnit, str] = {
 }
 # Population tables pass this rate at about age 80, so few lists or tables lie wholly above it.
 _IMPLAUSIBLE_Q = 0.05
-_ENOUGH_TO_JUDGE = 10
+_ENOUGH_TO_JUDGE = 10  # a judgement: fewer rates could all be those of very old lives
 
 _MALE = {"m", "male", "males", "man", "men", "h", "homme", "männlich", "masculin", "masculino"}
 _FEMALE = {"f", "female", "females", "woman", "women", "w", "v", "femme", "weiblich", "féminin"}

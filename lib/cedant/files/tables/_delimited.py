@@ -23,7 +23,7 @@ from cedant.files.tables.source import Source
 _NO_DELIMITER = "\x1f"
 _NO_DECIMAL_MARK = "\x1e"
 _END_OF_FILE = "\x1a"  # old exports end with it
-_BLOCK = 1 << 20
+_BLOCK = 1 << 20  # bytes read at a time: few reads, and little memory
 _CHUNK_CELLS = 1 << 19  # by trial: larger chunks take more memory and are no quicker
 _UNREAD_BYTES = 48  # of a column that is not wanted: enough to know a total or a remark
 _SPARE_BYTES = 8  # on top of twice the longest of the first cells

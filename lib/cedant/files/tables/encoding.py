@@ -11,7 +11,7 @@ from cedant.core import InputError
 from cedant.files.tables import _limits
 from cedant.files.tables.source import Source
 
-_BLOCK = 1 << 20
+_BLOCK = 1 << 20  # bytes read at a time: few reads, and little memory
 _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -19,6 +19,7 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# Windows' code pages for Cyrillic, Greek, Hebrew, Arabic, Thai, Japanese, Chinese and Korean.
 _OTHER_ALPHABETS = [f"cp{page}" for page in (1251, 1253, 1255, 1256, 874, 932, 936, 949, 950)]
 _STRAY_BYTES = "cedant-stray-bytes"
 

@@ -53,19 +53,19 @@ class Estimates:
         return normal - self.quantile_slope
 
     def error_matrix(self, *, economics: Economics = ECONOMICS) -> Floats:
-        """The matrix of (8.122) and (8.123) at each level, from these curvatures."""
+        """The matrix of (8.122) and (8.123) at each level, from the curvatures and `economics`."""
         curvatures = self.loadings, self.mean_curvature, self.std_curvature
         return np.stack(
             [matrix_from_curvatures(*curvatures, p, economics) for p in self.levels], -3
         )
 
     def error_ratio(self, *, economics: Economics = ECONOMICS) -> Floats:
-        """The C of (3.49) for each line, with the other retentions held."""
+        """The C of (3.49) for each line under the `economics`, with the other retentions held."""
         with np.errstate(divide="ignore"):
             return 1 / np.diagonal(self.error_matrix(economics=economics), axis1=-2, axis2=-1)
 
     def retention_error(self, *, economics: Economics = ECONOMICS) -> Floats:
-        """The solution of (8.49), as a share of each retention.
+        """The solution of (8.49) under the `economics`, as a share of each retention.
 
         A line with no claims near its retention has no curvature. It gets NaN, and the other
         lines are solved without it, as in section 8.2.10.
@@ -78,7 +78,7 @@ class Estimates:
         return np.where(flat, np.nan, shifts / self.retentions[:, None])
 
     def confidence_error(self, approximation: ArrayLike) -> Floats:
-        """How far short of each level an approximate quantile falls, by the rule of section 2.2.4.
+        """How far short of each level the `approximation` to its quantile falls (section 2.2.4).
 
         That is G - 1, plus two fifths of its spread between sets, times the quantile, over the
         mean of the quantile's differences towards the neighbouring levels.

@@ -54,7 +54,7 @@ class Experiment:
     def simulate(
         self, *, years: int = 5_000, sets: int = 5, runs: int = 1_999, seed: int = 0
     ) -> Estimates:
-        """The dissertation's estimates, in each of many `runs`.
+        """The dissertation's estimates, in each of many `runs`, drawn from the `seed`.
 
         A run averages the statistics of several `sets` of `years` (section 2.2.4), with quantiles
         as Excel's PERCENTILE gives them. Cases that share a `Line` object see the same claims.
@@ -76,7 +76,7 @@ class Experiment:
         return np.array([[e.claim_count * e.severity.sf(cap) for e, cap in row] for row in pairs])
 
     def approximation(self, method: Method) -> Floats:
-        """The normal or lognormal quantile, from `joint_taylor_moments`."""
+        """The quantile by the "normal" or the "lognormal" `method`, from `joint_taylor_moments`."""
         mean, variance = self._taylor(0)
         moments = TaylorMoments(mean[:, None], variance[:, None])
         return quantile_from_moments(moments, self._design.levels, method)

@@ -17,6 +17,7 @@ from cedant.studies._life.scenario import LifeScenario
 from cedant.studies.progress import tracked
 from cedant.studies.wording import to_figures
 
+# The customary levels, for a table in the report.
 _QUANTILES_SHOWN = (0.005, 0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 # Between two kinds of year there is almost no probability, so a quantile there is unsteady: it
 # moves by over 5% when the confidence moves by its last allowed digit.

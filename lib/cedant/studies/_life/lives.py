@@ -18,6 +18,7 @@ from cedant.studies.study import Reading
 
 Codes = NDArray[np.integer]
 
+# The round amounts in each power of ten. The first series that gives few enough is used.
 _ROUND_DIGITS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
 _MOST_ROUND_RETENTIONS = 14  # as many as a table and a plot show well
 _AGE_BANDS = ("Under 20", *(f"{age} to {age + 9}" for age in range(20, 90, 10)), "90 and over")

@@ -17,6 +17,7 @@ from cedant.studies.keys import (
 )
 from cedant.studies.policy_list import PolicyScenario
 
+# Far beyond ordinary use: this catches a slip before it takes hours.
 MAX_SHOCKS = 20
 
 

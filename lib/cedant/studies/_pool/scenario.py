@@ -15,6 +15,7 @@ from cedant.studies.keys import (
     Year,
 )
 
+# Far beyond ordinary use: these catch a slip before it takes hours.
 MAX_MEMBERS = 200
 MAX_YEARS = 100
 

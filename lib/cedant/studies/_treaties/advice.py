@@ -20,7 +20,7 @@ _NAMES = {
 }
 _PRICES = ("quota_share_price", "surplus_price", "quota_share_surplus_price")
 _FEW_CLAIMS = 10  # beneath this, the count alone is unsure by over 30%
-_MOST_NAMED = 4
+_MOST_NAMED = 4  # more groups than this make a sentence hard to read
 
 
 def headline(comparisons: Sequence[Comparison]) -> str:

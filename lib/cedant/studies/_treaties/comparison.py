@@ -35,7 +35,7 @@ _SHOWN = (
 )
 # Solved lines are odd amounts, on which the engine's full accuracy takes ten times as long.
 _TOLERANCE = 1e-4
-_FRONTIER_TOLERANCE = 1e-3
+_FRONTIER_TOLERANCE = 1e-3  # looser again, since the frontier has many points
 
 
 class Comparison:

@@ -15,6 +15,7 @@ from cedant.studies.keys import (
 )
 from cedant.studies.policy_list import PolicyScenario
 
+# Far beyond ordinary use: this catches a slip before it takes hours.
 MAX_GROUPS = 100
 USUAL_APPETITE = 0.75
 """About what the paper's insurer kept of all its sums insured."""

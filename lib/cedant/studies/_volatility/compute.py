@@ -13,7 +13,7 @@ from cedant.studies.study import Findings
 from cedant.volatility import METHODS, DangerZone
 from cedant.volatility.search import MOST_LIVES
 
-_SIZES_DRAWN = 80
+_SIZES_DRAWN = 80  # enough for a smooth plot
 
 
 def compute(scenario: VolatilityScenario, company: Company) -> Findings:

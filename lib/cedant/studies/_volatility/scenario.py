@@ -8,8 +8,10 @@ from cedant.studies.keys import ONE_OR_MORE, Amount, FileName, Positive, Rate, W
 from cedant.studies.policy_list import PolicyScenario
 from cedant.volatility.zone import LEAST_SHOCK
 
+# Far beyond ordinary use: these catch a slip.
 MAX_SHARES = 100
 MAX_LIVES = 10**10
+# The paper's company: its death rate, sum assured and minimum capital.
 PAPER_Q = 0.005
 PAPER_SUM_ASSURED = 5e6
 PAPER_MINIMUM = 100e6

@@ -20,6 +20,7 @@ from cedant.files import Result
 from cedant.files.scenario import parse_yaml
 from cedant.studies._run import run
 
+# Far beyond ordinary use: this catches a slip before it takes hours.
 MAX_CASES = 2_000
 _MOST_WORKERS_ON_WINDOWS = 61  # what its process pool can wait for
 

@@ -12,7 +12,7 @@ from cedant.studies.commands.choices import nested
 from cedant.studies.outline import Key, main_and_others, main_within, outline
 from cedant.studies.registry import study_named
 
-_WIDTH = 96
+_WIDTH = 96  # of a comment's text, so that its line is about 100 characters
 
 
 class Hint(NamedTuple):

@@ -24,7 +24,7 @@ from cedant.studies.commands.run import input_files
 from cedant.studies.registry import study_named
 
 OUTPUTS = ("sweep.json", "sweep.xlsx", "sweep.html")
-_LEGEND_LINES = 8
+_LEGEND_LINES = 8  # the number of colours in the plots' palette
 
 
 def sweep_and_save(

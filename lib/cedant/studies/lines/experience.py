@@ -13,6 +13,7 @@ from cedant.files.records.claims import Claims
 from cedant.files.tables.source import Source
 from cedant.studies.lines.keys import MAX_YEARS, LineKeys
 
+# Far beyond ordinary use: this catches a slip before it takes hours.
 MAX_CLAIMS = 5_000_000
 _LONGEST_INFLATION = 50  # years: a price year further off than this is a slip
 # Each different amount is a step that the engine must integrate. Past this many, neighbours within

@@ -11,7 +11,7 @@ import pandas as pd
 from cedant.core.checks import Floats
 from cedant.files.tables.source import Source
 
-OLDEST = 150
+OLDEST = 150  # well beyond any age that a life has reached
 AgeBasis = Literal["last", "nearest", "next"]
 
 _AGES = range(OLDEST + 1)

@@ -23,7 +23,7 @@ _BAND = re.compile(r"(\d+)(?:[-–—]|to)(\d+)")
 _AND_OVER = re.compile(r"(\d+)(?:\+|(?:and|or|&)(?:over|above|more|older))")
 _UNDER = re.compile(r"(?:<|under)(\d+)")
 _OVER_THE_BAND = re.compile(r"[n5] ?_?q")  # as in nqx
-_ABRIDGED_START = [0, 1, 5]
+_ABRIDGED_START = [0, 1, 5]  # the first ages of an abridged life table
 # As a share of the fall in lx, a rate for the whole band is 1, and a yearly one is at most 1/2.
 _WHOLE_FALL = 0.75
 

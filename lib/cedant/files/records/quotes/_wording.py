@@ -38,7 +38,7 @@ _PADDING = re.compile(
     r"pro[ -]?rata(?: (?:as|to|both|amount|and|&|time|temporis|capita|only)\b)*|100 ?% as to time"
     r"|\breinst\w*\.?|\b(?:full|each|paid|additional|premium|a\.?p)\b\.?|[()]"
 )
-_MOST_REINSTATEMENTS = 100
+_MOST_REINSTATEMENTS = 100  # far beyond any treaty, so a larger number is a misreading
 
 
 class Unclear(ValueError):

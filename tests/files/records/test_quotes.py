@@ -3,6 +3,7 @@ import math
 import pytest
 import xlsxwriter
 
+from cedant import InputError
 from cedant.files.records.quotes import read_quotes
 from cedant.files.tables.options import FileOptions
 
@@ -232,3 +233,14 @@ def test_a_workbook_is_searched_for_terms_in_every_corner(tmp_path):
     assert quote.terms == LAYER | {"limit": 1.125e6, "rate_on_line": 0.008, "reinstatements": [0]}
     places = ["a comment", "row 1,", 'sheet "Wording", row 7', "row 6,"]
     assert all(place in text for place, text in zip(places, source.warnings, strict=True))
+
+
+def test_an_amount_merged_over_two_layers_is_refused(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "quotes.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A1", ["Layer", "Premium", "Reinstatements", "AAD"])
+        sheet.write_row("A2", ["5m xs 5m", "400k", "nil"])
+        sheet.write_row("A3", ["10m xs 10m", "300k", "nil"])
+        sheet.merge_range("D2:D3", "1m")
+    with pytest.raises(InputError, match=r'row 3, column "AAD".* merged over several covers'):
+        read(path)

@@ -60,7 +60,8 @@ class Rows:
         amounts = [f.name for f in fields if f.kind == "amount" and self.has_one(f.name)]
         self.reconcile(dict.fromkeys(amounts[:1], 1))
         source.note_rows(
-            self._merged_rows(*kinds), "A merged cell, unless an amount, serves each of its rows"
+            int(self._merged_rows(*kinds).sum()),
+            "A merged cell, unless an amount, serves each of its rows",
         )
         if options.hidden_rows is None:
             _selection.warn_of_hidden(self.rows, header.grid.details.hidden_rows, source)
@@ -196,10 +197,14 @@ class Rows:
         """Record a warning that names the field's column and goes on with `doubt`, if any."""
         self._warn_at(self._place(field), doubt)
 
+    def under_merged(self, field: str) -> Mask:
+        """The rows whose cell for `field` is covered by one merged down from above."""
+        return self._merged_rows(self._place(field))
+
     def warn_of_merged(self, *fields: str) -> None:
         """Warn of cells merged down, in those of the `fields` where a blank would pass as well."""
         for field in filter(self.has, fields):
-            if count := self._merged_rows(self._place(field)):
+            if count := int(self.under_merged(field).sum()):
                 self.warn(
                     field,
                     f"cells are merged down, and their value was also given to {counted(count)} "
@@ -284,11 +289,11 @@ class Rows:
             for field, sign in self._signs.items()
         )
 
-    def _merged_rows(self, *places: int) -> int:
-        """Count the rows that take a value from a cell merged down over them."""
+    def _merged_rows(self, *places: int) -> Mask:
+        """The rows that lie under a cell merged down over them."""
         merged = [rows for place, rows in self._header.grid.details.merged if place in places]
         beneath = [row for rows in merged if rows[0] >= self._body.rows[0] for row in rows[1:]]
-        return int(np.isin(self.rows, beneath).sum()) if beneath else 0
+        return np.isin(self.rows, beneath) if beneath else np.zeros(len(self), bool)
 
 
 def total(values: Floats) -> float:

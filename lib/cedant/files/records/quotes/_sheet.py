@@ -74,6 +74,13 @@ def read_quotes(
     source.amount = None  # no column of such a sheet has a total that means anything
     typed = [list(map(plain_text, row)) for row in table.head]
     _leave_out_totals_and_remarks(table, typed)
+    for field in filter(table.has, ("premium", *_SIZES)):
+        table.refuse(
+            field,
+            table.under_merged(field),
+            "is merged with the cell above",
+            "An amount merged over several covers is not modelled. Give each row its own.",
+        )
     sheet = _Sheet(table, options, claims_unit, typed)
     quotes = [sheet.quote(index) for index in range(len(table))]
     table.note_unused()

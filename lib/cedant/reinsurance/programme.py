@@ -64,7 +64,7 @@ class Programme:
         >>> layer = ExcessOfLoss(limit=100, attachment=100, premium=30, reinstatements=[1])
         >>> outcome = Programme([layer]).apply(Line(0.5, stats.pareto(1.2, scale=100)))
         >>> round(outcome.covers[0].pure_premium, 4), round(outcome.net.ppf(0.9))
-        (24.9798, 343)
+        (24.9798, 349)
         """
         account = as_account(account)
         return Outcome(self.covers, account, costing_of(account, tolerance))

@@ -274,7 +274,7 @@ def _of_total(setting: Setting, line: LineCost, part: Part, scales: Floats) -> C
 
 def _gamma_transform(spectrum: Spectrum, mean: float, cv: float) -> Complexes:
     """The transform of an attritional total. Its closed form is spared the noise of rounding."""
-    exponents = -spectrum.lattice.tilt / spectrum.step - 1j * spectrum.frequencies
+    exponents = -1j * spectrum.frequencies.astype(complex) - spectrum.lattice.tilt / spectrum.step
     exact = np.exp(log_generating_function(mean * exponents, cv**2))
     if abs(exact[-1]) < _RESOLVED * abs(exact[0]):
         return exact

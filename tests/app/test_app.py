@@ -138,6 +138,15 @@ def test_a_warning_is_settled_by_its_button_and_a_missed_column_from_a_list(page
     page.screenshot(path=tmp_path / "settled.png", full_page=True)
 
 
+def test_a_button_for_a_refusal_stands_under_the_message_that_gives_the_other_way(page, tmp_path):
+    choose(page, "life")
+    enter(page, "mortality", "17")
+    give(page, "policies", tmp_path / "list.csv", "SA,Issue Age,Issue Date\n1000,30,2010-01-31\n")
+    notice = page.locator(".reading .notice", has_text="Set valuation_date")
+    expect(notice.get_by_role("button", name="Set age_at_entry")).to_be_visible()
+    page.screenshot(path=tmp_path / "refusal.png")
+
+
 def test_bad_input_is_told_beside_its_field_and_nothing_entered_is_lost(page, tmp_path):
     choose(page, "life")
     give(page, "policies", tmp_path / "list.csv", POLICIES + "TBC,0.002,1\n")

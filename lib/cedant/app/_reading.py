@@ -79,8 +79,8 @@ class Reader:
                 parts = [_notice(str(error), [self._answers(keys, error)])]
             else:
                 refusal = error
-                parts = [_text("Nothing yet. See the message in red, in the form.")]
-                parts += self._remedies(keys, str(error))
+                # Said here too, since its field may be out of sight and a button is only one way.
+                parts = [_notice(str(error), self._remedies(keys, str(error)))]
         with suppress(InputError):  # the main file cannot be opened, which has been said
             parts += self._column_chooser(keys)
         if keys is self._wanted:

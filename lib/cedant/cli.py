@@ -70,12 +70,12 @@ def _new(
     from cedant.studies.commands.new import copy_example, write_for_file
 
     folder = out or Path(study)
-    scenario, still_open = (
+    scenario, notes = (
         write_for_file(study, file, folder) if file else (copy_example(study, folder), [])
     )
     typer.echo(f"Wrote {scenario}.")
-    for message in still_open:
-        typer.echo(f"To settle: {message}")
+    for note in notes:
+        typer.echo(note)
     if file:
         typer.echo(f"Go through it, then try: cedant check {_for_shell(scenario)}")
     else:

@@ -1,7 +1,9 @@
 """A scenario written for the user's own file, and the reading of it without a computation."""
 
+import re
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -54,13 +56,13 @@ def test_any_name_survives_being_written(name):
 def test_a_new_scenario_names_the_file_and_its_columns(study, tmp_path):
     of_claims = study_named(study).main_keys[0].endswith("claims")
     (tmp_path / "mine.csv").write_text(CLAIMS if of_claims else POLICIES)
-    path, still_open = write_for_file(study, tmp_path / "mine.csv", tmp_path / "new")
+    path, notes = write_for_file(study, tmp_path / "mine.csv", tmp_path / "new")
     text = path.read_text(encoding="utf-8")
     assert ("# amount: Incurred" if of_claims else "# sum_assured: Sum Insured") in text
     if study == "renewal":
-        assert '"quotes"' in still_open[0]
+        assert "`quotes`" in notes[0]
     else:
-        assert not still_open
+        assert all(note.startswith("Warning:") for note in notes)
         assert read_files(read_scenario(path), path.parent, "").sources[0].file == "mine.csv"
     with pytest.raises(InputError, match="is there already"):
         write_for_file(study, tmp_path / "mine.csv", tmp_path / "new")
@@ -68,8 +70,8 @@ def test_a_new_scenario_names_the_file_and_its_columns(study, tmp_path):
 
 def test_every_open_choice_is_offered_and_none_is_made(tmp_path):
     (tmp_path / "mine.csv").write_text("Date,Gross,Net\n01/02/2020,100,80\n03/04/2021,250,200\n")
-    path, still_open = write_for_file("casualty", tmp_path / "mine.csv", tmp_path)
-    assert len(still_open) == 2
+    path, notes = write_for_file("casualty", tmp_path / "mine.csv", tmp_path)
+    assert len(notes) == 2
     with pytest.raises(InputError):
         read_files(read_scenario(path), tmp_path, "")
     text = path.read_text(encoding="utf-8")
@@ -77,6 +79,52 @@ def test_every_open_choice_is_offered_and_none_is_made(tmp_path):
         text = text.replace(f"# {answer}", answer)
     path.write_text(text, encoding="utf-8")
     assert read_files(read_scenario(path), tmp_path, "").sources[0].amount == 280
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "later"),
+    [
+        ("Date of Birth", "01/02/1980", ["`valuation_date`", "`day_first"]),
+        ("Age at Entry,Years in Force", "30,4", ["`age_at_entry: add_duration`"]),
+        ("Age", "30", []),
+    ],
+)
+def test_questions_that_wait_on_a_mortality_table_are_asked_at_once(
+    columns, cells, later, tmp_path
+):
+    (tmp_path / "mine.csv").write_text(f"Sum Insured,{columns}\n1000,{cells}\n")
+    path, notes = write_for_file("life", tmp_path / "mine.csv", tmp_path)
+    for note, key in zip(notes, ["`mortality`", *later], strict=True):
+        assert key in note
+    assert not {"mortality", "valuation_date"} & read_scenario(path).keys()
+
+
+def test_a_column_that_was_found_is_not_said_to_be_missing(tmp_path):
+    (tmp_path / "mine.csv").write_text("Sum Insured,q\n1000,0.002\n")
+    _, notes = write_for_file("treaties", tmp_path / "mine.csv", tmp_path)
+    assert len(notes) == 1
+    assert "no column for premium" in notes[0]
+
+
+def test_warnings_are_told_and_a_reserve_counts_once_its_mark_is_removed(tmp_path):
+    (tmp_path / "mine.csv").write_text("Sum Insured,q,Reserve\n1000,0.002,100\n")
+    path, notes = write_for_file("life", tmp_path / "mine.csv", tmp_path)
+    assert notes[0].startswith("Warning:")
+    assert '"Reserve"' in notes[0]
+    text = path.read_text(encoding="utf-8")
+    assert "count only once" in text
+    path.write_text(text.replace("# reserve:", "reserve:"), encoding="utf-8")
+    assert "900.00" in describe(read_files(read_scenario(path), tmp_path, ""))
+
+
+def test_the_keys_for_an_old_reading_can_be_pasted_from_the_changelog():
+    text = (Path(__file__).parents[3] / "CHANGELOG.md").read_text(encoding="utf-8")
+    remedies = re.findall(r"`([^`]+)` \|$", text, re.MULTILINE)
+    assert remedies
+    for remedy in remedies:
+        keys = parse_yaml(remedy, "The changelog")
+        study, file = ("life", "policies") if "mortality" in keys else ("pool", "claims")
+        study_named(study).scenario.checked({"study": study, file: "a.csv", **keys}, remedy)
 
 
 def test_an_answer_goes_beside_the_file_that_raised_the_question():

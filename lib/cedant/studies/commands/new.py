@@ -1,7 +1,8 @@
 """What ``cedant new`` does: write a scenario to start from, for the example or the user's file."""
 
 import shutil
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,11 @@ from cedant.studies.registry import study_named
 
 SCENARIO = "scenario.yml"
 _ANSWERS_TRIED = 5  # each costs a reading of the file
+# To get past a question that has no list of answers. The table is any that has ages 0 to 100.
+_TRIAL_ANSWERS: dict[tuple[str, ...], list[Any]] = {
+    ("mortality",): [17],
+    ("valuation_date",): [date.today()],
+}
 
 
 def example_files(study: str) -> list[Path]:
@@ -35,7 +41,7 @@ def copy_example(study: str, folder: Path) -> Path:
 
 
 def write_for_file(study: str, file: Path, folder: Path) -> tuple[Path, list[str]]:
-    """Write into `folder` a scenario that names `file`. Return its path, and what is left open."""
+    """Write into `folder` a scenario that names `file`. Return its path, and its notes."""
     *lists, file_key = study_named(study).main_keys[0].split(".")
     if not file.is_file():
         raise InputError(f"{file}: there is no such file.")
@@ -47,7 +53,7 @@ def write_for_file(study: str, file: Path, folder: Path) -> tuple[Path, list[str
         hints, still_open, warnings = _try_reading(keys, folder)
         notes = [f"To settle: {each}" for each in still_open] + [f"Warning: {w}" for w in warnings]
         (stage / SCENARIO).write_text(scenario_text(keys, notes, hints), encoding="utf-8")
-    return folder / SCENARIO, still_open
+    return folder / SCENARIO, notes
 
 
 def _untaken(names: Sequence[str], folder: Path) -> Sequence[str]:
@@ -63,9 +69,9 @@ def _try_reading(keys: dict[str, Any], folder: Path) -> tuple[list[Hint], list[s
         if at_first_sight := columns_of(keys, folder):
             columns = at_first_sight.found
         reading = read_files(keys, folder, SCENARIO)
-        columns, warnings = reading.sources[0].columns, reading.warnings
+        columns, warnings = columns | reading.sources[0].columns, reading.warnings
     except AmbiguityError as question:
-        questions = _with_later_ones([question], keys, folder)
+        questions = _with_later_ones([question], keys, folder, columns.values())
     except InputError as error:
         obstacles = [str(error)]
     found = (Hint(("columns", field), [header]) for field, header in columns.items())
@@ -75,18 +81,22 @@ def _try_reading(keys: dict[str, Any], folder: Path) -> tuple[list[Hint], list[s
 
 
 def _with_later_ones(
-    questions: list[AmbiguityError], keys: dict[str, Any], folder: Path
+    questions: list[AmbiguityError], keys: dict[str, Any], folder: Path, taken: Collection[str]
 ) -> list[AmbiguityError]:
-    """Add the questions that come after the last, by trying answers to it. No answer is kept."""
+    """Add the questions that come after the last, by trying answers to it. No answer is kept.
+
+    The headers that are `taken` by other fields are not tried, since those would then seem missing.
+    """
     last = questions[-1]
-    for choice in last.choices[:_ANSWERS_TRIED]:
+    free = [choice for choice in last.choices if choice not in taken]
+    for choice in _TRIAL_ANSWERS.get(last.key, free[:_ANSWERS_TRIED]):
         trial = settled(keys, last.file, nested(last.key, choice))
         try:
             read_files(trial, folder, SCENARIO)
             break
         except AmbiguityError as question:
             if question.key not in [each.key for each in questions]:
-                return _with_later_ones([*questions, question], trial, folder)
+                return _with_later_ones([*questions, question], trial, folder, taken)
         except InputError:
             continue  # the answer may be at fault, rather than the file
     return questions

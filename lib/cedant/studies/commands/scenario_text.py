@@ -13,6 +13,10 @@ from cedant.studies.outline import Key, main_and_others, main_within, outline
 from cedant.studies.registry import study_named
 
 _WIDTH = 96  # of a comment's text, so that its line is about 100 characters
+_COLUMNS = (
+    "The columns that were found. To change one, edit it and remove its #. Some, such as a reserve "
+    "or a term, count only once their # is removed: cedant check shows which are used."
+)
 
 
 class Hint(NamedTuple):
@@ -109,8 +113,7 @@ def _mapping(
 def _hinted(hints: Sequence[Hint]) -> Iterator[str]:
     columns = [hint for hint in hints if hint.key[0] == "columns"]
     if columns:
-        yield from ["", "# The columns that were found. To change one, edit it and remove its #."]
-        yield "columns:"
+        yield from ["", *_comment(_COLUMNS), "columns:"]
         for hint in columns:
             yield from _indented(_offer(hint, hint.key[1:]))
     for hint in hints:

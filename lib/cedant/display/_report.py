@@ -8,7 +8,7 @@ import pandas as pd
 from IPython.display import display
 
 from cedant.display._what_if import what_if
-from cedant.display.html import Html, bullets, element
+from cedant.display.html import Html, bullets, element, with_keys
 from cedant.display.source import describe_source
 from cedant.display.tables import Format, table
 from cedant.files.output.layout import Layout
@@ -26,7 +26,7 @@ class Report:
     def show_recommendation(self) -> None:
         """The answer, its reason, and any warnings."""
         headline, reason = (self.result.recommendation[key] for key in ("headline", "reason"))
-        answer = element("p", headline, "title") + element("p", reason)
+        answer = element("p", headline, "title") + with_keys(element("p", reason))
         parts = [element("p", self._notice)] if self._notice else []
         parts.append(f'<div class="recommendation">{answer}</div>')
         if self.result.warnings:

@@ -33,9 +33,14 @@ def element(tag: str, text: object, style: str = "") -> str:
     return f"<{tag}{attribute}>{escape(str(text), quote=False)}</{tag}>"
 
 
+def with_keys(markup: str) -> str:
+    """The `markup`, with each scenario key between backticks shown as code."""
+    return _KEY.sub(r"<code>\1</code>", markup)
+
+
 def bullets(items: Iterable[str]) -> str:
-    """A list, in which a scenario key between backticks is shown as code."""
-    listed = "\n".join(_KEY.sub(r"<code>\1</code>", element("li", item)) for item in items)
+    """A list of the `items`, which may name scenario keys."""
+    listed = "\n".join(with_keys(element("li", item)) for item in items)
     return f"<ul>\n{listed}\n</ul>" if listed else ""
 
 

@@ -97,7 +97,7 @@ def _how_sure(best: str, tables: Tables) -> Iterator[str]:
         models = "severities that fit" if len(fitting) > 1 else "severity that fits"
         cases.append(f"under {agree or 'none'} of the {len(fitting)} other {models}")
     if cases:
-        yield f"It stays best {', and '.join(cases)}."
+        yield f"This choice stays best {', and '.join(cases)}."
     if "bootstrap" in tables:
         wins = tables["bootstrap"].set_index("programme")
         as_safe = wins[wins["share_within_cap"] >= wins.loc[best, "share_within_cap"]]

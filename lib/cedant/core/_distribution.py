@@ -43,7 +43,7 @@ class Distribution:
 
     @classmethod
     def mixture(cls, parts: Sequence[Self], probabilities: ArrayLike) -> Self:
-        """The law when exactly one of `parts` applies, each with its probability."""
+        """The law when exactly one of `parts` applies, with these `probabilities`."""
         chances = numbers("probabilities", probabilities, 0, 1)
         chances = one_each("probabilities", chances, len(parts), "parts")
         if not math.isclose(chances.sum(), 1):

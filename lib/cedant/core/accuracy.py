@@ -50,7 +50,7 @@ class Accuracy:
 
     @classmethod
     def worst(cls, parts: Sequence[Self]) -> Self:
-        """The accuracy of a mixture, which is no worse than that of its worst part."""
+        """The accuracy of a mixture, which is no worse than that of the worst of its `parts`."""
         return cls(
             exact=all(part.exact for part in parts),
             quantile_error=max(part.quantile_error for part in parts),

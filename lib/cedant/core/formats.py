@@ -12,7 +12,7 @@ _SUFFIXES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
 def amount(value: float, decimals: int | None = None) -> str:
-    """With thousands separators, and enough decimals to show four figures."""
+    """The `value` with thousands separators, and `decimals`: by default enough for four figures."""
     if not math.isfinite(value):
         return UNDEFINED if math.isnan(value) else "infinite" if value > 0 else "-infinite"
     places = decimals_for("amount", [value]) if decimals is None else decimals
@@ -20,7 +20,7 @@ def amount(value: float, decimals: int | None = None) -> str:
 
 
 def short_amount(value: float) -> str:
-    """Three figures and a suffix, as in 250k or 1.25m."""
+    """The `value` to three figures with a suffix, as in 250k or 1.25m."""
     rounded = float(f"{value:.3g}")
     for size, suffix in _SUFFIXES:
         if size <= abs(rounded) < math.inf:
@@ -29,7 +29,7 @@ def short_amount(value: float) -> str:
 
 
 def percent(value: float, decimals: int | None = None) -> str:
-    """A fraction as a percentage: 0.995 is 99.5%, and 0.15 is 15%."""
+    """The `value` as a percentage, to `decimals` or as few as it needs: 0.995 is 99.5%."""
     if not math.isfinite(value):
         return amount(value)
     if decimals is None:

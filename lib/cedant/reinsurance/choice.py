@@ -49,7 +49,10 @@ class Comparison:
         return getattr(self, checked_measure(risk_measure)) - self.mean[:, None]
 
     def total_cost(self, cost_of_capital: float, risk_measure: RiskMeasure = "var") -> Floats:
-        """The margin, plus the yearly `cost_of_capital` on the `capital` while it is held."""
+        """The margin, plus the yearly `cost_of_capital` on the `capital` while it is held.
+
+        The capital is that of the `risk_measure`, "var" or "tvar".
+        """
         rates = number("cost_of_capital", cost_of_capital, 0) * self.years_held
         return self.margin[:, None] + rates[:, None] * self.capital(risk_measure)
 

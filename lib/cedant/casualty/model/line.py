@@ -10,7 +10,7 @@ from cedant.casualty.model.severity import Severity
 from cedant.core import InputError
 from cedant.core.checks import number, numbers
 
-_MAX_CV = 10.0
+_MAX_CV = 10.0  # far beyond ordinary use, so a larger one is taken for a slip
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,7 @@ Retention = ArrayLike | Sequence[float | None] | Mapping[str, float | None] | No
 """One amount for all lines, one for each, or a mapping from names. `None` is no reinsurance."""
 
 LEVELS = CHECKED_TAIL, 1 - CHECKED_TAIL
+"""The least and the greatest probability whose quantile the engine checks."""
 
 _Item = TypeVar("_Item")
 
@@ -112,7 +113,7 @@ class CasualtyPortfolio:
         return np.array([cumulants.ceded_mean(part) for part in parts_of(self, retention)])
 
     def expected_deficit(self, assets: ArrayLike, retention: Retention = None) -> Any:
-        """The expected policyholder deficit: what `assets` leave unpaid of net claims (2.2.1)."""
+        """The expected policyholder deficit (2.2.1): claims net of `retention` above `assets`."""
         return self.claims(retention).stop_loss(numbers("assets", assets, 0))
 
     def __repr__(self) -> str:
@@ -142,7 +143,7 @@ def cap_rows(portfolio: CasualtyPortfolio, retentions: Iterable[Retention]) -> F
 
 
 def parts_of(portfolio: CasualtyPortfolio, retention: Retention = None) -> list[Part]:
-    """The lines beneath a `retention`, in order and in the engine's terms."""
+    """The lines in order, in the engine's terms: each a `Part`, whose cap is its `retention`."""
     parts = []
     for index, cap in enumerate(caps_of(portfolio, retention).tolist()):
         line = portfolio.lines[index]

@@ -14,7 +14,7 @@ from cedant.core import InputError
 from cedant.core.checks import Floats, number, numbers, scalar_or_array
 from cedant.core.engine.collective.survival import Survival
 
-_MAX_ATOMS = 10**6
+_MAX_ATOMS = 10**6  # a guard on memory, when a discrete law is listed amount by amount
 
 
 class Severity:
@@ -80,7 +80,7 @@ class Severity:
         return 1 - self.sf(x)
 
     def pdf(self, x: ArrayLike) -> Any:
-        """The density, which is zero for an array of claims."""
+        """The density at `x`, which is zero for an array of claims."""
         amounts = numbers("x", x, finite=False)
         if hasattr(self._source, "pdf"):
             with np.errstate(all="ignore"):
@@ -88,7 +88,7 @@ class Severity:
         return scalar_or_array(np.where(amounts < 0, 0, 0 - self._survival(amounts, 1)))
 
     def pdf_derivative(self, x: ArrayLike) -> Any:
-        """The slope of the density."""
+        """The slope of the density at `x`."""
         amounts = numbers("x", x, finite=False)
         return scalar_or_array(np.where(amounts < 0, 0, 0 - self._survival(amounts, 2)))
 
@@ -97,23 +97,32 @@ class Severity:
         return scalar_or_array(self._ppf(numbers("p", p, 0, 1)))
 
     def capped_moment(self, limit: ArrayLike, order: int = 1) -> Any:
-        r""":math:`E[X_c^k(L)]`, the mean of :math:`\min(X, L)^k` (2.10)."""
+        r""":math:`E[X_c^k(L)]`, the mean of :math:`\min(X, L)^k` (2.10).
+
+        L is the `limit`, and k the `order`.
+        """
         return scalar_or_array(self._survival.moment(*_checked(limit, order)))
 
     def restricted_moment(self, limit: ArrayLike, order: int = 1) -> Any:
-        r""":math:`E[X_r^k(L)]`, in which a claim above the limit counts as zero (2.6)."""
+        r""":math:`E[X_r^k(L)]`, in which a claim above the limit counts as zero (2.6).
+
+        L is the `limit`, and k the `order`.
+        """
         limits, k = _checked(limit, order)
         at_limit = _finite(limits) ** k * self._survival(limits)
         restricted = np.maximum(self._survival.moment(limits, k) - at_limit, 0)
         return scalar_or_array(np.where(limits < self._support[0], 0, restricted))
 
     def capped_moment_derivative(self, limit: ArrayLike, order: int = 1) -> Any:
-        r"""The slope of `capped_moment` in the limit: :math:`kL^{k-1}P(X > L)`."""
+        r"""The slope in the `limit` of `capped_moment` of `order` k: :math:`kL^{k-1}P(X > L)`."""
         limits, k = _checked(limit, order)
         return scalar_or_array(k * _finite(limits) ** (k - 1) * self._sf(limits))
 
     def restricted_moment_derivative(self, limit: ArrayLike, order: int = 1) -> Any:
-        r"""The slope of `restricted_moment` in the limit: :math:`L^k s(L)` (2.14, 2.16)."""
+        r"""The slope of `restricted_moment` in the `limit` L (2.14, 2.16).
+
+        It is :math:`L^k s(L)`, where k is the `order` and s the density.
+        """
         limits, k = _checked(limit, order)
         densities = np.where(limits > 0, self.pdf(limits), 0)
         return scalar_or_array(_finite(limits) ** k * densities)

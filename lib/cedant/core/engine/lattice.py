@@ -16,6 +16,8 @@ Integers = NDArray[np.int64]
 Complexes = NDArray[np.complex128]
 
 MAX_POINTS = 2**23
+"""A guard on memory: one array of this many probabilities takes 67 MB."""
+
 EXACT_POINTS = 2**22
 """A common divisor is usable if it spans the likely totals in this many steps."""
 
@@ -26,6 +28,7 @@ _WINDOW_EXPONENT = 32.0
 _TILT = 27.0, 3.0
 # Less than the upper tail wraps round, so exp(-14) will do there. Rounding grows to about 1e-10.
 _TILT_FOR_TAIL = 14.0, 1.15
+# The slopes at which Chernoff's bound is tried. Each gives a true bound, so a coarse grid is safe.
 _SLOPES = np.linspace(0, 1, 40)
 
 

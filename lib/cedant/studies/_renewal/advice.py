@@ -13,7 +13,7 @@ from cedant.studies.lines import EMPIRICAL, ModelledLines
 from cedant.studies.wording import first_few, listed, to_figures
 
 Tables = Mapping[str, pd.DataFrame]
-_MOST_IN_A_HEADLINE = 4
+_MOST_IN_A_HEADLINE = 4  # more covers than this make a sentence hard to read
 
 
 def verdict(

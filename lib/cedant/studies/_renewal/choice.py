@@ -16,7 +16,7 @@ from cedant.studies.progress import announce
 # The settings of the report's sliders. The scenario's own level and rate take the nearest's place.
 _LEVELS = (0.98, 0.99, 0.995, 0.999)
 _RATES = (0.04, 0.06, 0.08, 0.10, 0.12, 0.15, 0.20)
-_MOST_PLOTTED = 12
+_MOST_PLOTTED = 12  # as many programmes as a plot shows well
 # Options that tie within the ranking's error are costed in full, but no more of them than this.
 _MOST_TIES = 4
 

@@ -18,6 +18,7 @@ from cedant.studies._renewal.scenario import RenewalScenario
 from cedant.studies.lines import ModelledLines, read_lines
 from cedant.studies.study import Findings, Reading
 
+# The customary return periods, in years.
 _RETURN_PERIODS = np.array([2, 5, 10, 20, 50, 100, 200, 500, 1000])
 
 

@@ -1,5 +1,9 @@
 """The collective risk model: a random number of claims of random size.
 
+Here a line of business is a *part* of the total, and its retention is that part's *cap*. Its
+*scale* is the random factor on the size of its claims, and a *score* is the number of standard
+deviations by which the log of the scale exceeds its mean.
+
 Read in this order:
 
 1. `survival`: the size of a claim. `part`: one line of them, with its count, scale and cap.

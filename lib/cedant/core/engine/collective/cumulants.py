@@ -18,8 +18,11 @@ from cedant.core.checks import Floats
 from cedant.core.engine.collective.part import Part
 from cedant.core.moments import Moments
 
+# The trapezoid rule over the normal score of a scale. It reaches further upwards, since the k-th
+# moment of a lognormal comes from about k sigma standard deviations out.
 _SCORES = np.linspace(-10, 14, 1201)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
+# Where Mehler's series is cut off, by judgement: its terms fall with the factorial of their order.
 _ORDERS = np.arange(16)
 _TERMS = np.arange(2 * _ORDERS.size)
 _FACTORIALS = special.factorial(_TERMS)

@@ -34,7 +34,10 @@ class Quantile(NamedTuple):
 
 
 def law(parts: Sequence[Part], tolerance: float, from_level: float = 0.0) -> Distribution:
-    """The law of the total: on a common divisor if there is one, or else by refinement."""
+    """The law of the total: on a common divisor if there is one, or else by refinement.
+
+    Its quantiles meet the `tolerance` from the probability `from_level` upwards.
+    """
     parts = [part for part in parts if not part.is_empty]
     if not parts:
         nothing = Curve.from_atoms(np.zeros(1), np.ones(1))
@@ -72,7 +75,7 @@ def quantiles(
         return model.tabulate(model.divisor, math.inf).ppf(levels), 0.0, model.divisor
     # Far from zero, the window is short only if no single claim can leave it.
     if model.low > 0.75 * model.usual_total:
-        lowered = _lowered(parts, levels.max(), model.low)
+        lowered = _with_lower_caps(parts, levels.max(), model.low)
         if lowered != parts:
             model = CollectiveModel(lowered, tolerance, levels.min(), levels.max())
     try:
@@ -82,7 +85,7 @@ def quantiles(
     return amounts, error, step
 
 
-def _lowered(parts: Sequence[Part], level: float, low: float) -> list[Part]:
+def _with_lower_caps(parts: Sequence[Part], level: float, low: float) -> list[Part]:
     """The parts with caps no higher than will carry any year past its quantile at `level`."""
     chance = (1 - level) / 2
     # Half the tail goes to the largest claims, and Cantelli's inequality bounds the rest.

@@ -42,7 +42,7 @@ _FIRST_POINTS, _SMOOTH_POINTS = 2**9, 2**13
 _SUBDIVISIONS = 8
 # Each quadrature has this many times the nodes of the last.
 _GROWTH = 1.6
-_REPLICAS = 6
+_REPLICAS = 6  # a judgement: enough repeats to show their scatter, each costing a whole solution
 
 
 class CollectiveModel(Model):
@@ -88,10 +88,10 @@ class CollectiveModel(Model):
         self._fineness, self._seed = math.sqrt(math.log(tolerance / 10, TOLERANCE / 10)), 0
         chance_of_few = math.prod(part.chance_of_few for part in self.parts)
         self.has_few_claims = chance_of_few > 1e-3 * max(0.1 * from_level, CHECKED_TAIL)
-        amounts, rates = self._outline(REACH, +1)
+        amounts, rates = self._sizes_and_rates(REACH, +1)
         self._most_claims, self._worst_mean = float(rates.sum()), float(rates @ amounts)
         self.high = window(self._worst_mean, amounts, rates)[1]
-        self.low = lower_bound(*self._outline(-REACH, -1))
+        self.low = lower_bound(*self._sizes_and_rates(-REACH, -1))
         self.usual_total = sum(part.usual_total for part in self.parts)
 
     @cached_property
@@ -304,7 +304,7 @@ class CollectiveModel(Model):
         if not 0 < self.low < self.usual_total:
             return math.inf
         # The window ends eight standard deviations out for the claims, and `REACH` for the scale.
-        unscaled = lower_bound(*self._outline(0, -1)) if self.is_scaled else self.low
+        unscaled = lower_bound(*self._sizes_and_rates(0, -1)) if self.is_scaled else self.low
         of_claims = math.log(self.usual_total / unscaled) / 8
         return math.hypot(of_claims, math.log(unscaled / self.low) / REACH)
 
@@ -314,6 +314,6 @@ class CollectiveModel(Model):
         rates = [(part.capped_count, part.cap) for part in self._held]
         return [cap for rate, cap in sorted(rates, reverse=True) if rate > 1e-9]
 
-    def _outline(self, score: float, side: int) -> tuple[Floats, Floats]:
+    def _sizes_and_rates(self, score: float, side: int) -> tuple[Floats, Floats]:
         amounts, rates = zip(*(part.outline(score, side) for part in self._held), strict=True)
         return np.concatenate(amounts), np.concatenate(rates)

@@ -25,7 +25,7 @@ _VARIED = 30
 # The scores of the scale at which a part is summarised, their weights, and the index of 5.
 _SCORES = np.linspace(-3, REACH, 21)
 _WEIGHTS, _VERY_HIGH = special.softmax(-(_SCORES**2) / 2), 16
-_OUTLINE = np.linspace(0, 1, 100)
+_PANEL_EDGES = np.linspace(0, 1, 100)  # only the window rests on these, so they may be coarse
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,10 @@ class Part:
         mean one and this variance.
     survival
         The law of a claim before it is scaled.
+    cap
+        The retention: the most kept of any one claim. It is infinite for no reinsurance.
+    own, shared
+        The standard deviation of the log of the line's own factor, and of each shared one.
     """
 
     count: float
@@ -124,7 +128,7 @@ class Part:
     def outline(self, score: float, side: int) -> tuple[Floats, Floats]:
         """A hundred claim sizes at the scale of this `score`, and their `extreme_count`."""
         scale = self.scale(score)
-        sizes, chances = _outline(self.survival, self.cap / scale)
+        sizes, chances = _representative_sizes(self.survival, self.cap / scale)
         return scale * sizes, self.extreme_count(side) * chances
 
     @property
@@ -233,10 +237,10 @@ def part_of(
 
 
 @lru_cache(maxsize=64)
-def _outline(survival: Survival, top: float) -> tuple[Floats, Floats]:
+def _representative_sizes(survival: Survival, top: float) -> tuple[Floats, Floats]:
     """A few sizes that stand for a claim capped at `top`, and their chances."""
     first = min(survival.edges[1], top / 2)
-    edges = np.append(0.0, first * (top / first) ** _OUTLINE)
+    edges = np.append(0.0, first * (top / first) ** _PANEL_EDGES)
     chances = np.minimum.accumulate(np.maximum(survival(edges), 0))
     masses = chances[:-1] - chances[1:]
     # Each panel is stood for by its mean, so that the year's mean is right.

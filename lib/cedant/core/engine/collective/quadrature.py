@@ -27,6 +27,7 @@ from cedant.core.engine.lattice import Complexes, LatticeTooLargeError
 _SPACING = 1.2
 # The kernel needs nodes as close as does a normal density of this share of its width.
 _KERNEL_SPREAD = 2 / 3
+# A grid's nodes multiply with each shared factor, so more factors than this are sampled instead.
 _GRID_DIMENSIONS = 3
 # Limits that keep one transform to a few seconds and a few hundred megabytes.
 _MAX_NODES, _MAX_WEIGHTS, _MAX_WORK, _MAX_STORED, _MAX_PRODUCTS = 2**17, 2**24, 2**27, 2**24, 2**35

@@ -13,11 +13,13 @@ from cedant.core import InputError
 from cedant.core.checks import Floats
 from cedant.core.engine.collective._smoothing import KERNEL_REACH, kernel
 
+# Each panel's polynomial passes through this many Gauss-Legendre nodes. The number is a judgement:
+# with fewer terms, the same error takes more panels.
 _TERMS = 6
 _NODES = (legendre.leggauss(_TERMS)[0] + 1) / 2
 _WEIGHTS = legendre.leggauss(_TERMS)[1] / 2
 _FIT = np.linalg.inv(np.vander(_NODES))
-_MAX_PANELS = 200_000
+_MAX_PANELS = 200_000  # a guard on memory: their coefficients then take about 10 MB
 # The panels follow a tail until it is this unlikely, or this many times the median.
 _FAINTEST, _FURTHEST = 1e-40, 1e30
 # A survival function that gives out before this chance is taken to be computed as 1 - cdf.

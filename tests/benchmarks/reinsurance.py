@@ -74,9 +74,7 @@ def report(python):
     theirs, simulated = json.loads(peer.stdout)
     ours, exact = timed(by_cedant, 9)
     gap = max(abs(one / other - 1) for one, other in zip(simulated, exact, strict=True))
-    print(
-        f"prospicio, {YEARS:,} years: {theirs:.2f} s; quantiles up to {gap:.2%} from ours"
-    )
+    print(f"prospicio, {YEARS:,} years: {theirs:.2f} s; quantiles up to {gap:.2%} from ours")
     print(f"cedant, the whole law to 0.002%: {ours:.3f} s, {theirs / ours:.0f} times faster")
     limited, _ = timed(lambda: by_cedant(policy_limit=10_000), 9)
     print(f"  with a policy limit of 10,000: {limited:.3f} s, {theirs / limited:.0f} times faster")

@@ -58,12 +58,12 @@ def test_policies_are_joined_before_the_retention(study):
 
 def test_shocks_enter_the_main_table_only_when_given(study):
     shocks = [{"probability": 0.02, "extra_q": 0.001}, {"probability": 0.01, "extra_q": 0.004}]
-    calm, stormy = study(BIG), study(BIG, shocks=shocks)
-    assert calm.tables["pandemics"].equals(stormy.tables["pandemics"])
-    for result, view in ((calm, "without"), (stormy, "with")):
+    ordinary, with_pandemics = study(BIG), study(BIG, shocks=shocks)
+    assert ordinary.tables["pandemics"].equals(with_pandemics.tables["pandemics"])
+    for result, view in ((ordinary, "without"), (with_pandemics, "with")):
         capital = result.tables["pandemics"][f"capital_{view}"]
         assert list(result.tables["retentions"]["capital"]) == list(capital)
-    assert any("allows for no pandemic" in warning for warning in calm.warnings)
+    assert any("allows for no pandemic" in warning for warning in ordinary.warnings)
 
 
 def test_a_confidence_on_the_edge_of_the_pandemic_years_is_flagged(study):

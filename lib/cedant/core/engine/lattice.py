@@ -88,6 +88,7 @@ class Lattice:
 
 def split(positions: Floats) -> tuple[Integers, Floats]:
     """The lattice point beneath each position, and the share to move up to keep the mean."""
+    # A position within rounding (1e-13) of a point is on it.
     lower = np.floor(positions * (1 + 1e-13))
     share = positions - lower
     return lower.astype(np.int64), np.where(share > 1e-13 * positions, share, 0.0)
@@ -100,6 +101,8 @@ def window(mean: float, amounts: Floats, rates: Floats) -> tuple[float, float]:
     """
     spread = math.sqrt(rates @ amounts**2)
     normal_reach = math.sqrt(2 * _WINDOW_EXPONENT) * spread
+    # Any slope gives a true bound. Ten are tried, from the normal law's best downwards, and the
+    # 50 keeps the exponentials in range.
     steepest = min(normal_reach / spread**2, 50 / amounts.max())
     slopes = steepest * 0.7 ** np.arange(10)
     scaled = np.outer(slopes, amounts)
@@ -111,7 +114,8 @@ def lower_bound(amounts: Floats, rates: Floats) -> float:
     """Chernoff's lower bound on a compound Poisson total, which a heavy tail does not loosen."""
     if rates.sum() <= _WINDOW_EXPONENT:
         return 0.0
-    # The best slope is set by the claims that every year has plenty of.
+    # The best slope is set by the claims that every year has plenty of. Any slope gives a
+    # true bound, so the range that is tried is a judgement.
     order = np.argsort(-amounts)
     usual = amounts[order[np.searchsorted(np.cumsum(rates[order]), _WINDOW_EXPONENT)]]
     least = 1 / (rates @ np.minimum(amounts, usual))

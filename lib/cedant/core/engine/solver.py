@@ -58,6 +58,7 @@ def solve(
         return _checked(model, outcomes, 0.0)
     least = model.chance_of_least
     probes = least + (1 - least) * _levels(model.probes)
+    # A level within a thousand roundings of one cannot be checked.
     probes = probes[1 - probes >= CHECKED_TAIL * (1 - least) + 1e3 * ROUNDING]
     probes = np.unique(np.clip(probes, *levels))
     models = [model, *model.replicas()]
@@ -84,6 +85,7 @@ def quantiles(model: Model, levels: Floats, mean: float, tolerance: float) -> Qu
         The caller warns if it is above the tolerance.
     """
     limit, refinement = model.likely_limit, _Refinement(model)
+    # The margins on the limit (2, 4 and 1.05) are judgements. One that is too low costs a round.
     step = model.first_step(2 * limit)
     last = Quantiles(np.full_like(levels, math.inf), math.inf, math.inf)
     for _ in range(_MAX_ROUNDS):
@@ -140,6 +142,7 @@ class _Refinement:
         if self.model is self._coarse:
             return
         # The quadrature need be no better than the lattice is among the neighbouring levels.
+        # As a margin, it is held to half of their largest move.
         near = round(_NEIGHBOURS * self.model.probes)
         moves = np.pad(np.abs(self.moves[: levels.size]), near)
         allowed = np.maximum(allowed, sliding_window_view(moves, 2 * near + 1).max(1) / 2)
@@ -199,11 +202,13 @@ def _refine(model: Model, levels: Floats, tolerance: float) -> tuple[Curve, floa
 
 def _capital(amounts: Floats, mean: float, step: float) -> Floats:
     """The distance of quantiles from the mean, kept from vanishing or from exceeding them."""
+    # The floor of a thousandth of the amount is a judgement, for a quantile beside the mean.
     return np.maximum(np.minimum(np.maximum(np.abs(amounts - mean), amounts / 1000), amounts), step)
 
 
 def _settled_from(amounts: Floats, enough: Floats, unsettled: int, step: float) -> float:
     """The amount above which the present step is good enough."""
+    # If no probe has settled, refining goes on to twice the last one, as a margin.
     far = max(2 * amounts[-1], _TAIL_STEPS * step)
     next_settled = amounts[unsettled] if unsettled < amounts.size else far
     return float(min(next_settled, enough[:unsettled].max()) + _LAST_STEPS * step)

@@ -19,7 +19,15 @@ _POOL_RUNS = 50
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """Statistics of net claims, whose last axis is the retention. `quantile` is by level."""
+    """Statistics of net claims, whose last axis is the retention.
+
+    Attributes
+    ----------
+    mean, std, skew
+        Their mean, standard deviation and skewness.
+    quantile
+        Their quantiles, by level.
+    """
 
     mean: Floats
     std: Floats

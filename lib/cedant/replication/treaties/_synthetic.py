@@ -22,7 +22,15 @@ _PAIRING_ROUNDS = 2
 
 
 class Statistics(NamedTuple):
-    """The summary of one variable, as in the paper's Tables 1 to 4."""
+    """The summary of one variable, as in the paper's Tables 1 to 4.
+
+    Attributes
+    ----------
+    mean, std, skew
+        Its mean, standard deviation and skewness.
+    least, most
+        Its smallest and largest values.
+    """
 
     mean: float
     std: float

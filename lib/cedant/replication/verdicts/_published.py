@@ -15,7 +15,17 @@ _PRINTED = re.compile(r"([-+]?)\$?([\d,]*\.?(\d*))(?:[eE]([-+]?\d+))?(%?)")
 
 @dataclass(frozen=True, eq=False)
 class PublishedTable:
-    """A table from one of the papers. `printed` holds its cells as text, exactly as printed."""
+    """A table from one of the papers.
+
+    Attributes
+    ----------
+    name
+        As `published` takes it, such as ``"life/4.2-1000"``.
+    title
+        The heading under which it is shown.
+    printed
+        Its cells as text, exactly as printed.
+    """
 
     name: str
     title: str

@@ -58,7 +58,17 @@ class Erratum:
 
 @dataclass(frozen=True, eq=False)
 class Reconciliation:
-    """The `verdicts` on one published table, shown with the figures behind them."""
+    """The `verdicts` on one published table, shown with the figures behind them.
+
+    Attributes
+    ----------
+    table
+        The table that was judged.
+    verdicts
+        The verdict on each cell, as text, in the table's shape. It is empty for a blank cell.
+    errata
+        For the cause of each erratum that applies, the number of cells that it explains.
+    """
 
     table: PublishedTable
     verdicts: pd.DataFrame

@@ -73,7 +73,8 @@ def quantiles(
         return amounts, 0.0, 0.0
     if model.divisor and model.high - model.low < _QUICK_POINTS * model.divisor:
         return model.tabulate(model.divisor, math.inf).ppf(levels), 0.0, model.divisor
-    # Far from zero, the window is short only if no single claim can leave it.
+    # Far from zero, the window is short only if no single claim can leave it. Lower caps
+    # leave the quantiles as they are, so the 0.75 is a judgement that bears on speed alone.
     if model.low > 0.75 * model.usual_total:
         lowered = _with_lower_caps(parts, levels.max(), model.low)
         if lowered != parts:
@@ -104,6 +105,7 @@ def shares_at_quantile(
     live = [index for index, part in enumerate(parts) if not part.is_empty]
     model = CollectiveModel([parts[index] for index in live], tolerance, level, level)
     model = model.finer() or model
+    # Four steps beyond the quantile are a margin for the interpolation.
     spectrum = model.spectrum(found.step, found.amount + 4 * found.step)
     position = found.amount / found.step - spectrum.lattice.first
     for index in live:

@@ -1,4 +1,11 @@
-"""The total of several parts, as a model for the solver: its window, its step and its tables."""
+"""The total of several parts, as a model for the solver: its window, its step and its tables.
+
+`CollectiveModel` has three sections: how the law is tabulated at a given step, what the solver
+checks as it halves that step, and where it starts.
+
+A number called a margin has no derivation. It is a judgement, which the tests hold against
+independent routes.
+"""
 
 import copy
 import math
@@ -42,6 +49,10 @@ _FIRST_POINTS, _SMOOTH_POINTS = 2**9, 2**13
 _SUBDIVISIONS = 8
 # Each quadrature has this many times the nodes of the last.
 _GROWTH = 1.6
+# Chernoff's window ends this many standard deviations out, where exp(-z^2 / 2) is exp(-32).
+_WINDOW_SCORE = 8
+# The least level that is checked, 0.0001%, lies 4.75 standard deviations out. This is rounded up.
+_LOW_SCORE = 5
 _REPLICAS = 6  # a judgement: enough repeats to show their scatter, each costing a whole solution
 
 
@@ -80,19 +91,137 @@ class CollectiveModel(Model):
         self._given, self._held = parts, [part.truncated() for part in parts]
         self.parts = on_fewest_factors(self._held)
         self.tolerance, self.from_level, self.to_level = tolerance, from_level, to_level
+        self._upper_half_only = from_level >= 0.5
         self._in_proportion = in_proportion
         self.is_scaled = any(part.sigma for part in parts)
         # A chance beneath this cannot move a quantile by the tolerance.
         self._negligible = tolerance * max(min(from_level, 1 - to_level), CHECKED_TAIL)
         # The log of the trapezoid rule's error falls with the square of the number of nodes.
+        # As a margin, that error is held to a tenth of the tolerance.
         self._fineness, self._seed = math.sqrt(math.log(tolerance / 10, TOLERANCE / 10)), 0
         chance_of_few = math.prod(part.chance_of_few for part in self.parts)
+        # Such years are ignored only if far rarer than the least level. The factors are margins.
         self.has_few_claims = chance_of_few > 1e-3 * max(0.1 * from_level, CHECKED_TAIL)
         amounts, rates = self._sizes_and_rates(REACH, +1)
         self._most_claims, self._worst_mean = float(rates.sum()), float(rates @ amounts)
         self.high = window(self._worst_mean, amounts, rates)[1]
         self.low = lower_bound(*self._sizes_and_rates(-REACH, -1))
         self.usual_total = sum(part.usual_total for part in self.parts)
+
+    # How the law is tabulated at a given step.
+
+    def tabulate(self, step: float, limit: float) -> Curve:
+        """The distribution function on multiples of `step`, valid up to `limit`."""
+        if step == self.divisor and limit == math.inf:
+            spectrum = Spectrum(Lattice.covering(self.low / step, self.high / step), step)
+            masses = spectrum.lattice.invert(self.transform(spectrum))
+            return Curve.from_atoms(multiples(step, spectrum.lattice.first, masses.size), masses)
+        spectrum = self.spectrum(step, limit)
+        lattice, transform = spectrum.lattice, self.transform(spectrum)
+        if spectrum.sharpened and 2 * transform.size < lattice.size <= 2 * _SMOOTH_POINTS:
+            # A whole law needs fewer points, since its lower tail calls for a short step anyway.
+            points = _SUBDIVISIONS if self.from_level else _SUBDIVISIONS // 2
+            lattice, step = lattice.subdivided(points), step / points
+        masses, cut_short = lattice.invert(transform), lattice.tilt > 0
+        if spectrum.sharpened and limit < (lattice.last - 2) * step:
+            # Two cells beyond the limit are kept, so that the curve covers it.
+            masses, cut_short = masses[: max(math.ceil(limit / step) - lattice.first, 0) + 2], True
+        edges = (lattice.first - 0.5 + np.arange(masses.size + 1)) * step
+        edges[0] = max(edges[0], 0)
+        curve = Curve.from_cells(edges, masses, cut_short=cut_short)
+        if spectrum.sharpened or not self._atoms:
+            return curve
+        curve = self._atoms.restored(curve, lattice.first, step)
+        if self.from_level and not lattice.first:
+            # The smallest totals are not refined, and spreading them upwards would move the mean.
+            curve.upto[0] = curve.below[1]
+        return curve
+
+    def spectrum(self, step: float, limit: float) -> Spectrum:
+        """The lattice of this `step` that holds the totals up to `limit`."""
+        # Sharing a claim between neighbouring points adds variance, in steps: at most a quarter,
+        # and at most the claim itself. The window widens to match, with a margin of 16 steps.
+        added_variance = min(self._most_claims / 4, self._worst_mean / step)
+        slack = _WINDOW_SCORE * math.sqrt(added_variance) + 16
+        low, high = self.low / step - slack, self.high / step + slack
+        # A lattice for the tail is good to 1e-10, a hundredth of the least chance allowed here.
+        for_tail = self._upper_half_only and self._negligible > 1e-8
+        lattice = Lattice.covering(low, high, limit / step, for_tail=for_tail)
+        # A total is not smooth on a lattice that shows the gaps between its atoms.
+        sharpened = step <= self._smooth_step and not step < self._widest_gap < math.inf
+        return Spectrum(lattice, step, sharpened)
+
+    def transform(self, spectrum: Spectrum, conditionals: Sequence[Conditional] = ()) -> Complexes:
+        """The total's transform, from a conditional one for each part: by default, its `total`."""
+        conditionals = conditionals or [spectrum.total] * len(self.parts)
+        return self.quadrature.average(conditionals, spectrum.frequencies)
+
+    @cached_property
+    def quadrature(self) -> Quadrature:
+        """The scales over which the transform is averaged."""
+        # The mean of a lognormal comes from about sigma standard deviations further out.
+        for_mean = max(part.sigma for part in self.parts) - special.ndtri(self.tolerance / 10)
+        reach = min(max(-special.ndtri(self._negligible), for_mean), REACH)
+        return Quadrature(
+            self.parts, self._fineness, reach, self.has_few_claims, self._in_proportion, self._seed
+        )
+
+    def nodes(self, index: int) -> tuple[Part, Floats, Floats]:
+        """One part as it is smoothed, its scales, and their weights when it is taken alone."""
+        grid = self.quadrature.grids[index]
+        return grid.part, grid.scales, self.quadrature.marginal_weights(grid)
+
+    @cached_property
+    def divisor(self) -> float | None:
+        """A usable step of which every retained claim is a multiple."""
+        if self.is_scaled or any(part.cap > part.survival.steps_end for part in self.parts):
+            return None
+        amounts = [np.minimum(part.survival.edges[1:], part.cap) for part in self.parts]
+        return common_divisor(np.concatenate(amounts), (self.high - self.low) / EXACT_POINTS)
+
+    @cached_property
+    def _atoms(self) -> Atoms | None:
+        """The years in which every claim is capped or zero, if they are likely enough to matter."""
+        shares = [part.capped_share + 1 - part.positive_share for part in self.parts]
+        chance = math.prod(map(Part.chance_that_all, self.parts, shares))
+        return Atoms(self.quadrature, self._negligible) if chance > self._negligible else None
+
+    @cached_property
+    def _smooth_step(self) -> float:
+        """The longest step that can be sharpened: a third of the spread, and far beneath a year."""
+        if self.has_few_claims or (sigma := self._log_spread) == math.inf:
+            return 0.0
+        # Both are shares of a usual year, in a lognormal's lower tail. The 3 and 8 are margins.
+        spread, least_year = sigma * math.exp(-_LOW_SCORE * sigma), math.exp(-REACH * sigma)
+        return self.usual_total * min(spread / 3, least_year / 8)
+
+    @cached_property
+    def _widest_gap(self) -> float:
+        """The widest gap between likely totals that claims of fixed amounts leave."""
+        if self.is_scaled or not any(part.ties for part in self.parts):
+            return 0.0
+        return min(part.widest_gap for part in self.parts)
+
+    @cached_property
+    def _log_spread(self) -> float:
+        """The sigma of a lognormal like the total, on the side where quantiles are wanted."""
+        if self._upper_half_only:
+            alone = [p.usual_total * math.hypot(p.usual_spread, p.own) for p in self.parts]
+            shared = sum((p.usual_total * p.shared for p in self.parts), np.zeros(1))
+            return math.hypot(*alone, *shared) / self.usual_total
+        if not 0 < self.low < self.usual_total:
+            return math.inf
+        # The window ends `_WINDOW_SCORE` deviations out for the claims, and `REACH` for the scale.
+        unscaled = lower_bound(*self._sizes_and_rates(0, -1)) if self.is_scaled else self.low
+        of_claims = math.log(self.usual_total / unscaled) / _WINDOW_SCORE
+        return math.hypot(of_claims, math.log(unscaled / self.low) / REACH)
+
+    def _sizes_and_rates(self, score: float, side: int) -> tuple[Floats, Floats]:
+        """Every part's `outline`, end to end."""
+        amounts, rates = zip(*(part.outline(score, side) for part in self._held), strict=True)
+        return np.concatenate(amounts), np.concatenate(rates)
+
+    # What the solver checks, and against what.
 
     @cached_property
     def moments(self) -> Moments:
@@ -112,6 +241,7 @@ class CollectiveModel(Model):
     @property
     def levels(self) -> tuple[float, float]:
         """The levels to check. Rounding hides the quantiles just above an atom at zero."""
+        # If claims are rare, the outer thousandths of the years that have any go unchecked.
         rare = min(CHECKED_TAIL, 1e-3 * (1 - self.chance_of_least))
         return max(self.chance_of_least + rare, self.from_level), 1 - rare
 
@@ -124,22 +254,6 @@ class CollectiveModel(Model):
     def negligible_amount(self) -> float:
         """A thousandth of a typical claim, or a millionth of a usual year if that is more."""
         return max(1e-3 * min(part.typical_claim for part in self.parts), 1e-6 * self.usual_total)
-
-    @property
-    def likely_limit(self) -> float:
-        """A bad year of usual claims, and the largest claim that such a year may have."""
-        highs = [p.usual_total * (1 + 4 * p.usual_spread) * p.scale(3) for p in self.parts]
-        chance = max(1 - self.to_level, CHECKED_TAIL) / len(self.parts)
-        largest = [min(p.survival.exceeded(chance / p.count), p.cap) for p in self.parts]
-        return 1.2 * (sum(highs) + max(*largest, self.parts[0].typical_claim))
-
-    @cached_property
-    def divisor(self) -> float | None:
-        """A usable step of which every retained claim is a multiple."""
-        if self.is_scaled or any(part.cap > part.survival.steps_end for part in self.parts):
-            return None
-        amounts = [np.minimum(part.survival.edges[1:], part.cap) for part in self.parts]
-        return common_divisor(np.concatenate(amounts), (self.high - self.low) / EXACT_POINTS)
 
     def rounding_error(self, amounts: Floats, step: float) -> Floats:
         """The step, among totals that may have atoms or corners which the lattice has moved."""
@@ -157,28 +271,16 @@ class CollectiveModel(Model):
         # A scale smooths the severity's corners, and so do many claims unless they are atoms.
         if self.is_scaled or not (has_atoms or self.has_few_claims):
             return np.zeros_like(amounts)
-        if self.from_level >= 0.5 and not self.has_few_claims:
+        if self._upper_half_only and not self.has_few_claims:
             return np.full_like(amounts, min(step, self._widest_gap))
         corners = np.concatenate([part.survival.corners for part in self.parts])
-        # Corners add up only if they are atoms, and then no more often than there are claims.
-        times = 2 + has_atoms * (self._most_claims + 6 * math.sqrt(self._most_claims) + 4)
+        # Corners add up only if they are atoms, and then no more often than there are claims:
+        # the busiest year's count and six standard deviations. The other numbers are margins.
+        claims = self._most_claims + 6 * math.sqrt(self._most_claims) + 4
+        times = 2 + has_atoms * claims
         last = math.inf if self._likely_caps else times * corners.max(initial=0)
         among = (0.9 * corners.min(initial=math.inf) <= amounts) & (amounts <= last)
         return step * among * (2 if has_atoms and self.has_few_claims else 1)
-
-    def first_step(self, span: float = math.inf) -> float:
-        """A coarse step for the totals up to `span`, whose halvings hold the likeliest caps."""
-        width = min(self.high - self.low, span)
-        step = width / _FIRST_POINTS
-        if width < _SMOOTH_POINTS * self._smooth_step:
-            step = min(step, self._smooth_step, max(self._likely_step, step / 3))
-        if self._likely_caps and any(part.gathers_at_cap for part in self.parts):
-            # A step longer than the cap would hide the peaks from the check.
-            affordable = width / _SMOOTH_POINTS / (1 if self.is_scaled else 16)
-            needed = max(self._likely_caps[0] / 2, self.tolerance * self.low)
-            if needed > affordable / 8 or not self.is_scaled:
-                step = min(step, max(needed, affordable))
-        return aligned_step(step, self._likely_caps, step / 4)
 
     def finer(self) -> Self | None:
         """The same model with more scales, if it has any."""
@@ -189,92 +291,45 @@ class CollectiveModel(Model):
         seeds = range(1, _REPLICAS if is_sampled(self.parts) else 1)
         return [self._with_nodes(self._fineness, seed) for seed in seeds]
 
-    def tabulate(self, step: float, limit: float) -> Curve:
-        """The distribution function on multiples of `step`, valid up to `limit`."""
-        if step == self.divisor and limit == math.inf:
-            spectrum = Spectrum(Lattice.covering(self.low / step, self.high / step), step)
-            masses = spectrum.lattice.invert(self.transform(spectrum))
-            return Curve.from_atoms(multiples(step, spectrum.lattice.first, masses.size), masses)
-        spectrum = self.spectrum(step, limit)
-        lattice, transform = spectrum.lattice, self.transform(spectrum)
-        if spectrum.sharpened and 2 * transform.size < lattice.size <= 2 * _SMOOTH_POINTS:
-            # A whole law needs fewer points, since its lower tail calls for a short step anyway.
-            points = _SUBDIVISIONS if self.from_level else _SUBDIVISIONS // 2
-            lattice, step = lattice.subdivided(points), step / points
-        masses, cut_short = lattice.invert(transform), lattice.tilt > 0
-        if spectrum.sharpened and limit < (lattice.last - 2) * step:
-            masses, cut_short = masses[: max(math.ceil(limit / step) - lattice.first, 0) + 2], True
-        edges = (lattice.first - 0.5 + np.arange(masses.size + 1)) * step
-        edges[0] = max(edges[0], 0)
-        curve = Curve.from_cells(edges, masses, cut_short=cut_short)
-        if spectrum.sharpened or not self._atoms:
-            return curve
-        curve = self._atoms.restored(curve, lattice.first, step)
-        if self.from_level and not lattice.first:
-            # The smallest totals are not refined, and spreading them upwards would move the mean.
-            curve.upto[0] = curve.below[1]
-        return curve
-
-    def spectrum(self, step: float, limit: float) -> Spectrum:
-        """The lattice of this `step` that holds the totals up to `limit`."""
-        # Sharing claims between neighbouring points widens the law, at most by this much.
-        slack = 8 * math.sqrt(min(self._most_claims / 4, self._worst_mean / step)) + 16
-        low, high = self.low / step - slack, self.high / step + slack
-        for_tail = self.from_level >= 0.5 and self._negligible > 1e-8
-        lattice = Lattice.covering(low, high, limit / step, for_tail=for_tail)
-        # A total is not smooth on a lattice that shows the gaps between its atoms.
-        sharpened = step <= self._smooth_step and not step < self._widest_gap < math.inf
-        return Spectrum(lattice, step, sharpened)
-
-    def transform(self, spectrum: Spectrum, conditionals: Sequence[Conditional] = ()) -> Complexes:
-        """The total's transform, from a conditional one for each part: by default, its `total`."""
-        conditionals = conditionals or [spectrum.total] * len(self.parts)
-        return self.quadrature.average(conditionals, spectrum.frequencies)
-
-    def nodes(self, index: int) -> tuple[Part, Floats, Floats]:
-        """One part as it is smoothed, its scales, and their weights when it is taken alone."""
-        grid = self.quadrature.grids[index]
-        return grid.part, grid.scales, self.quadrature.marginal_weights(grid)
-
-    @cached_property
-    def quadrature(self) -> Quadrature:
-        """The scales over which the transform is averaged."""
-        # The mean of a lognormal comes from about sigma standard deviations further out.
-        for_mean = max(part.sigma for part in self.parts) - special.ndtri(self.tolerance / 10)
-        reach = min(max(-special.ndtri(self._negligible), for_mean), REACH)
-        return Quadrature(
-            self.parts, self._fineness, reach, self.has_few_claims, self._in_proportion, self._seed
-        )
-
-    @cached_property
-    def _atoms(self) -> Atoms | None:
-        shares = [part.capped_share + 1 - part.positive_share for part in self.parts]
-        chance = math.prod(map(Part.chance_that_all, self.parts, shares))
-        return Atoms(self.quadrature, self._negligible) if chance > self._negligible else None
-
-    @cached_property
-    def _widest_gap(self) -> float:
-        if self.is_scaled or not any(part.ties for part in self.parts):
-            return 0.0
-        return min(part.widest_gap for part in self.parts)
-
     @cached_property
     def _finer(self) -> Self:
         return self._with_nodes(self._fineness * _GROWTH, self._seed)
 
     def _with_nodes(self, fineness: float, seed: int) -> Self:
+        """A copy with another quadrature, which shares all that does not depend on it."""
         model = copy.copy(self)
         model._fineness, model._seed = fineness, seed
         for stale in ("quadrature", "_atoms", "_finer"):
             vars(model).pop(stale, None)
         return model
 
-    @cached_property
-    def _smooth_step(self) -> float:
-        """The longest step that can be sharpened: a third of the spread, and far beneath a year."""
-        if self.has_few_claims or (sigma := self._log_spread) == math.inf:
-            return 0.0
-        return self.usual_total * min(sigma * math.exp(-5 * sigma) / 3, math.exp(-7 * sigma) / 8)
+    # Where the solver starts.
+
+    @property
+    def likely_limit(self) -> float:
+        """A bad year of usual claims, and the largest claim that such a year may have."""
+        # A first guess, so the 4, 3 and 1.2 are margins: the solver raises a limit that is too low.
+        highs = [p.usual_total * (1 + 4 * p.usual_spread) * p.scale(3) for p in self.parts]
+        chance = max(1 - self.to_level, CHECKED_TAIL) / len(self.parts)
+        largest = [min(p.survival.exceeded(chance / p.count), p.cap) for p in self.parts]
+        return 1.2 * (sum(highs) + max(*largest, self.parts[0].typical_claim))
+
+    def first_step(self, span: float = math.inf) -> float:
+        """A coarse step for the totals up to `span`, whose halvings hold the likeliest caps."""
+        width = min(self.high - self.low, span)
+        step = width / _FIRST_POINTS
+        if width < _SMOOTH_POINTS * self._smooth_step:
+            # The likely step is an estimate, and may shorten the step threefold at most.
+            step = min(step, self._smooth_step, max(self._likely_step, step / 3))
+        if self._likely_caps and any(part.gathers_at_cap for part in self.parts):
+            # A step longer than the cap would hide the peaks from the check. It takes two steps
+            # to the cap to show them. The 16 and 8 are margins on the time that this may take.
+            affordable = width / _SMOOTH_POINTS / (1 if self.is_scaled else 16)
+            needed = max(self._likely_caps[0] / 2, self.tolerance * self.low)
+            if needed > affordable / 8 or not self.is_scaled:
+                step = min(step, max(needed, affordable))
+        # Holding a second cap as well is judged to be worth four times the points.
+        return aligned_step(step, self._likely_caps, step / 4)
 
     @property
     def _likely_step(self) -> float:
@@ -282,38 +337,22 @@ class CollectiveModel(Model):
 
         Sharpening errs in the fourth cumulant, by 2 h^3 times the total if claims are smaller than
         a step and by 11 h^4 / 30 a claim if not. Cornish and Fisher's series turns that into the
-        error of a quantile, here taken at the 0.0001% point.
+        error of a quantile at the score z: the cumulant times (z^3 - 3 z) / 24, over the cube of
+        the standard deviation.
         """
         sigma, count = self._log_spread, sum(part.count for part in self.parts)
-        if self.from_level < 0.5:
-            spread, error = sigma * math.exp(-5 * sigma), self.tolerance / 8
-        else:
-            # At the 99.5% point, and relative to its distance from the mean.
+        if self._upper_half_only:
+            # At the 99.5% point, relative to its distance from the mean: 12 / (z^2 - 3) is about 3.
             spread, error = sigma, 3 * self.tolerance * sigma
-        return (
-            self.usual_total * spread * max(error ** (1 / 3), (5 * error / count / sigma) ** 0.25)
-        )
-
-    @cached_property
-    def _log_spread(self) -> float:
-        """The sigma of a lognormal like the total, on the side where quantiles are wanted."""
-        if self.from_level >= 0.5:
-            alone = [p.usual_total * math.hypot(p.usual_spread, p.own) for p in self.parts]
-            shared = sum((p.usual_total * p.shared for p in self.parts), np.zeros(1))
-            return math.hypot(*alone, *shared) / self.usual_total
-        if not 0 < self.low < self.usual_total:
-            return math.inf
-        # The window ends eight standard deviations out for the claims, and `REACH` for the scale.
-        unscaled = lower_bound(*self._sizes_and_rates(0, -1)) if self.is_scaled else self.low
-        of_claims = math.log(self.usual_total / unscaled) / 8
-        return math.hypot(of_claims, math.log(unscaled / self.low) / REACH)
+        else:
+            # At the 0.0001% point, (z^3 - 3 z) / 12 is about 8.
+            spread, error = sigma * math.exp(-_LOW_SCORE * sigma), self.tolerance / 8
+        # The 5 is 2 over 11 / 30, rounded down.
+        if_small, if_large = error ** (1 / 3), (5 * error / count / sigma) ** 0.25
+        return self.usual_total * spread * max(if_small, if_large)
 
     @cached_property
     def _likely_caps(self) -> list[float]:
-        """The caps that claims do reach, the most often reached first."""
+        """The caps that claims reach more than once in 1e9 years, the most often reached first."""
         rates = [(part.capped_count, part.cap) for part in self._held]
         return [cap for rate, cap in sorted(rates, reverse=True) if rate > 1e-9]
-
-    def _sizes_and_rates(self, score: float, side: int) -> tuple[Floats, Floats]:
-        amounts, rates = zip(*(part.outline(score, side) for part in self._held), strict=True)
-        return np.concatenate(amounts), np.concatenate(rates)

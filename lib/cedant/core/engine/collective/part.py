@@ -105,6 +105,7 @@ class Part:
         """The same part with its severity smoothed over this `width`, if that is safe."""
         # Smoothing an atom overshoots by a tenth of its mass. Where the cap cuts the overshoot
         # off, the transform grows by exp(count * overshoot), which must stay small.
+        # The bound of 1.5 on that exponent is a judgement.
         corners = self.survival.corners / self.cap
         near_cap = np.any((corners * self.scale(-REACH) < 1) & (corners * self.scale(REACH) > 1))
         survival = self.survival.smoothed(width)
@@ -145,6 +146,7 @@ class Part:
     def chance_of_few(self) -> float:
         """The chance of so few claims beneath the cap that their sum is not smooth."""
         beneath = self.count * np.maximum(self.positive_share - self._capped_shares, 0)
+        # A count whose variance is within a millionth of the Poisson's is taken to be Poisson.
         if (variance := self.count_variance) * self.count < 1e-6:
             chances = special.pdtr(_FEW, beneath)
         else:
@@ -193,7 +195,7 @@ class Part:
     def usual_spread(self) -> float:
         """The coefficient of variation of that total."""
         mean, square = self._usual_moments
-        # A gamma factor is skewed, so it is counted at half its spread.
+        # A gamma factor is skewed, so by judgement it is counted at half its spread.
         return math.sqrt(square / mean**2 / self.count + self.count_variance / 4)
 
     @cached_property
@@ -203,6 +205,7 @@ class Part:
         A compound Poisson sum falls z standard deviations short of its mean with a chance under
         exp(-z^2 / 2), which is 1e-9 at the 6.5 used here.
         """
+        # Such claims stay beneath the cap at scores up to 5, in all but 3 years in ten million.
         top = np.array(min(self._usual_claim, self.cap / self.scale(REACH - 2)))
         beyond, count = float(self.survival(top)), self.extreme_count(-1)
         if count * (self.positive_share - beyond) < 6.5**2:
@@ -212,6 +215,7 @@ class Part:
 
     @cached_property
     def _usual_claim(self) -> float:
+        """The amount that three claims a year exceed (a judgement), or the median if more."""
         return self.survival.exceeded(min(3 / self.count, self.positive_share / 2))
 
     @cached_property
@@ -222,6 +226,7 @@ class Part:
     @cached_property
     def _capped_shares(self) -> Floats:
         scales = np.exp(self.centre + self.sigma * _SCORES) if self.sigma else np.ones(1)
+        # Just beneath the cap, by more than rounding, so that an atom at the cap counts.
         return self.survival(self.cap / scales * (1 - 1e-13))
 
     def _average(self, by_score: Floats) -> float:
@@ -245,6 +250,7 @@ def _representative_sizes(survival: Survival, top: float) -> tuple[Floats, Float
     masses = chances[:-1] - chances[1:]
     # Each panel is stood for by its mean, so that the year's mean is right.
     sums = survival.moment(edges, 1) - edges * chances
+    # The floor only keeps an empty panel from dividing by zero.
     means = (sums[1:] - sums[:-1]) / np.maximum(masses, 1e-300)
     means = np.minimum(np.maximum(means, edges[:-1]), edges[1:])
     return np.append(means, top), np.append(masses, chances[-1])

@@ -174,7 +174,7 @@ def _grid(
     width, detail = _kernel_width(part, fineness), part.usual_spread
     smoothed = _KERNEL_SPREAD * _kernel_width(part, 1)
     # A sum of k claims of one amount is k times as sharp as a single claim.
-    # Among many claims, only a few amounts that recur can leave lumps.
+    # Among many claims, only a few amounts that recur can leave lumps. The 50 is a judgement.
     is_lumpy = part.ties > max(1, part.count / 50)
     if part.survival.corners.size and (has_few_claims or is_lumpy):
         detail = min(detail, smoothed / (1 + part.ties + reach * math.sqrt(part.ties)))
@@ -186,6 +186,7 @@ def _grid(
         moves, sigma, shared_width = nodes @ part.shared, part.own, _kernel_width(part, per_axis)
     of_weights = math.hypot(sigma, _KERNEL_SPREAD * shared_width * per_axis ** (2 / 3))
     spacing = _SPACING / math.hypot(1 / of_weights, 1 / detail) / fineness
+    # The 1.3 is a margin for the kernel, which reaches further than a normal density.
     logs = _axis(spacing, reach * math.hypot(part.sigma, 1.3 * shared_width))
     if logs.size * moves.size > _MAX_WEIGHTS:
         raise LatticeTooLargeError

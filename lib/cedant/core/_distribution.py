@@ -126,9 +126,11 @@ class Distribution:
 
     def _quantiles(self, levels: Floats) -> Floats:
         least, most = self._support
-        quantiles = np.clip(self._curve.ppf(levels), least, most)
-        quantiles = np.where(levels == 0, least, np.where(levels == 1, most, quantiles))
+        quantiles = np.minimum(np.maximum(self._curve.ppf(levels), least), most)
         tail = _EXACT_TAIL if self.accuracy.exact else CHECKED_TAIL
+        if ((max(tail, self._from_level) <= levels) & (levels <= 1 - tail)).all():
+            return quantiles
+        quantiles = np.where(levels == 0, least, np.where(levels == 1, most, quantiles))
         too_low = (levels < tail - ROUNDING) & (quantiles > least)
         too_high = (1 - levels < tail - ROUNDING) & (quantiles < most)
         if np.any((levels < self._from_level - CHECKED_TAIL) & (quantiles > least)):

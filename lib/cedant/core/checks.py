@@ -44,6 +44,8 @@ def number(
     name: str, value: Any, low: float = -math.inf, high: float = math.inf, **rules: bool
 ) -> float:
     """Return `value` as one float, under the rules of `numbers`."""
+    if isinstance(value, float) and low < value < high and not rules.get("whole"):
+        return float(value)  # the usual case, which needs no array
     array = numbers(name, value, low, high, **rules)
     if array.ndim:
         raise InputError(f"{name} must be a single number, not a list of {array.size}.")

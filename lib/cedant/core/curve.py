@@ -86,11 +86,11 @@ class Curve:
 
     def ppf(self, p: Floats) -> Floats:
         """The least amounts whose `cdf` reaches `p`."""
-        knot = np.minimum(np.searchsorted(self.upto, p - ROUNDING), self.x.size - 1)
-        before = np.maximum(knot - 1, 0)
-        rise = self.below[knot] - self.upto[before]
-        short = np.where(rise > ROUNDING, (self.below[knot] - p) / np.maximum(rise, ROUNDING), 0)
-        return self.x[knot] - np.clip(short, 0, 1) * (self.x[knot] - self.x[before])
+        knot = self.upto[:-1].searchsorted(p - ROUNDING)
+        before, x, below = np.maximum(knot - 1, 0), self.x[knot], self.below[knot]
+        rise = below - self.upto[before]
+        short = np.maximum(below - p, 0) / np.where(rise > ROUNDING, rise, np.inf)
+        return x - np.minimum(short, 1) * (x - self.x[before])
 
     def layer_above(self, x: Floats) -> Floats:
         """The expected amount in the layer from `x` to the last knot."""
@@ -142,7 +142,7 @@ def _accumulate(masses: Floats, cut_short: bool = False) -> Floats:
     Anything larger than rounding that this removes shows up in the check on the moments.
     """
     totals = np.zeros(masses.size + 1)
-    np.cumsum(masses, out=totals[1:])
+    masses.cumsum(out=totals[1:])
     if not cut_short and abs(totals[-1] - 1) < 1e-9:
         totals /= totals[-1]
     return np.minimum(np.maximum.accumulate(totals, out=totals), 1, out=totals)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from types import ModuleType
 from typing import Self
 
 import numpy as np
@@ -29,7 +30,9 @@ _TILT = 27.0, 3.0
 # Less than the upper tail wraps round, so exp(-14) will do there. Rounding grows to about 1e-10.
 _TILT_FOR_TAIL = 14.0, 1.15
 # The slopes at which Chernoff's bound is tried. Each gives a true bound, so a coarse grid is safe.
-_SLOPES = np.linspace(0, 1, 40)
+_SLOPES, _FALLING_SLOPES = np.linspace(0, 1, 40), 0.7 ** np.arange(10)
+# Up to this many points, by timing, NumPy's transform is quicker than SciPy's on a new length.
+_SHORT = 2**14
 
 
 class LatticeTooLargeError(Exception):
@@ -81,9 +84,15 @@ class Lattice:
 
     def invert(self, transform: Complexes) -> Floats:
         """The masses from `first` to `last` of the law with this transform."""
-        circle, start = fft.irfft(transform, self.size), self.first % self.size
-        masses = np.concatenate([circle[start:], circle[:start]])[: self.last - self.first + 1]
+        circle, start = fft_for(self.size).irfft(transform, self.size), self.first % self.size
+        masses = np.concatenate([circle[start:], circle[:start]]) if start else circle
+        masses = masses[: self.last - self.first + 1]
         return masses * np.exp(self.tilt * np.arange(masses.size)) if self.tilt else masses
+
+
+def fft_for(points: int, rows: int = 1) -> ModuleType:
+    """The quicker of two libraries for `rows` transforms of this many `points`."""
+    return np.fft if rows == 1 and points <= _SHORT else fft
 
 
 def split(positions: Floats) -> tuple[Integers, Floats]:
@@ -104,8 +113,8 @@ def window(mean: float, amounts: Floats, rates: Floats) -> tuple[float, float]:
     # Any slope gives a true bound. Ten are tried, from the normal law's best downwards, and the
     # 50 keeps the exponentials in range.
     steepest = min(normal_reach / spread**2, 50 / amounts.max())
-    slopes = steepest * 0.7 ** np.arange(10)
-    scaled = np.outer(slopes, amounts)
+    slopes = steepest * _FALLING_SLOPES
+    scaled = slopes[:, None] * amounts
     reach = ((np.expm1(scaled) - scaled) @ rates + _WINDOW_EXPONENT) / slopes
     return max(mean - normal_reach, 0.0), mean + float(reach.min())
 
@@ -116,11 +125,11 @@ def lower_bound(amounts: Floats, rates: Floats) -> float:
         return 0.0
     # The best slope is set by the claims that every year has plenty of. Any slope gives a
     # true bound, so the range that is tried is a judgement.
-    order = np.argsort(-amounts)
-    usual = amounts[order[np.searchsorted(np.cumsum(rates[order]), _WINDOW_EXPONENT)]]
+    order = (-amounts).argsort()
+    usual = amounts[order[rates[order].cumsum().searchsorted(_WINDOW_EXPONENT)]]
     least = 1 / (rates @ np.minimum(amounts, usual))
     slopes = least * (10 / usual / least) ** _SLOPES
-    bounds = (-np.expm1(-np.outer(slopes, amounts)) @ rates - _WINDOW_EXPONENT) / slopes
+    bounds = (np.expm1(-slopes[:, None] * amounts) @ -rates - _WINDOW_EXPONENT) / slopes
     return max(float(bounds.max()), 0.0)
 
 

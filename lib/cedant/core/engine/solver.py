@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -56,11 +56,7 @@ def solve(
         return _checked(model, model.tabulate(divisor, math.inf), divisor)
     if (outcomes := model.outcomes()) is not None:
         return _checked(model, outcomes, 0.0)
-    least = model.chance_of_least
-    probes = least + (1 - least) * _levels(model.probes)
-    # A level within a thousand roundings of one cannot be checked.
-    probes = probes[1 - probes >= CHECKED_TAIL * (1 - least) + 1e3 * ROUNDING]
-    probes = np.unique(np.clip(probes, *levels))
+    probes = _probes(model.probes, model.chance_of_least, *levels)
     models = [model, *model.replicas()]
     curves, steps, errors = zip(*(_refine(each, probes, tolerance) for each in models), strict=True)
     curve, sampling_error = curves[0], 0.0
@@ -102,7 +98,7 @@ def quantiles(model: Model, levels: Floats, mean: float, tolerance: float) -> Qu
             limit *= 4
             step = min(model.first_step(2 * limit), last.step / 2)
             continue
-        error = float(np.max(refinement.errors(amounts, step) / _capital(amounts, mean, step)))
+        error = float((refinement.errors(amounts, step) / _capital(amounts, mean, step)).max())
         if error <= tolerance:
             # The error falls with the square of the step, so a third of the last move remains.
             return Quantiles(amounts + refinement.moves / 3 * (last.step == 2 * step), error, step)
@@ -110,6 +106,15 @@ def quantiles(model: Model, levels: Floats, mean: float, tolerance: float) -> Qu
         limit = 1.05 * amounts.max() + _LAST_STEPS * step
         step = min(step / 2, model.first_step(2 * limit))
     return last
+
+
+@lru_cache(maxsize=16)
+def _probes(count: int, least: float, low: float, high: float) -> Floats:
+    """Up to `count` levels, above the chance of the `least` total, from `low` to `high`."""
+    probes = least + (1 - least) * _levels(count)
+    # A level within a thousand roundings of one cannot be checked.
+    probes = probes[1 - probes >= CHECKED_TAIL * (1 - least) + 1e3 * ROUNDING]
+    return np.unique(np.clip(probes, low, high))
 
 
 @cache

@@ -22,6 +22,7 @@ from cedant.core.moments import Moments
 # moment of a lognormal comes from about k sigma standard deviations out.
 _SCORES = np.linspace(-10, 14, 1201)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
+_ONE = np.ones(1)
 # Where Mehler's series is cut off, by judgement: its terms fall with the factorial of their order.
 _ORDERS = np.arange(16)
 _TERMS = np.arange(2 * _ORDERS.size)
@@ -35,7 +36,7 @@ class _Marginal:
         self.part = part
         scales, self.weights = _scales(part)
         count, spread = part.count, part.count_variance
-        capped = part.survival.moments(part.cap / scales, 3)
+        capped = _capped_moments(part)
         first, second, third = (count * scales**k * capped[k - 1] for k in (1, 2, 3))
         self.moments = Moments(float(self.weights @ first), math.inf, math.inf)
         if np.isinf(second).any():
@@ -106,7 +107,7 @@ def ceded_mean(part: Part) -> float:
     if part.cap == math.inf or part.count == 0:
         return 0.0
     scales, weights = _scales(part)
-    ceded = scales * part.survival.mean - part.moment(scales, 1)
+    ceded = scales * part.survival.mean - scales * _capped_moments(part)[0]
     return max(part.count * float(weights @ ceded), 0.0)
 
 
@@ -121,9 +122,15 @@ def mean_between(lower: Part, upper: Part) -> float:
     return retained_mean(upper) - retained_mean(lower)
 
 
+@lru_cache(maxsize=64)
+def _capped_moments(part: Part) -> list[Floats]:
+    """Three moments of a claim before it is scaled, beneath the cap that each scale leaves it."""
+    return part.survival.moments(part.cap / _scales(part)[0], 3)
+
+
 def _scales(part: Part) -> tuple[Floats, Floats]:
     if not part.sigma:
-        return np.ones(1), np.ones(1)
+        return _ONE, _ONE
     return np.exp(part.centre + part.sigma * _SCORES), _WEIGHTS
 
 

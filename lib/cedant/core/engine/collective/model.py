@@ -126,7 +126,7 @@ class CollectiveModel(Model):
         if spectrum.sharpened and limit < (lattice.last - 2) * step:
             # Two cells beyond the limit are kept, so that the curve covers it.
             masses, cut_short = masses[: max(math.ceil(limit / step) - lattice.first, 0) + 2], True
-        edges = (lattice.first - 0.5 + np.arange(masses.size + 1)) * step
+        edges = (lattice.first - 0.5 + np.arange(masses.size + 1.0)) * step
         edges[0] = max(edges[0], 0)
         curve = Curve.from_cells(edges, masses, cut_short=cut_short)
         if spectrum.sharpened or not self._atoms:

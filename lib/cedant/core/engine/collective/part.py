@@ -161,8 +161,8 @@ class Part:
         Their height is the count's generating function at the claim's transform there.
         """
         edges, top = self.survival.edges, min(self.cap, self.survival.steps_end)
-        spread_out = max(float(self.survival(np.array(top))) - self.capped_share, 0)
-        atoms = int(np.searchsorted(edges, top)) - 1
+        spread_out = max(_chance_above(self.survival, top) - self.capped_share, 0)
+        atoms = int(edges.searchsorted(top)) - 1
         if atoms < _VARIED:
             return math.inf if self.chance_that_all(1 - spread_out) > _NEVER else 0.0
         gaps, misfits = self.survival.periods
@@ -220,8 +220,7 @@ class Part:
 
     @cached_property
     def _usual_moments(self) -> tuple[float, float]:
-        mean, square = self.survival.moments(np.array(min(self._usual_claim, self.cap)), 2)
-        return float(mean), float(square)
+        return _two_moments(self.survival, min(self._usual_claim, self.cap))
 
     @cached_property
     def _capped_shares(self) -> Floats:
@@ -241,11 +240,23 @@ def part_of(
     return Part(count, count_variance, survival, cap, own, np.array(shared))
 
 
+# A search moves the cap, and mostly asks these two about the same amount again.
+@lru_cache(maxsize=16)
+def _two_moments(survival: Survival, limit: float) -> tuple[float, float]:
+    mean, square = survival.moments(np.array(limit), 2)
+    return float(mean), float(square)
+
+
+@lru_cache(maxsize=16)
+def _chance_above(survival: Survival, amount: float) -> float:
+    return float(survival(np.array(amount)))
+
+
 @lru_cache(maxsize=64)
 def _representative_sizes(survival: Survival, top: float) -> tuple[Floats, Floats]:
     """A few sizes that stand for a claim capped at `top`, and their chances."""
     first = min(survival.edges[1], top / 2)
-    edges = np.append(0.0, first * (top / first) ** _PANEL_EDGES)
+    edges = np.concatenate([[0.0], first * (top / first) ** _PANEL_EDGES])
     chances = np.minimum.accumulate(np.maximum(survival(edges), 0))
     masses = chances[:-1] - chances[1:]
     # Each panel is stood for by its mean, so that the year's mean is right.
@@ -253,4 +264,4 @@ def _representative_sizes(survival: Survival, top: float) -> tuple[Floats, Float
     # The floor only keeps an empty panel from dividing by zero.
     means = (sums[1:] - sums[:-1]) / np.maximum(masses, 1e-300)
     means = np.minimum(np.maximum(means, edges[:-1]), edges[1:])
-    return np.append(means, top), np.append(masses, chances[-1])
+    return np.concatenate([means, [top]]), np.concatenate([masses, chances[-1:]])

@@ -98,7 +98,8 @@ class Survival:
     def moments(self, limit: Floats, highest: int) -> list[Floats]:
         """`moment` for each order from one to the `highest`."""
         end, unit = self.edges[-1], self._unit
-        inside = _integrals(self, highest)(np.minimum(limit, end) / unit)
+        # The second moment is seldom wanted without the third, so they share a table.
+        inside = _integrals(self, 3 if highest == 2 else highest)(np.minimum(limit, end) / unit)
         moments = [inside[..., k] * unit ** (k + 1) for k in range(highest)]
         if not self.remainder or not (limit > end).any():
             return moments
@@ -114,8 +115,7 @@ class Survival:
         """The first edge, or amount in the tail, that is exceeded with at most this `chance`."""
         if self.remainder > chance:
             return float(self.edges[-1] * (self.remainder / chance) ** (1 / self.index))
-        likelier = np.flatnonzero(self.coefficients[-1] > chance)
-        return float(self.edges[likelier[-1] + 1]) if likelier.size else 0.0
+        return float(self.edges[-1 - self._highest_from_end.searchsorted(chance, side="right")])
 
     @cached_property
     def mean(self) -> float:
@@ -166,6 +166,11 @@ class Survival:
         return float((values - np.minimum.accumulate(values)).max())
 
     @cached_property
+    def _highest_from_end(self) -> Floats:
+        """The greatest chance at the start of the last panel, of the last two, and so on."""
+        return np.maximum.accumulate(self.coefficients[-1, ::-1])
+
+    @cached_property
     def _unit(self) -> float:
         """A power of two near the median, which keeps high powers of amounts in range."""
         return 2.0 ** round(math.log2(self.exceeded(self.coefficients[-1, 0] / 2) or 1))
@@ -187,7 +192,8 @@ def _integrals(survival: Survival, highest: int) -> Any:
     terms[highest - 1 :, :, 0] = panels.c
     for k in range(1, highest):
         # On a panel, x is its left edge plus the polynomial's variable.
-        terms[..., k] = np.roll(terms[..., k - 1], -1, axis=0) + terms[..., k - 1] * panels.x[:-1]
+        terms[..., k] = terms[..., k - 1] * panels.x[:-1]
+        terms[:-1, :, k] += terms[1:, :, k - 1]
     return panels.construct_fast(terms * np.arange(1, highest + 1), panels.x).antiderivative()
 
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
 from cedant.core.checks import Floats
 from cedant.core.engine.collective.part import Part
-from cedant.core.engine.lattice import Complexes, Lattice
+from cedant.core.engine.lattice import Complexes, Lattice, fft_for
 
 # A transform beneath exp(-40), or 4e-18, has died away. Most do within a few hundred frequencies.
 _DEAD = 40.0
@@ -48,7 +47,7 @@ class Spectrum:
     def tails(self, part: Part, scales: Floats) -> Floats:
         """One capped claim's chance of reaching each step; for step zero, that chance less one."""
         steps = math.ceil(min(part.cap / self.step * (1 - 1e-13), self.lattice.last + 1))
-        amounts = np.minimum(np.arange(steps + 1) * self.step, part.cap) / scales[:, None]
+        amounts = np.minimum(np.arange(steps + 1.0) * self.step, part.cap) / scales[:, None]
         ratios = scales[:, None] / self.step
         moments = part.survival.moments(amounts, 3 if self.sharpened else 1)
         return self.tails_from(*(each * ratios**k for k, each in enumerate(moments, start=1)))
@@ -57,7 +56,7 @@ class Spectrum:
     def tails_from(*moments: Floats) -> Floats:
         """`tails` that keep the first one, two or three `moments` of min(X, k steps), in steps."""
         cells = [each[:, 1:] - each[:, :-1] for each in moments]
-        k = np.arange(cells[0].shape[1])
+        k = np.arange(cells[0].shape[1], dtype=float)
         tails = np.zeros((len(cells[0]), k.size + 2))
         tails[:, 1:-1] = passing = cells[0]
         # The terms of Bessel's interpolation formula, averaged over the claims in each cell.
@@ -68,8 +67,9 @@ class Spectrum:
         if len(cells) > 2:
             k, (passing, squares, cubes) = k[:_CUBIC], (each[:, :_CUBIC] for each in cells)
             third = (cubes - (3 * k + 1.5) * squares + (3 * k * (k + 1) + 0.5) * passing) / 6
-            for shift, weight in enumerate((1, -2, 1)):
-                tails[:, shift : shift + k.size] += weight * third
+            tails[:, : k.size] += third
+            tails[:, 1 : k.size + 1] -= 2 * third
+            tails[:, 2 : k.size + 2] += third
         return tails
 
     def claim(self, tails: Floats) -> Complexes:
@@ -94,7 +94,7 @@ class Spectrum:
         if terms.shape[1] > size:
             terms = np.pad(terms, ((0, 0), (0, -terms.shape[1] % size)))
             terms = terms.reshape(len(terms), -1, size).sum(axis=1)
-        return fft.rfft(terms, size)
+        return fft_for(size, len(terms)).rfft(terms, size)
 
     @cached_property
     def _difference(self) -> Complexes:
@@ -131,6 +131,6 @@ def _compound(part: Part, claim: Complexes) -> Complexes:
         alive = growth < math.expm1(min(2 * _DEAD * variance, 700))
     else:
         alive = claim.real > -_DEAD / part.count
-    band = np.flatnonzero(alive.any(axis=0)).max(initial=0) + 1
+    band = np.nonzero(alive.any(axis=0))[0].max(initial=0) + 1
     logs = log_generating_function(part.count * claim[:, :band], variance)
-    return np.exp(logs, out=np.zeros_like(logs), where=alive[:, :band])
+    return np.exp(logs, out=np.zeros(logs.shape, complex), where=alive[:, :band])

@@ -40,13 +40,17 @@ class Table:
         cells = Curve.from_cells(edges, self.masses, cut_short=self.cut_short)
         peaks, left, right = self._peaks
         floor, ceiling = cells.upto[peaks], cells.upto[peaks + 1]
-        below = np.clip(floor + left, floor, ceiling)
-        curve = Curve(
-            np.insert(edges, peaks + 1, self._points[peaks])[1:],
-            np.insert(cells.below, peaks + 1, below)[1:],
-            np.insert(cells.upto, peaks + 1, np.clip(ceiling - right, below, ceiling))[1:],
-        )
-        return _mapped(curve, self.schedule)
+        below = (floor + left).clip(floor, ceiling)
+        atoms = self._points[peaks], below, (ceiling - right).clip(below, ceiling)
+        repeats = 1 + np.bincount(peaks, minlength=edges.size)
+        knots = np.array([edges, cells.below, cells.upto]).repeat(repeats, axis=1)
+        knots[:, peaks + 1 + np.arange(peaks.size)] = atoms
+        return _mapped(Curve(*knots[:, 1:]), self.schedule)
+
+    def limited_means(self, limits: Floats) -> Floats:
+        """The mean of the lesser of the amount and each of these `limits`, which it reaches."""
+        shortfalls = np.maximum(limits[:, None] - self.schedule(self._points), 0)
+        return limits - shortfalls @ self.masses
 
     def error_between(self, lows: Floats, highs: Floats) -> Floats:
         """The largest error in the `curve`'s quantiles from each of the `lows` to its high."""
@@ -56,11 +60,11 @@ class Table:
         # A lattice says little of its first few steps.
         shares[:SPARE_STEPS] = 1
         costs = self.schedule(self.step * np.arange(shares.size + 1))
-        ends = [np.searchsorted(costs, lows) - 1, np.searchsorted(costs, highs) + 1]
-        bounds = np.clip(np.column_stack(ends).ravel(), 0, shares.size - 1)
+        ends = np.array([costs.searchsorted(lows) - 1, costs.searchsorted(highs) + 1])
+        bounds = np.minimum(np.maximum(ends.T.ravel(), 0), shares.size - 1)
         return np.maximum.reduceat(shares * np.diff(costs), bounds)[::2]
 
-    @property
+    @cached_property
     def _points(self) -> Floats:
         return multiples(self.step, 0, self.masses.size)
 
@@ -80,7 +84,7 @@ def _errors(masses: Floats) -> Floats:
     The three terms follow from the shape of the density: a slope, a jump within the cell, and a
     lump, which is an atom that rounding has moved by up to two steps.
     """
-    padded = np.pad(masses, 3, mode="edge")
+    padded = masses.take(np.arange(-3, masses.size + 3), mode="clip")
     far_before, _, before, _, after, _, far_after = (padded[k : k + masses.size] for k in range(7))
     slope = np.abs(after - before) / 12
     jump = np.abs(after - 2 * masses + before) / 2

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache, partial, reduce
 from typing import Self
 
 import numpy as np
@@ -27,6 +27,7 @@ from cedant.core.engine.tower._rounding import (
     masses_of,
     masses_transform,
 )
+from cedant.core.engine.tower._slice import UNLIKELY
 from cedant.core.engine.tower.costs import WHOLE, Cost, LineCost
 from cedant.core.moments import Moments
 
@@ -42,6 +43,11 @@ _EXACT_POINTS, _EXACT_WORK = 2**18, 2**24
 # With so many steps to a typical loss, a kink in a layer's cost moves its mean by under a 3,000th
 # of that loss (a twelfth of the square), which is within the tolerance wherever steps are longer.
 _RESOLUTION = 16
+# A short lattice rounds chances by about 1e-10, so it serves if they may be out by this much.
+_ROUGH = 1e-7
+# Counts of claims are left out beneath this share of the error allowed in a chance. They add up to
+# some tens of times as much, and the capital may be as little as a hundredth of the cost.
+_NEGLIGIBLE_SHARE = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,14 +172,15 @@ class TowerModel(Model):
         masses = masses_of(spectrum.lattice, transform)
         return Table(masses, divisor, self.cost.total, is_exact=True)
 
-    def up_to(self, step: float, reach: float) -> Table:
+    def up_to(self, step: float, reach: float, allowed: float = 0.0) -> Table:
         """The law until the lines' costs add up to `reach`, on a lattice that any cost can share.
 
         Its layers' own lattices are refined with it, since a mean is read from it more closely
-        than a quantile is.
+        than a quantile is. It is quicker if some error is `allowed` in the chances of the tail.
         """
-        spectrum = Spectrum(lattice_for(math.inf, reach / step), step)
-        return self._table(Setting(spectrum, reach / step / 8, self.memory, is_shared=True))
+        spectrum = Spectrum(lattice_for(math.inf, reach / step, allowed > _ROUGH), step)
+        negligible = max(_NEGLIGIBLE_SHARE * allowed, UNLIKELY)
+        return self._table(Setting(spectrum, reach / step / 8, self.memory, True, negligible))
 
     def rounding_error(self, amounts: Floats, step: float) -> Floats:
         """The largest error since the amount before, for the solver sees nothing in between."""
@@ -208,7 +215,7 @@ class TowerModel(Model):
                     _of_line(setting, line, self.parts[index].with_cap(0), np.ones(1))[0]
                 )
         band = min(map(len, factors))
-        return np.prod([factor[:band] for factor in factors], axis=0)
+        return reduce(np.multiply, (factor[:band] for factor in factors))
 
     @cached_property
     def _high(self) -> float:

@@ -34,7 +34,7 @@ from cedant.core.engine.tower._rounding import (
     masses_transform,
     point_transform,
 )
-from cedant.core.engine.tower._slice import Rows, SliceClaims
+from cedant.core.engine.tower._slice import UNLIKELY, Rows, SliceClaims
 from cedant.core.engine.tower.costs import NOTHING, Slice
 
 # It saves little to learn that a count of claims above this is off the lattice.
@@ -42,8 +42,8 @@ _MANY = 64
 # The most points in all the transforms of one slice: about half a minute's work.
 _MAX_WORK = 2**31
 # Where the lower slices' cost spans fewer steps than the first number, it is worked out once, on
-# about the second. Its rounding then adds a thousandth of the variance that the step would.
-_FEW_STEPS, _OWN_STEPS = 32, 1024
+# about the second. Its rounding then adds at most 1/64 of the variance that the step would.
+_FEW_STEPS, _OWN_STEPS = 128, 1024
 
 _Value = TypeVar("_Value")
 
@@ -60,16 +60,24 @@ class Setting(NamedTuple):
         it cuts a typical loss into this many steps at least.
     is_shared
         Whether other towers will be put on the same lattice, so that transforms are worth keeping.
+    negligible
+        Counts of claims with no more chance than this are left out.
     """
 
     spectrum: Spectrum
     resolution: float
     memory: Memory
     is_shared: bool
+    negligible: float = UNLIKELY
 
     def recall(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
         """A value that depends on the lattice, from `compute` unless another tower needed it."""
-        return self.memory.get((self.spectrum, key), compute) if self.is_shared else compute()
+        if not self.is_shared:
+            return compute()
+        # Plain numbers are hashed far more quickly than the spectrum is.
+        spectrum, lattice = self.spectrum, self.spectrum.lattice
+        shape = spectrum.step, spectrum.sharpened, lattice.last, lattice.size, lattice.tilt
+        return self.memory.get((shape, self.negligible, key), compute)
 
 
 class Tower:
@@ -126,7 +134,7 @@ class Tower:
         self, slices: tuple[Slice, ...], setting: Setting, beneath: Rows, is_top: bool
     ) -> Rows:
         """One step of the recursion: over the last of these `slices`, from what is `beneath` it."""
-        key = slices[-1], is_top, self._part, self._scales
+        key = slices[-1], is_top, self._part, self._scales, setting.negligible
         claims = setting.memory.get(key, partial(SliceClaims, *key))
         crossing = _Crossing(setting, claims, _too_many(slices[:-1], setting))
         return crossing.over(beneath)
@@ -151,17 +159,19 @@ class _Crossing:
         """The transforms up to the top of the slice, from those up to its bottom."""
         claims, band = self._claims, beneath.ratio.shape[1]
         count = max(len(beneath.rows) - 1, claims.exhausting)
-        count = count and min(count, len(claims.chances_of_passing), self._most)
+        too_many = min(len(claims.chances_of_passing), self._most) if count else 1
+        count = min(count, too_many)
         if count * claims.unit.sum() * self._spectrum.lattice.size > _MAX_WORK:
             raise LatticeTooLargeError
         ends = [min(n + len(claims.weights(n)), self._most) for n in range(count)]
         lower = beneath.extended(max([count + 1, *ends]))
-        rows = np.empty((count + 1, *beneath.ratio.shape), dtype=complex)
+        rows = np.zeros((count + 1, *beneath.ratio.shape), dtype=complex)
         for n, end in enumerate(ends):
             terms = self._setting.recall((claims, n, end), partial(self._terms, n, end - n))
-            np.sum(terms[..., :band] * lower[n:end], axis=0, out=rows[n])
-        if count and claims.is_top:
-            return Rows(rows, beneath.ratio)
+            (terms[..., :band] * lower[n:end]).sum(axis=0, out=rows[n])
+        if count == too_many:
+            # So many never pass, or else take the cost off the lattice.
+            return Rows(rows, rows[count])
 
         linear = self._linear[:, :band] * beneath.ratio + claims.ending * (beneath.ratio - 1)
         all_ending, per_passer = claims.generating(linear, count)
@@ -185,9 +195,10 @@ class _Crossing:
 
     @cached_property
     def _excesses(self) -> tuple[Floats, Floats]:
-        counts = min(self._claims.counts, self._most)
-        compute = partial(self._claims.excesses, self._spectrum, self._setting.resolution, counts)
-        return self._setting.recall((self._claims, "excesses", counts), compute)
+        claims, counts = self._claims, min(self._claims.counts, self._most)
+        own = claims.own_spectrum(self._spectrum, self._setting.resolution, counts)
+        compute = partial(claims.excesses, own, counts)
+        return self._setting.memory.get((claims, own, counts), compute)
 
     @cached_property
     def _linear(self) -> Complexes:

@@ -11,7 +11,7 @@ from cedant.core.engine.lattice import Complexes, Integers, Lattice, split
 
 # A mass is shared among two points, or four if sharpened, by the weights of interpolation.
 _LINEAR, _CUBIC = np.arange(2), np.arange(-1, 3)
-_WEIGHTS = {points.size: np.linalg.inv(np.vander(points)) for points in (_LINEAR, _CUBIC)}
+_WEIGHTS = {each.size: np.linalg.inv(np.vander(each))[::-1].copy() for each in (_LINEAR, _CUBIC)}
 
 SPARE_STEPS = 4
 """The last points of a tilted lattice feel the amounts that were cut down to its end."""
@@ -20,11 +20,11 @@ BENEATH_ZERO = 12
 """Sharpening puts a little mass beneath zero, and 16 times less at each further step."""
 
 
-def lattice_for(high: float, reach: float = math.inf) -> Lattice:
+def lattice_for(high: float, reach: float = math.inf, for_tail: bool = False) -> Lattice:
     """A lattice from zero for amounts up to `high`, valid as far as `reach`; both in steps."""
     # Rounding adds a variance of at most the amount's own size in steps: allow 8 deviations of it.
     high = min(high + 8 * math.sqrt(high) + 16, 4 * (reach + 2 * SPARE_STEPS))
-    return Lattice.covering(0, high, reach + SPARE_STEPS)
+    return Lattice.covering(0, high, reach + SPARE_STEPS, for_tail=for_tail)
 
 
 def point_transform(spectrum: Spectrum, amount: float) -> Complexes:
@@ -40,7 +40,8 @@ def masses_transform(spectrum: Spectrum, amounts: Floats, masses: Floats) -> Com
     from scipy import sparse
 
     size, (points, weights) = spectrum.lattice.size, _shared(spectrum, amounts)
-    weights *= np.exp(-spectrum.lattice.tilt * points)
+    if spectrum.lattice.tilt:
+        weights *= np.exp(-spectrum.lattice.tilt * points)
     starts = np.arange(0, points.size + 1, points.shape[1])
     onto = sparse.csc_array((weights.ravel(), points.ravel() % size, starts), (size, amounts.size))
     rounded = onto @ masses.reshape(-1, amounts.size).T
@@ -63,4 +64,8 @@ def _shared(spectrum: Spectrum, amounts: Floats) -> tuple[Integers, Floats]:
     """For each amount, the points around it and their weights."""
     lower, share = split(np.minimum(amounts / spectrum.step, spectrum.lattice.last + 1))
     points = _CUBIC if spectrum.sharpened else _LINEAR
-    return lower[:, None] + points, np.vander(share, points.size) @ _WEIGHTS[points.size]
+    # This is several times quicker than np.vander.
+    powers = np.ones((points.size, share.size))
+    for power in range(1, points.size):
+        powers[power] = powers[power - 1] * share
+    return lower[:, None] + points, powers.T @ _WEIGHTS[points.size]

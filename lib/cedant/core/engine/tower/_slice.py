@@ -19,8 +19,9 @@ from cedant.core.engine.lattice import (
 from cedant.core.engine.tower._rounding import lattice_for, masses_of
 from cedant.core.engine.tower.costs import Slice
 
-# Counts of claims this unlikely are left out, as the lattice's window leaves out totals.
-_UNLIKELY = 1e-14
+UNLIKELY = 1e-14
+"""Counts of claims this unlikely are left out, as the lattice's window leaves out totals."""
+
 # A frequency has died away when it is lost in the rounding of frequency zero.
 _DEAD = 1e-17
 # A layer's own lattice is made no finer for its typical loss than would give it this many steps.
@@ -59,6 +60,8 @@ class Rows(NamedTuple):
 class SliceClaims:
     """The claims of a `part` that reach a slice. Every array has an axis for these `scales`.
 
+    Counts of claims are left out if their chance is `negligible`.
+
     Attributes
     ----------
     passing, ending
@@ -70,8 +73,10 @@ class SliceClaims:
         The fewest that must pass through for the slice's cost to be linear.
     """
 
-    def __init__(self, piece: Slice, is_top: bool, part: Part, scales: tuple[float, ...]) -> None:
-        self.piece, self.is_top, self.part = piece, is_top, part
+    def __init__(
+        self, piece: Slice, is_top: bool, part: Part, scales: tuple[float, ...], negligible: float
+    ) -> None:
+        self.piece, self.is_top, self.part, self._negligible = piece, is_top, part, negligible
         self.scales = np.array(scales)[:, None]
         self._ends = np.array([[[piece.start]], [[piece.end]]]) / self.scales
         reaching, passing = part.count * part.survival(self._ends)
@@ -86,7 +91,7 @@ class SliceClaims:
     def chances_of_passing(self) -> Floats:
         """The chance of each likely number that pass through."""
         logs = _log_chances(self.part.count_variance, self.passing, 0 * self.passing, 0)
-        return _likely(logs, self.passing)
+        return self._likely(logs, self.passing)
 
     @cached_property
     def counts(self) -> int:
@@ -98,7 +103,7 @@ class SliceClaims:
         """The chance that m claims end here if `n` pass, adjusted for the `unit`, for likely m."""
         if n not in self._weights:
             logs = _log_chances(self.part.count_variance, self.ending, self.passing, n)
-            likely = len(_likely(logs, self.ending, self.chances_of_passing[n]))
+            likely = len(self._likely(logs, self.ending, self.chances_of_passing[n]))
             self._weights[n] = np.exp(logs[:likely] + _counts(likely) * np.log(self.unit))
         return self._weights[n]
 
@@ -135,13 +140,8 @@ class SliceClaims:
         ]
         return Spectrum.tails_from(*moments)
 
-    def excesses(self, spectrum: Spectrum, resolution: float, counts: int) -> tuple[Floats, Floats]:
-        """Amounts, and the masses there of the sum of m excesses, by m below `counts` and scale.
-
-        They serve a cost on this `spectrum`, and cut a typical loss into `resolution` steps.
-        """
-        _check_size(counts * self.scales.size * spectrum.lattice.size)
-        own = self._own_spectrum(spectrum, resolution, counts * self.piece.width)
+    def excesses(self, own: Spectrum, counts: int) -> tuple[Floats, Floats]:
+        """Amounts, and the masses there of the sum of m excesses, by m below `counts` and scale."""
         tails = self.tails(own, 1.0)
         # A loss cannot be negative, so move that lobe by a difference that keeps two moments.
         tails[:, :3] -= tails[:, :1] * [1, -2, 1]
@@ -152,8 +152,10 @@ class SliceClaims:
         masses[..., -1:] += totals - masses.sum(axis=-1, keepdims=True)
         return own.step * np.arange(masses.shape[-1], dtype=float), masses
 
-    def _own_spectrum(self, spectrum: Spectrum, resolution: float, span: float) -> Spectrum:
-        cost = self.piece.cost
+    def own_spectrum(self, spectrum: Spectrum, resolution: float, counts: int) -> Spectrum:
+        """One for `excesses` that serves this `spectrum`, with `resolution` steps to a loss."""
+        _check_size(counts * self.scales.size * spectrum.lattice.size)
+        cost, span = self.piece.cost, counts * self.piece.width
         reach = min(span, cost.reach((spectrum.lattice.last + 1) * spectrum.step))
         step = spectrum.step / max(cost.slopes)
         fine = min(self._typical_loss / resolution, step)
@@ -163,12 +165,18 @@ class SliceClaims:
         step /= 2 ** max(math.ceil(math.log2(step / fine)), 0)
         return Spectrum(lattice_for(span / step, reach / step), step, spectrum.sharpened)
 
+    def _likely(self, logs: Floats, rate: Floats, given: Floats | float = 1.0) -> Floats:
+        """The chances for these `_log_chances`, as far as they count beside a `given` event's."""
+        chances = np.exp(logs + special.xlogy(_counts(len(logs)), np.abs(rate)))
+        likely = np.flatnonzero((given * chances).max(axis=(1, 2)) > self._negligible)
+        return chances[: likely.max(initial=0) + 1]
+
     @cached_property
     def _typical_loss(self) -> float:
         """The mean loss to the slice of the claims that reach it."""
         beneath, through = self.part.count * self.scales * self.part.survival.moment(self._ends, 1)
         losses, reaching = np.sum(through - beneath), np.sum(self.ending + self.passing)
-        return losses / reaching if min(losses, reaching) > _UNLIKELY else self.piece.width
+        return losses / reaching if min(losses, reaching) > UNLIKELY else self.piece.width
 
 
 def _log_chances(variance: float, rate: Floats, other_rate: Floats, others: int) -> Floats:
@@ -178,7 +186,7 @@ def _log_chances(variance: float, rate: Floats, other_rate: Floats, others: int)
     """
     busiest = float(np.max(np.abs(rate)))
     if variance:
-        busiest *= variance * special.gammainccinv(1 / variance, _UNLIKELY)
+        busiest *= variance * special.gammainccinv(1 / variance, UNLIKELY)
     # A Poisson count passes this bound less than once in 1e14, whatever its mean.
     most = math.ceil(busiest + 8 * math.sqrt(busiest) + 16)
     _check_size(most * rate.size)
@@ -190,13 +198,6 @@ def _log_chances(variance: float, rate: Floats, other_rate: Floats, others: int)
     logs += np.cumsum(growth, axis=0) - growth
     none = -(1 / variance + others) * np.log1p(variance * rate / (1 + variance * other_rate))
     return logs + none - counts * np.log1p(variance * (rate + other_rate))
-
-
-def _likely(logs: Floats, rate: Floats, given: Floats | float = 1.0) -> Floats:
-    """The chances for these `_log_chances`, as far as they count beside a `given` event's."""
-    chances = np.exp(logs + special.xlogy(_counts(len(logs)), np.abs(rate)))
-    likely = np.flatnonzero((given * chances).max(axis=(1, 2)) > _UNLIKELY)
-    return chances[: likely.max(initial=0) + 1]
 
 
 def _counts(size: int) -> Integers:

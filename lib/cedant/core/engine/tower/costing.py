@@ -88,7 +88,7 @@ class Costing:
 
         def read(table: Table) -> _Reading:
             chances = (1 - table.curve.cdf(amounts)) * (amounts < math.inf)
-            return _Reading(chances, np.zeros(2), np.full(2, _CHANCE_SCALE))
+            return _Reading(chances, np.full(2, _CHANCE_SCALE))
 
         top = reached if reached < math.inf else exceeded
         above, at_least = self._read(cost, top, read, "A cover's chances")[0].tolist()
@@ -128,16 +128,15 @@ class Costing:
             return Risk(0 * levels, 0 * levels, 0.0)
 
         def read(model: TowerModel, step: float) -> _Reading:
-            table = model.up_to(step, reach)
+            table = model.up_to(step, reach, self._tolerance * (1 - levels.max()))
             if table.curve.upto[-1] <= levels.max():
                 raise _OutOfReachError
             var = table.curve.ppf(levels)
-            above = table.atoms.layer_above(np.append(0.0, var))
-            figures = np.array([var, var + (held - above[0] + above[1:]) / (1 - levels)])
-            hidden = np.array([table.error_between(var, var), 0 * levels])
+            figures = np.array([var, var + (held - table.limited_means(var)) / (1 - levels)])
             # By trial, the error in a law with atoms or corners can be twice the last move.
             caution = 1 if model.smooth[step] else 2
-            return _Reading(figures, hidden, _capital(figures, held) / caution)
+            scales = _capital(figures, held) / caution
+            return _Reading(figures, scales, lambda: table.error_between(var, var) / scales[0])
 
         # Lattices that reach to a power of two are the same for many costs.
         reach = self._reach or 2.0 ** math.ceil(math.log2(2 * held))
@@ -173,7 +172,7 @@ class Costing:
             # Both what a cover pays and what lies above it must be right.
             paid = means[1:].sum() if means.size > 1 else means[0]
             scale = min(paid, max(mean - means.sum(), mean / 10))
-            return _Reading(means, 0 * means, np.maximum(scale, _REMOTE * knots[-1]))
+            return _Reading(means, np.maximum(scale, _REMOTE * knots[-1]))
 
         means, move = self._read(cost, knots[-1], read, "A cover's expected recovery")
         # A mean's error falls with the square of the step, so a third of the last move remains.
@@ -229,11 +228,11 @@ class Costing:
 
 
 class _Reading(NamedTuple):
-    """Some figures, any errors in them that halving the step hides, and what errors are beside."""
+    """Some figures, what errors are beside, and any relative errors that halving the step hides."""
 
     figures: Floats
-    hidden: Floats
     scales: Floats
+    hidden: Callable[[], Floats] = lambda: np.zeros(1)
 
 
 class _OutOfReachError(Exception):
@@ -248,9 +247,9 @@ def _settle(
     try:
         before = read(model, step).figures
         while error > model.tolerance:
-            figures, hidden, scales = read(model, step / 2)
+            figures, scales, hidden = read(model, step / 2)
             move = figures - before
-            error = np.max(np.maximum(np.abs(move), hidden) / scales)
+            error = np.maximum((np.abs(move) / scales).max(), hidden().max())
             if error > model.tolerance:
                 before, step = figures, step / 2
             elif finer := model.finer():

@@ -1,5 +1,6 @@
 """A year's cost under a tower, in the terms that the engine works in."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from typing import NamedTuple, Self
@@ -33,7 +34,9 @@ class Schedule(NamedTuple):
     @property
     def values(self) -> Floats:
         """The function at its knots."""
-        return np.append(0.0, np.cumsum(np.diff(self.knots) * self.slopes[:-1]))
+        pieces = zip(self.knots, self.knots[1:], self.slopes, strict=False)
+        rises = (slope * (end - knot) for knot, end, slope in pieces)
+        return np.array([0.0, *itertools.accumulate(rises)])
 
     def __call__(self, amounts: ArrayLike) -> Floats:
         """The function at these finite `amounts`."""
@@ -44,10 +47,11 @@ class Schedule(NamedTuple):
 
     def at(self, amount: float) -> float:
         """The function at one `amount`, which is far quicker without arrays."""
-        pieces = zip(self.knots, (*self.knots[1:], amount), self.slopes, strict=True)
-        return sum(
-            slope * (min(end, amount) - knot) for knot, end, slope in pieces if knot < amount
-        )
+        value = 0.0
+        for knot, slope in zip(self.knots[::-1], self.slopes[::-1], strict=True):
+            if knot < amount:
+                value, amount = value + slope * (amount - knot), knot
+        return value
 
     def reach(self, value: float) -> float:
         """The amount beyond which the function is above `value`, or else rises no more."""

@@ -44,6 +44,8 @@ _MAX_WORK = 2**31
 # Where the lower slices' cost spans fewer steps than the first number, it is worked out once, on
 # about the second. Its rounding then adds at most 1/64 of the variance that the step would.
 _FEW_STEPS, _OWN_STEPS = 128, 1024
+# By trial, for speed: with fewer points than this in all, a call costs more than its arithmetic.
+_FEW = 2**17
 
 _Value = TypeVar("_Value")
 
@@ -186,12 +188,24 @@ class _Crossing:
         """P(m | n) G(n, m) for so many `counts` m, by m, scale and frequency."""
         claims, weights = self._claims, self._claims.weights(n)[:counts]
         if n < claims.exhausting:
+            if self._at_once is not None:
+                return self._at_once[n, :counts] * weights
             amounts, masses = self._excesses
             costs = self._cost(n * self._width + amounts)
             return masses_transform(self._spectrum, costs, masses[:counts] * weights)
         one = (self._linear + claims.ending) / claims.unit
         first = np.broadcast_to(self._point(self._cost.at(n * self._width)), one.shape)
         return Rows(first[None], one).extended(counts) * weights
+
+    @cached_property
+    def _at_once(self) -> Complexes | None:
+        """G(n, m) for every n that leaves the cost not linear, if they are few and short."""
+        claims, (amounts, masses) = self._claims, self._excesses
+        passers = min(claims.exhausting, len(claims.chances_of_passing), self._most)
+        if passers * masses[..., 0].size * max(self._spectrum.lattice.size, amounts.size) > _FEW:
+            return None
+        costs = self._cost(self._width * np.arange(passers)[:, None] + amounts)
+        return masses_transform(self._spectrum, costs, masses)
 
     @cached_property
     def _excesses(self) -> tuple[Floats, Floats]:

@@ -36,16 +36,21 @@ def point_transform(spectrum: Spectrum, amount: float) -> Complexes:
 
 
 def masses_transform(spectrum: Spectrum, amounts: Floats, masses: Floats) -> Complexes:
-    """The transform of `masses` at these `amounts`, along their last axis."""
+    """The transform of `masses` at these `amounts`, along their last axis.
+
+    Several rows of amounts give a first axis, with the transforms for each.
+    """
     from scipy import sparse
 
-    size, (points, weights) = spectrum.lattice.size, _shared(spectrum, amounts)
+    size, (points, weights) = spectrum.lattice.size, _shared(spectrum, amounts.T.ravel())
     if spectrum.lattice.tilt:
         weights *= np.exp(-spectrum.lattice.tilt * points)
-    starts = np.arange(0, points.size + 1, points.shape[1])
-    onto = sparse.csc_array((weights.ravel(), points.ravel() % size, starts), (size, amounts.size))
-    rounded = onto @ masses.reshape(-1, amounts.size).T
-    return fft.rfft(rounded.T).reshape(*masses.shape[:-1], -1)
+    rows, columns = np.atleast_2d(amounts).shape
+    points = points.reshape(columns, rows, -1) % size + size * np.arange(rows)[:, None]
+    starts = np.arange(0, points.size + 1, points[0].size)
+    onto = sparse.csc_array((weights.ravel(), points.ravel(), starts), (rows * size, columns))
+    rounded = (onto @ masses.reshape(-1, columns).T).reshape(rows, size, -1)
+    return fft.rfft(rounded.swapaxes(1, 2)).reshape(*amounts.shape[:-1], *masses.shape[:-1], -1)
 
 
 def masses_of(lattice: Lattice, transforms: Complexes) -> Floats:

@@ -71,7 +71,7 @@ def test_a_lattice_that_cannot_be_refined_says_so():
             edges = np.linspace(1, 2, round(1 / step) + 1)
             return Curve.from_atoms((edges[1:] + edges[:-1]) / 2, np.full(edges.size - 1, step))
 
-        def rounding_error(self, amounts, step):
+        def rounding_error(self, curve, amounts, step):
             return np.full_like(amounts, step)
 
     with pytest.warns(AccuracyWarning, match="short of the tolerance"):

@@ -92,6 +92,21 @@ class Curve:
         short = np.maximum(below - p, 0) / np.where(rise > ROUNDING, rise, np.inf)
         return x - np.minimum(short, 1) * (x - self.x[before])
 
+    def bends(self, lows: Floats, highs: Floats) -> Floats:
+        """The sharpest bend from each of some increasing `lows` to its high, or three knots beyond.
+
+        A bend is the relative change of slope at a knot with no jump, times the knots' spacing.
+        """
+        spans = np.array([self.x.searchsorted(lows) - 3, self.x.searchsorted(highs) + 3]).T.ravel()
+        first = max(spans[0] - 1, 0)
+        x, below, upto = (each[first : spans[-1] + 1] for each in (self.x, self.below, self.upto))
+        widths = x[1:] - x[:-1]
+        slopes = (below[1:] - upto[:-1] + ROUNDING) / widths
+        bends = np.zeros(x.size + 1)
+        bends[1:-2] = np.abs(slopes[1:] - slopes[:-1]) / np.maximum(slopes[1:], slopes[:-1])
+        bends[1:-2] *= np.minimum(widths[1:], widths[:-1]) * (upto - below < ROUNDING)[1:-1]
+        return np.maximum.reduceat(bends, np.minimum(np.maximum(spans - first, 0), x.size))[::2]
+
     def layer_above(self, x: Floats) -> Floats:
         """The expected amount in the layer from `x` to the last knot."""
         inside = np.clip(x, self.x[0], self.x[-1])

@@ -123,6 +123,10 @@ def test_a_result_is_within_tolerance_or_warned(kind, seed):
     assert outcome(kind, seed) in ("within tolerance", "warned")
 
 
+def test_a_lone_quantile_is_right_where_two_lattices_err_alike():
+    assert outcome(gamma, 5433) == "within tolerance"
+
+
 if __name__ == "__main__":
     kinds = {kind.__name__: kind for kind in (gamma, observed, company)}
     parser = argparse.ArgumentParser()

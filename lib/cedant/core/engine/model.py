@@ -3,8 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-
-import numpy as np
+from typing import Self
 
 from cedant.core.checks import Floats
 from cedant.core.curve import Curve
@@ -52,12 +51,14 @@ class Model(ABC):
         """The exact distribution function, if the outcomes are few enough to list."""
         return None
 
-    def rounding_error(self, amounts: Floats, step: float) -> Floats:
-        """How far quantiles at these `amounts` may be out though halving the step leaves them be.
+    def rounding_error(self, curve: Curve, amounts: Floats, step: float) -> Floats:
+        """How far a `curve`'s quantiles at these `amounts` may be out, unseen by a halving.
 
-        It is zero for a smooth law. A point mass that was moved onto the lattice needs more.
+        A straight line between knots strays by up to an eighth of the bend. That depends on where
+        a quantile falls in its cell, so two lattices can err alike. With twice that in hand, the
+        error is within the tolerance whenever the move is. Point masses that were moved need more.
         """
-        return np.zeros_like(amounts)
+        return curve.bends(amounts, amounts) / 4
 
     @property
     def probes(self) -> int:
@@ -78,13 +79,13 @@ class Model(ABC):
         """The moments with any claims too rare to tabulate, and the mean that those claims add."""
         return self.moments, 0.0
 
-    def finer(self) -> "Model | None":
+    def finer(self) -> Self | None:
         """The same model with more quadrature nodes, if it integrates over a random factor.
 
         The solver compares the two, and goes on to finer ones until they agree.
         """
         return None
 
-    def replicas(self) -> "Sequence[Model]":
+    def replicas(self) -> Sequence[Self]:
         """Independent repeats of a model that samples. Their scatter is the sampling error."""
         return ()

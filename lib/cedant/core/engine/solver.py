@@ -1,9 +1,14 @@
-"""Solve a model: exactly if it allows, and otherwise by refining until its quantiles settle."""
+"""Solve a model: exactly if it allows, and otherwise by refining until its figures settle.
+
+`solve` gives a whole law, `quantiles` a few points of it, and `settle` any other figures that can
+be read from a lattice. All three rest on `_Refinement`, which halves the step and checks.
+"""
 
 import math
 import warnings
-from functools import cache, lru_cache
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -23,17 +28,36 @@ _MAX_ROUNDS = 200
 _FIRST_STEPS, _LAST_STEPS = 4, 16
 # Beyond the last probe, a tail is refined until the step is a thousandth of the amount.
 _TAIL_STEPS = 1024
-# Chosen by trial, for speed: the share of the probes on each side that show how well the lattice
+# Chosen by trial, for speed: the share of the figures on each side that show how well the lattice
 # has settled, and the finer quadratures that are tried before the step is halved again.
 _NEIGHBOURS, _MAX_FINER = 0.02, 3
 
+_Model = TypeVar("_Model", bound=Model)
 
-class Quantiles(NamedTuple):
-    """Amounts, their largest error relative to their distance from the mean, and the step."""
 
-    amounts: Floats
+class Reading(NamedTuple):
+    """Figures from one lattice, and the amounts to which their errors are relative.
+
+    `unseen` gives any errors that a halving need not show, in the units of the figures.
+    """
+
+    figures: Floats
+    scales: Floats
+    unseen: Callable[[], Floats] = lambda: np.zeros(1)
+
+
+class Settled(NamedTuple):
+    """Figures, how far the last halving moved them, their largest relative error, and the step."""
+
+    figures: Floats
+    moves: Floats
     error: float
     step: float
+
+    @property
+    def extrapolated(self) -> Floats:
+        """An error that falls with the square of the step has a third of its last move to go."""
+        return self.figures + self.moves / 3
 
 
 def solve(
@@ -67,7 +91,7 @@ def solve(
     return _checked(model, curve, min(steps), error, sampling_error, tolerance, levels[0])
 
 
-def quantiles(model: Model, levels: Floats, mean: float, tolerance: float) -> Quantiles:
+def quantiles(model: Model, levels: Floats, mean: float, tolerance: float) -> Settled:
     """A few quantiles, from lattices that reach no further than they do.
 
     Parameters
@@ -75,148 +99,155 @@ def quantiles(model: Model, levels: Floats, mean: float, tolerance: float) -> Qu
     model
         What the claims are.
     levels
-        Probabilities in the same tail, above the model's `chance_of_least`.
+        Increasing probabilities in the same tail, above the model's `chance_of_least`.
     mean, tolerance
         The error is relative to a quantile's distance from the mean, because that is the capital.
         The caller warns if it is above the tolerance.
     """
-    limit, refinement = model.likely_limit, _Refinement(model)
-    # The margins on the limit (2, 4 and 1.05) are judgements. One that is too low costs a round.
-    step = model.first_step(2 * limit)
-    last = Quantiles(np.full_like(levels, math.inf), math.inf, math.inf)
-    for _ in range(_MAX_ROUNDS):
-        try:
-            if last.step < math.inf:
-                allowed = tolerance * _capital(last.amounts, mean, last.step)
-                refinement.check_quadrature(levels, last.amounts, last.step, limit, allowed)
-            amounts = refinement.model.tabulate(step, limit).ppf(levels)
-        except LatticeTooLargeError:
-            if last.step == math.inf:
-                raise
-            break
-        if amounts.max() >= limit:
+    tabulate = lru_cache(maxsize=1)(type(model).tabulate)
+    # The margins on the limit (2, 4 and 1.05) bear on speed alone: one too low costs a lattice.
+    limit, first = model.likely_limit, model.finer() or model
+    while tabulate(first, step := model.first_step(2 * limit), limit).ppf(levels[-1]) >= limit:
+        limit *= 4
+
+    def read(each: Model, step: float) -> Reading:
+        nonlocal limit
+        while (amounts := (curve := tabulate(each, step, limit)).ppf(levels))[-1] >= limit:
             limit *= 4
-            step = min(model.first_step(2 * limit), last.step / 2)
-            continue
-        error = float((refinement.errors(amounts, step) / _capital(amounts, mean, step)).max())
-        if error <= tolerance:
-            # The error falls with the square of the step, so a third of the last move remains.
-            return Quantiles(amounts + refinement.moves / 3 * (last.step == 2 * step), error, step)
-        last = Quantiles(amounts, error, step)
-        limit = 1.05 * amounts.max() + _LAST_STEPS * step
-        step = min(step / 2, model.first_step(2 * limit))
-    return last
+        limit = 1.05 * amounts[-1] + _LAST_STEPS * step
+        # Capital is taken as no less than a thousandth of the amount, lest it vanish at the mean.
+        capital = np.minimum(np.maximum(np.abs(amounts - mean), amounts / 1000), amounts)
+        return _quantiles_read(each, curve, amounts, capital, step)
+
+    return settle(model, step, read, tolerance)
 
 
-@lru_cache(maxsize=16)
-def _probes(count: int, least: float, low: float, high: float) -> Floats:
-    """Up to `count` levels, above the chance of the `least` total, from `low` to `high`."""
-    probes = least + (1 - least) * _levels(count)
-    # A level within a thousand roundings of one cannot be checked.
-    probes = probes[1 - probes >= CHECKED_TAIL * (1 - least) + 1e3 * ROUNDING]
-    return np.unique(np.clip(probes, low, high))
+def settle(
+    model: _Model, step: float, read: Callable[[_Model, float], Reading], tolerance: float
+) -> Settled:
+    """Halve the `step` until the figures that `read` takes from a `model` meet the `tolerance`.
+
+    If the lattice grows too large first, the last figures stand and the caller warns.
+    """
+    refinement = _Refinement(model, step, read, tolerance)
+    errors = refinement.halve()
+    for _ in range(_MAX_ROUNDS):
+        if errors.max() <= tolerance:
+            break
+        try:
+            errors = refinement.halve()
+        except LatticeTooLargeError:
+            break
+    return Settled(refinement.last.figures, refinement.moves, float(errors.max()), refinement.step)
 
 
-@cache
-def _levels(count: int) -> Floats:
-    """Probabilities evenly spaced in their log odds, so that both tails are covered."""
-    return special.expit(np.linspace(-1, 1, count) * -special.logit(CHECKED_TAIL))
-
-
-class _Refinement:
-    """The two checks on a set of quantiles: a halving of the step, and a coarser quadrature.
+class _Refinement(Generic[_Model]):
+    """The two checks on some figures: a halving of the step, and a coarser quadrature.
 
     Attributes
     ----------
-    model
-        The one that gives the answers.
-    moves
-        How far the last halving moved each quantile.
+    last, step, moves
+        The best reading so far, its step, and how far the last halving moved its figures.
     """
 
-    def __init__(self, model: Model) -> None:
-        self._coarse, self.model = model, model.finer() or model
-        self.moves = self._before = np.full(1, math.inf)
-        self._gaps = np.zeros(1)
-
-    def check_quadrature(
-        self, levels: Floats, amounts: Floats, step: float, limit: float, allowed: Floats
+    def __init__(
+        self, model: _Model, step: float, read: Callable[[_Model, float], Reading], tolerance: float
     ) -> None:
-        """Before a halving, add nodes until fewer give the same `amounts`, as near as `allowed`."""
-        self._before, self._gaps = amounts, np.zeros(1)
-        if self.model is self._coarse:
-            return
-        # The quadrature need be no better than the lattice is among the neighbouring levels.
-        # As a margin, it is held to half of their largest move.
-        near = round(_NEIGHBOURS * self.model.probes)
-        moves = np.pad(np.abs(self.moves[: levels.size]), near)
-        allowed = np.maximum(allowed, sliding_window_view(moves, 2 * near + 1).max(1) / 2)
+        self._coarser, self._model = model, model.finer() or model
+        self._read, self._tolerance = read, tolerance
+        self.last, self.step = read(self._model, step), step
+        self.moves = np.full_like(self.last.figures, math.inf)
+
+    def halve(self) -> Floats:
+        """Read the figures at half the step, and return their relative errors."""
+        gaps = 0.0 if self._model is self._coarser else self._add_nodes()
+        before, self.last = self.last, self._read(self._model, self.step / 2)
+        self.step, self.moves = self.step / 2, self.last.figures - before.figures
+        errors = np.maximum(np.maximum(np.abs(self.moves), gaps), self.last.unseen())
+        return errors / self.last.scales
+
+    def _add_nodes(self) -> Floats:
+        """Refine the quadrature until it is as good as the lattice, and return its errors."""
+        near = round(_NEIGHBOURS * self.moves.size)
+        moves = sliding_window_view(np.pad(np.abs(self.moves.ravel()), near), 2 * near + 1).max(1)
+        # The next halving should move the figures by half as much as the last, or less.
+        enough = np.maximum(self._tolerance * self.last.scales, moves.reshape(self.moves.shape) / 2)
         # An error that falls only with the spacing of the nodes is about twice its last fall.
-        self._gaps = 2 * np.abs(amounts - self._coarse.tabulate(step, limit).ppf(levels))
+        gaps = 2 * np.abs(self.last.figures - self._read(self._coarser, self.step).figures)
         for _ in range(_MAX_FINER):
-            enough = np.maximum(allowed, self.model.rounding_error(amounts, step))
-            if np.all(self._gaps <= enough) or not (finer := self.model.finer()):
+            if np.all(gaps <= enough) or np.all(gaps <= np.maximum(enough, self.last.unseen())):
+                break
+            if not (finer := self._model.finer()):
                 break
             try:
-                amounts = finer.tabulate(step, limit).ppf(levels)
+                before, self.last = self.last, self._read(finer, self.step)
             except LatticeTooLargeError:
                 break
-            self._coarse, self.model = self.model, finer
-            self._before, self._gaps = amounts, 2 * np.abs(amounts - self._before)
-
-    def errors(self, amounts: Floats, step: float) -> Floats:
-        """After a halving to this `step`, how far the new `amounts` may be out."""
-        self.moves = amounts - self._before
-        unseen = self.model.rounding_error(amounts, step)
-        unseen = np.maximum(unseen, step * (amounts < _FIRST_STEPS * step))
-        return np.maximum(np.maximum(np.abs(self.moves), self._gaps), unseen)
+            self._coarser, self._model = self._model, finer
+            gaps = 2 * np.abs(self.last.figures - before.figures)
+        return gaps
 
 
 def _refine(model: Model, levels: Floats, tolerance: float) -> tuple[Curve, float, float]:
     """Halve the step until no quantile moves: the curve, its finest step, and the error left.
 
     The tolerance is relative, so small quantiles need the finest step. Each round therefore
-    recomputes only the amounts that have not settled, and splices them in.
+    recomputes only the amounts beneath a `limit`, which have not settled, and splices them in.
     """
-    step, limit, refinement = model.first_step(), math.inf, _Refinement(model)
-    curve = refinement.model.tabulate(step, limit)
-    amounts, errors = curve.ppf(levels), np.ones_like(levels)
+    limit, unsettled, errors = math.inf, levels.size, np.ones_like(levels)
+    curve = latest = Curve.from_atoms(np.zeros(1), np.ones(1))
+
+    def read(each: Model, step: float) -> Reading:
+        nonlocal latest
+        table = each.tabulate(step, limit)
+        latest = table if limit == math.inf else curve.spliced(table, limit)
+        amounts = latest.ppf(levels)
+        scales = np.maximum(amounts, model.negligible_amount)
+        return _quantiles_read(each, table, amounts, scales, step)
+
+    refinement = _Refinement(model, model.first_step(), read, tolerance)
+    curve = latest
     for _ in range(_MAX_ROUNDS):
-        allowed = tolerance * np.maximum(amounts, model.negligible_amount)
-        try:
-            refinement.check_quadrature(levels, amounts, step, limit, allowed)
-            finer = refinement.model.tabulate(step / 2, limit)
-        except LatticeTooLargeError:
-            # Leave the largest quantiles as they are, so that the small ones still get their turn.
-            limit = min(limit / 2, amounts[-1] / 2 + _LAST_STEPS * step)
-            unsettled = int(np.searchsorted(amounts, limit - _LAST_STEPS * step))
-        else:
-            step /= 2
-            curve = finer if limit == math.inf else curve.spliced(finer, limit)
-            amounts = curve.ppf(levels)
-            moves = refinement.errors(amounts, step)
-            errors[: levels.size] = moves / np.maximum(amounts, max(step, model.negligible_amount))
-            unsettled = np.flatnonzero(errors[: levels.size] > tolerance).max(initial=-1) + 1
-            if unsettled:
-                limit = min(limit, _settled_from(amounts, moves / tolerance, unsettled, step))
         if not unsettled:
             break
-        levels, amounts = levels[:unsettled], amounts[:unsettled]
-    return curve, step, float(errors.max(initial=0))
+        try:
+            errors[:unsettled] = refinement.halve()[:unsettled]
+        except LatticeTooLargeError:
+            # Leave the largest quantiles as they are, so that the small ones still get their turn.
+            amounts, margin = refinement.last.figures[:unsettled], _LAST_STEPS * refinement.step
+            limit = min(limit / 2, amounts[-1] / 2 + margin)
+            unsettled = int(amounts.searchsorted(limit - margin))
+            continue
+        curve, (amounts, scales, _), step = latest, refinement.last, refinement.step
+        unsettled = np.flatnonzero(errors[:unsettled] > tolerance).max(initial=-1) + 1
+        # This step will do from the next probe on, or from where its errors are small enough.
+        settled = np.append(amounts, max(2 * amounts[-1], _TAIL_STEPS * step))[unsettled]
+        enough = (errors * scales)[:unsettled].max(initial=0) / tolerance
+        limit = min(limit, min(settled, enough) + _LAST_STEPS * step)
+    return curve, refinement.step, float(errors.max(initial=0))
 
 
-def _capital(amounts: Floats, mean: float, step: float) -> Floats:
-    """The distance of quantiles from the mean, kept from vanishing or from exceeding them."""
-    # The floor of a thousandth of the amount is a judgement, for a quantile beside the mean.
-    return np.maximum(np.minimum(np.maximum(np.abs(amounts - mean), amounts / 1000), amounts), step)
+def _quantiles_read(
+    model: Model, curve: Curve, amounts: Floats, scales: Floats, step: float
+) -> Reading:
+    """Quantiles of a `curve`, with what the model and the lattice's first steps may hide."""
+
+    def unseen() -> Floats:
+        near_zero = step * (amounts < _FIRST_STEPS * step)
+        return np.maximum(model.rounding_error(curve, amounts, step), near_zero)
+
+    return Reading(amounts, np.maximum(scales, step), unseen)
 
 
-def _settled_from(amounts: Floats, enough: Floats, unsettled: int, step: float) -> float:
-    """The amount above which the present step is good enough."""
-    # If no probe has settled, refining goes on to twice the last one, as a margin.
-    far = max(2 * amounts[-1], _TAIL_STEPS * step)
-    next_settled = amounts[unsettled] if unsettled < amounts.size else far
-    return float(min(next_settled, enough[:unsettled].max()) + _LAST_STEPS * step)
+@lru_cache(maxsize=16)
+def _probes(count: int, least: float, low: float, high: float) -> Floats:
+    """Up to `count` levels, above the chance of the `least` total, from `low` to `high`."""
+    # They are evenly spaced in their log odds, so that both tails are covered.
+    shares = special.expit(np.linspace(-1, 1, count) * -special.logit(CHECKED_TAIL))
+    probes = least + (1 - least) * shares
+    # A level within a thousand roundings of one cannot be checked.
+    probes = probes[1 - probes >= CHECKED_TAIL * (1 - least) + 1e3 * ROUNDING]
+    return np.unique(np.clip(probes, low, high))
 
 
 def _scatter(amounts: Floats) -> float:

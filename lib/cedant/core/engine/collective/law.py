@@ -79,11 +79,13 @@ def quantiles(
         lowered = _with_lower_caps(parts, levels.max(), model.low)
         if lowered != parts:
             model = CollectiveModel(lowered, tolerance, levels.min(), levels.max())
+    wanted, order = np.unique(levels[some], return_inverse=True)
     try:
-        amounts[some], error, step = solver.quantiles(model, levels[some], mean, tolerance)
+        found = solver.quantiles(model, wanted, mean, tolerance)
     except LatticeTooLargeError:
         raise InputError(_TOO_LARGE) from None
-    return amounts, error, step
+    amounts[some] = found.extrapolated[order]
+    return amounts, found.error, found.step
 
 
 def _with_lower_caps(parts: Sequence[Part], level: float, low: float) -> list[Part]:

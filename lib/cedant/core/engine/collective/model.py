@@ -255,7 +255,7 @@ class CollectiveModel(Model):
         """A thousandth of a typical claim, or a millionth of a usual year if that is more."""
         return max(1e-3 * min(part.typical_claim for part in self.parts), 1e-6 * self.usual_total)
 
-    def rounding_error(self, amounts: Floats, step: float) -> Floats:
+    def rounding_error(self, curve: Curve, amounts: Floats, step: float) -> Floats:
         """The step, among totals that may have atoms or corners which the lattice has moved."""
         if self._atoms and not self._atoms.is_complete:
             return np.full_like(amounts, step)
@@ -270,7 +270,7 @@ class CollectiveModel(Model):
             return step * np.max(errors, axis=0)
         # A scale smooths the severity's corners, and so do many claims unless they are atoms.
         if self.is_scaled or not (has_atoms or self.has_few_claims):
-            return np.zeros_like(amounts)
+            return super().rounding_error(curve, amounts, step)
         if self._upper_half_only and not self.has_few_claims:
             return np.full_like(amounts, min(step, self._widest_gap))
         corners = np.concatenate([part.survival.corners for part in self.parts])
@@ -280,7 +280,8 @@ class CollectiveModel(Model):
         times = 2 + has_atoms * claims
         last = math.inf if self._likely_caps else times * corners.max(initial=0)
         among = (0.9 * corners.min(initial=math.inf) <= amounts) & (amounts <= last)
-        return step * among * (2 if has_atoms and self.has_few_claims else 1)
+        moved = step * among * (2 if has_atoms and self.has_few_claims else 1)
+        return np.maximum(moved, super().rounding_error(curve, amounts, step))
 
     def finer(self) -> Self | None:
         """The same model with more scales, if it has any."""

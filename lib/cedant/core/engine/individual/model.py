@@ -147,7 +147,7 @@ class _Mixture(Model):
             return Curve.from_cells(np.hstack(amounts) - step / 2, np.hstack(masses)[:-1])
         return Curve.from_atoms(np.hstack(amounts), np.hstack(masses))
 
-    def rounding_error(self, amounts: Floats, step: float) -> Floats:
+    def rounding_error(self, curve: Curve, amounts: Floats, step: float) -> Floats:
         """How far sharing claims between neighbours can move a quantile, unseen by halving.
 
         A lone total may move by a step or two, and a lump of them is smeared.

@@ -182,7 +182,7 @@ class TowerModel(Model):
         negligible = max(_NEGLIGIBLE_SHARE * allowed, UNLIKELY)
         return self._table(Setting(spectrum, reach / step / 8, self.memory, True, negligible))
 
-    def rounding_error(self, amounts: Floats, step: float) -> Floats:
+    def rounding_error(self, curve: Curve, amounts: Floats, step: float) -> Floats:
         """The largest error since the amount before, for the solver sees nothing in between."""
         return self._tables[step].error_between(np.append(amounts[0], amounts[:-1]), amounts)
 

@@ -99,6 +99,20 @@ def test_select_rates_in_a_file(with_table, table, ages):
     assert found.q.tolist() == [0.011, 0.02, 0.03, 0.031]
 
 
+@pytest.mark.parametrize(
+    ("header", "q"),
+    [("x,q[x],q[x]+1", 0.02), ("Attained Age,q[x],Ultimate", 0.021), ("Age,q[x],Ultimate", 0.012)],
+)
+def test_a_first_select_column_that_could_be_q_names_the_key_for_that(with_table, header, q):
+    table, life = f"{header}\n41,.011,.02\n42,.012,.021\n", "age,sum_assured\n42,1\n"
+    found = with_table(table, life)
+    assert found.q.tolist() == [q]
+    assert '`mortality: {file: table.csv, columns: {q: "q[x]"}}`' in warnings(found)
+    for own, q in ({"columns": {"q": "q[x]"}}, 0.012), ({"select_ages": "attained"}, 0.021):
+        found = with_table(table, life, own)
+        assert (found.q.tolist(), warnings(found)) == ([q], "")
+
+
 def test_select_rates_must_say_which_age_their_rows_are(with_table):
     with pytest.raises(AmbiguityError, match="age at issue or the attained age") as caught:
         with_table("Age,0,1,2\n40,.01,.02,.03\n")

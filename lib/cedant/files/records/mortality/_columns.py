@@ -8,7 +8,7 @@ import pandas as pd
 
 from cedant.core import InputError
 from cedant.files.records._rates import read_female, read_smoker
-from cedant.files.records.mortality._headers import Layout, check_policy_years, policy_year
+from cedant.files.records.mortality._headers import Layout, ages_in, check_policy_years, policy_year
 from cedant.files.records.mortality._table import KINDS, MortalityTable, follows_select
 from cedant.files.records.mortality._yearly import yearly_rates
 from cedant.files.records.mortality.keys import MortalityFile
@@ -147,11 +147,9 @@ def _select_and_ultimate(
 def _ages_in_headers(layout: Layout, age_field: str) -> str:
     """Whether the rows of a select table go by the age at "issue" or the "attained" age."""
     table = layout.table
-    headers = " ".join(map(table.header, [age_field, *layout.policy_years])).casefold()
-    if age_field == "entry_age" or re.search(r"\[x\] ?\+", headers):
-        return "issue"
-    if re.search(r"attained|\[x ?-", headers):
-        return "attained"
+    headers = " ".join(map(table.header, [age_field, *layout.policy_years]))
+    if ages := "issue" if age_field == "entry_age" else ages_in(headers):
+        return ages
     raise AmbiguityError(
         f"{table.source.place} has select rates, and {quoted(table.header(age_field))} could be "
         "the age at issue or the attained age. Set `select_ages` to issue or attained.",

@@ -82,7 +82,7 @@ def find_layout(header: Header, source: Source, options: MortalityFile) -> Layou
     if any(name.endswith("lx") for name in names):  # beside lx, Lx is the years lived
         names = ["" if name.endswith("Lx") else name for name in names]
 
-    by_year = {} if (options.columns or {}).get("q") else _policy_years(header, source)
+    by_year = {} if (options.columns or {}).get("q") else _policy_years(header, source, options)
     fields = [replace(field, required=False) for field in FIELDS]
     fields += [Field(field, "number") for field in by_year]
     if names == header.names and not by_year:
@@ -104,6 +104,13 @@ def policy_year(label: str) -> float | None:
     if not found:
         return None
     return math.inf if found["ultimate"] else float(found["number"] or _UNNUMBERED)
+
+
+def ages_in(headers: str) -> str | None:
+    """Whether a select table's `headers` say that its rows are "issue" or "attained" ages."""
+    if re.search(r"issue|entry|\[x\] ?\+", headers, re.IGNORECASE):
+        return "issue"
+    return "attained" if re.search(r"attained|\[x ?-", headers, re.IGNORECASE) else None
 
 
 def check_policy_years(labels: list[str], source: Source) -> None:
@@ -134,7 +141,7 @@ def _joined(upper: list[list[Any]], lower: list[list[Any]]) -> list[str] | None:
     return names
 
 
-def _policy_years(header: Header, source: Source) -> dict[str, str]:
+def _policy_years(header: Header, source: Source, options: MortalityFile) -> dict[str, str]:
     """The header of each column of a select table, under a field name of its own."""
     places = [place for place, name in enumerate(header.names) if policy_year(name) is not None]
     q = header.places.get("q", [])
@@ -143,11 +150,21 @@ def _policy_years(header: Header, source: Source) -> dict[str, str]:
     if len(places) < 2 or {*q} - {*places} or {"male", "female"} & header.places.keys():
         return {}
     labels = [header.names[place] for place in places]
-    check_policy_years([label for label in labels if policy_year(label) is not None], source)
-    if len(q) == 1:
+    if q and not options.select_ages:
+        plain = quoted(header.names[q[0]])
+        key = f"`mortality: {{file: {options.file}, columns: {{q: {plain}}}}}`"
+        if len(q) == 1 and not ages_in(" ".join(header.names)):
+            source.warnings.append(
+                f"{source.place} looks like a select table, but {plain} served for every policy "
+                f"year. Confirm that with {key}, or set `select_ages` there to issue or attained, "
+                "whichever its ages are."
+            )
+            return {}
         source.warnings.append(
-            f"{source.place} was read as a select table. To use {quoted(header.names[q[0]])} for "
-            "every policy year, name it as `q` in the table's `columns`."
+            f"{source.place} was read as a select table, with the ultimate rates in "
+            f"{quoted(labels[-1])}. To use {plain} for every policy year, set {key}. Setting "
+            "`select_ages` there to issue or attained confirms the select table."
         )
+    check_policy_years([label for label in labels if policy_year(label) is not None], source)
     fields = [*(f"year_{year}" for year in range(1, len(labels))), "ultimate"]
     return dict(zip(fields, labels, strict=True))

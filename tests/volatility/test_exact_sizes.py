@@ -117,10 +117,23 @@ def test_rounding_the_sums_barely_moves_the_sizes(monkeypatch, spread):
     assert (rounded.c, rounded.a) == pytest.approx((unrounded.c, unrounded.a), rel=1e-3)
 
 
+def test_an_improbable_giant_does_not_coarsen_the_other_sums():
+    sums = np.random.default_rng(1).lognormal(0, 0.8, 1_000)
+    lives = LifePortfolio(np.append(sums, 1e6), np.append(np.full(1_000, 0.005), 1e-5))
+    # One life in thousandths, raised to the 1,000th power. Years with the giant are left off.
+    life = np.bincount(np.rint(1_000 * sums).astype(int), minlength=2**18) * 0.005 / 1_001
+    life[0] += 1 - life.sum() - 1e-5 / 1_001
+    law = np.fft.irfft(np.fft.rfft(life) ** 1_000)
+    quantile = np.searchsorted(np.cumsum(law), 0.995) / 1_000
+    mean = 1_000 * (0.005 * sums.sum() + 10) / 1_001
+    found = DangerZone(lives, minimum_capital=30).value_at_risk(1_000)
+    assert found + mean == pytest.approx(quantile, rel=5e-4)
+
+
 def test_a_lattice_too_coarse_for_the_sums_says_so(monkeypatch):
-    monkeypatch.setattr(_growth, "_POINTS_FOR_MANY", 2**9)
+    monkeypatch.setattr(_growth, "_MOST_POINTS", 2**9)
     zone = DangerZone(LifePortfolio([1, np.pi], 0.01), minimum_capital=10)
-    with pytest.warns(AccuracyWarning, match="rounding the sums"):
+    with pytest.warns(AccuracyWarning, match="had to be rounded"):
         zone.critical_sizes()
 
 

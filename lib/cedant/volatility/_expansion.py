@@ -25,8 +25,8 @@ class Expansion:
 
     @classmethod
     def normal_power(cls, life: Moments, confidence: float) -> Self:
-        # Skewness falls as fast as the standard deviation rises, so its term is a constant.
         """Under the normal power law, from the moments of one average `life`."""
+        # Skewness falls as fast as the standard deviation rises, so its term is a constant.
         slope = normal_ppf(confidence, 0, life.std)
         return cls(slope, normal_power_ppf(confidence, 0, life.std, life.skew) - slope)
 

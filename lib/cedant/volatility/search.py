@@ -23,7 +23,6 @@ class Search:
 
     growth: Growth
     charge: float
-    confidence: float
 
     def ends(self, minimum: float) -> tuple[int | None, int | None]:
         """C and A, or two Nones if capital never falls short."""
@@ -52,7 +51,7 @@ class Search:
     @cached_property
     def _outgrown(self) -> int:
         """The last size at which the charge alone falls short, or 0 if it never does."""
-        bound = self.growth.safe_from(self.charge, self.confidence)
+        bound = self.growth.safe_from(self.charge)
         if not bound < MOST_LIVES:
             raise InputError(
                 f"Deaths are so rare that the danger zone could pass {MOST_LIVES:,.0f} lives. "
@@ -67,7 +66,7 @@ class Search:
             block = sizes[:stride]
             low, high = sorted((block[0], block[-1]))
             money = low * self.growth.mean + max(low * self.charge, minimum)
-            if not self.growth.exceeds(high, money, self.confidence):
+            if not self.growth.exceeds(high, money):
                 sizes, stride = sizes[stride:], stride + stride // 4 + 1
             elif low == high:
                 return low

@@ -137,7 +137,7 @@ class DangerZone:
         else:
             whole = numbers("size", sizes, 1, MOST_LIVES, whole=True).astype(np.int64)
             quantile = np.vectorize(self._search.growth.quantile, otypes=[float])
-            quantiles = quantile(whole, self._confidence)
+            quantiles = quantile(whole)
         return scalar_or_array(share * (quantiles - self._life.mean * sizes))
 
     def charge(self, size: ArrayLike | None = None, *, retained_share: float = 1) -> Any:
@@ -231,8 +231,8 @@ class DangerZone:
 
     @cached_property
     def _search(self) -> Search:
-        growth = Growth(self._kept.sum_assured, self._kept.q, self._kept.count)
-        return Search(growth, self._charge, self._confidence)
+        growth = Growth(self._kept.sum_assured, self._kept.q, self._kept.count, self._confidence)
+        return Search(growth, self._charge)
 
     def _sizes(self, size: ArrayLike | None) -> Floats:
         return numbers("size", self._lives if size is None else size, 0)

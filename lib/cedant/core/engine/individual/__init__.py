@@ -10,5 +10,5 @@ Read the files in this order. The chapter "How the exact engine works" shows why
 6. `lumps` tells a smooth law, for which a long step will do, from one that needs a short step.
 7. `mortality_factor` turns an uncertain level of mortality into kinds of year.
 8. `_bins` gathers a long list onto fewer amounts.
-9. `growth` answers another question: the tail of the claims at every size of portfolio.
+9. `growth` answers another question: one quantile of the claims at every size of portfolio.
 """

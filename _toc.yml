@@ -13,6 +13,7 @@ parts:
       - file: book/guide/scenario-keys
       - file: book/guide/results
       - file: book/guide/accuracy
+      - file: book/guide/assumptions
       - file: book/guide/benchmarks
       - file: book/guide/upgrading
       - file: book/guide/contributing

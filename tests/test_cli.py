@@ -11,7 +11,7 @@ import openpyxl
 import papermill
 import pytest
 
-from cedant.files import read_results, read_scenario
+from cedant.files import data_file, read_results, read_scenario
 from cedant.studies import STUDIES, run
 from cedant.studies.commands import run as run_command
 from cedant.studies.registry import study_named
@@ -220,6 +220,19 @@ def test_importing_the_package_loads_no_plotting_or_notebook_library():
     heavy = "{'matplotlib', 'pandas', 'IPython', 'nbformat', 'pydantic'}"
     script = f"import sys, cedant; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+def test_a_run_without_a_report_loads_only_its_own_study(tmp_path):
+    unwanted = {"matplotlib", "IPython", "nbformat", "nbclient", "openpyxl", "pymort", "psutil"}
+    unwanted |= {f"cedant.studies._{study}" for study in STUDIES if study != "pool"}
+    scenario = data_file("examples/pool/scenario.yml")
+    command = ["-m", "cedant", "run", scenario, "--out", tmp_path, "--no-report"]
+    done = subprocess.run(
+        [sys.executable, "-v", *command], capture_output=True, text=True, check=True
+    )
+    loaded = set(re.findall(r"^import '([\w.]+)'", done.stderr, re.MULTILINE))
+    assert "cedant.studies._pool" in loaded
+    assert not loaded & unwanted
 
 
 @pytest.mark.slow

@@ -112,7 +112,8 @@ class Keys(BaseModel):
     A validator of its own raises `ValueError` with the words that follow the key's name.
     """
 
-    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+    # Deferred, since most of these classes are only ever used as bases or as parts of another.
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

@@ -1,11 +1,10 @@
 """How a study says how far it has got: as a bar in a terminal, or to whoever is listening."""
 
-from collections.abc import Callable, Collection, Iterator
+import sys
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
-
-from tqdm import tqdm
 
 Item = TypeVar("Item")
 Listener = Callable[[str, float], None]
@@ -16,7 +15,12 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 def tracked(items: Collection[Item], doing: str) -> Iterator[Item]:
     """Loop over `items`, and report each as a step in `doing`, such as "Costing retentions"."""
-    for done, item in enumerate(tqdm(items, doing, leave=False, disable=None)):
+    steps: Iterable[Item] = items
+    if sys.stderr and sys.stderr.isatty():
+        from tqdm import tqdm
+
+        steps = tqdm(items, doing, leave=False)
+    for done, item in enumerate(steps):
         announce(doing, done / len(items))
         yield item
 

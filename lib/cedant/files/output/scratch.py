@@ -10,8 +10,6 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-import psutil
-
 
 @contextlib.contextmanager
 def scratch(parent: Path, prefix: str, *, private: bool = False) -> Iterator[Path]:
@@ -47,6 +45,8 @@ def _machine() -> str:
 
 
 def _running(process_id: int) -> bool:
+    import psutil  # most runs find no folder to ask about
+
     try:
         return psutil.Process(process_id).status() != psutil.STATUS_ZOMBIE
     except psutil.Error as error:

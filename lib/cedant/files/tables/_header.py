@@ -104,6 +104,18 @@ def columns_headed(wanted: str, names: Sequence[str]) -> list[int]:
     return exact or (loose if spelling(wanted) else [])
 
 
+def resembling(header: Header, fields: Sequence[Field], overrides: Overrides) -> dict[int, str]:
+    """Return each spare column that is like a field which has none, with the first such field."""
+    taken = {place for found in header.places.values() for place in found}
+    lacking = [field for field in fields if field.name not in {*header.places, *overrides}]
+    return {
+        place: field.name
+        for place, name in enumerate(header.names)
+        for field in reversed(lacking)
+        if place not in taken and field.is_like(name)
+    }
+
+
 def check_header(
     header: Header, fields: Sequence[Field], overrides: Overrides, source: Source
 ) -> None:

@@ -15,7 +15,7 @@ from cedant.files.cells.columns import Codes, Column, Mask
 from cedant.files.cells.text import UNSAVED, as_text
 from cedant.files.tables import _selection, _warnings
 from cedant.files.tables._body import Body
-from cedant.files.tables._header import Header, check_header, no_column, rival_columns
+from cedant.files.tables._header import Header, check_header, no_column, resembling, rival_columns
 from cedant.files.tables._not_data import drop_all_but_data
 from cedant.files.tables.fields import Field
 from cedant.files.tables.grid import quoted
@@ -54,6 +54,8 @@ class Rows:
         kinds = {condition.place: "text" for condition in self._conditions} | {
             place: self._fields[name].kind for name, places in found for place in places
         }
+        self._resembling = resembling(header, fields, options.columns or {})
+        kinds = {place: self._fields[name].kind for place, name in self._resembling.items()} | kinds
         self._body = Body(header, kinds, options.decimal, source.place)
         self._units = drop_all_but_data(self._body, header, options.total_row, source)
         source.headers, source.rows = list(filter(None, header.names)), len(self._body.rows)
@@ -229,15 +231,15 @@ class Rows:
         if unused := self._header.listing(without=used):
             self.source.notes.append(f"Columns not used: {unused}.")
         passed_over = []
-        for field, places in self._header.places.items():
-            for place in places:
-                if names[place] in used or field in self._given_up or remedies.get(field) == "":
-                    continue
-                column = _warnings.Unused(names[place], self._cells_at(place), remedies.get(field))
-                if self._fields[field].uniform:
-                    self._warn_at(place, _warnings.of_mixture(column))
-                elif column.remedy:
-                    passed_over.append(column)
+        found = [(each, field) for field, places in self._header.places.items() for each in places]
+        for place, field in [*found, *self._resembling.items()]:
+            if names[place] in used or field in self._given_up or remedies.get(field) == "":
+                continue
+            column = _warnings.Unused(names[place], self._cells_at(place), remedies.get(field))
+            if self._fields[field].uniform:
+                self._warn_at(place, _warnings.of_mixture(column))
+            elif column.remedy:
+                passed_over.append(column)
         if warning := _warnings.of_passed_over(passed_over, self.source.place):
             self.source.warnings.append(warning)
 

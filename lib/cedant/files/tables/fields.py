@@ -27,6 +27,8 @@ class Field:
     A field that is `sole` may go under any header when the file has no other column to offer.
     One that is `uniform` is not read, but rows that differ in it may not belong together.
     A `required` field may be missing if one of the fields in `or_else` is there.
+    If a field has no column, any spare one in whose words the pattern `resembles` is found is
+    warned of in its place, and never read.
     """
 
     name: str
@@ -37,6 +39,7 @@ class Field:
     sole: bool = False
     uniform: bool = False
     or_else: tuple[str, ...] = ()
+    resembles: str = ""
 
     @property
     def numeric(self) -> bool:
@@ -57,6 +60,11 @@ class Field:
     def is_usual(self, header: str) -> bool:
         """Tell whether the header is one of the usual wordings."""
         return self.strength(header) == 2
+
+    def is_like(self, header: str) -> bool:
+        """Tell whether the header's words, in lower case, have the pattern `resembles`."""
+        words = re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", header).casefold()
+        return bool(self.resembles and re.search(self.resembles, words))
 
     def needed(self) -> "Field":
         """Return the same field as a required one."""
@@ -84,6 +92,7 @@ CURRENCY = Field(
     + ","
     + pairs("policy,claim,loss,original,transaction,payment,settlement", "currency,ccy"),
     uniform=True,
+    resembles=r"^(?!.*(amount|rate|\bin\b)).*\b(currency|ccy)( name| code)?$",
 )
 STATUS = Field(
     "status",

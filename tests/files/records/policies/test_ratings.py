@@ -72,6 +72,11 @@ def test_the_amount_at_risk_is_net_of_the_reserve(read):
         ("Risk Class", "Non-tobacco", "Standard Tobacco", "male_smoker"),
         ("Valuation Date", "2026-12-31", "2025-12-31", "where: {Valuation Date:"),
         ("Status", "In force", "Lapsed", "where: {Status: In force}"),
+        ("RECORD_STATUS", "IF", "LA", "where: {RECORD_STATUS: IF}"),
+        ("Sum Assured Currency", "EUR", "USD", "where: {Sum Assured Currency: EUR}"),
+        ("Smoker/Non-smoker", "No", "Yes", "male_smoker"),
+        ("ClosingReserve", "0", "10", "{reserve: ClosingReserve}"),
+        ("Medical Extra", "", "50", "{extra_mortality: Medical Extra}"),
     ],
 )
 def test_an_unused_column_is_named_if_any_row_has_an_entry(read, header, usual, other, key):
@@ -80,6 +85,11 @@ def test_an_unused_column_is_named_if_any_row_has_an_entry(read, header, usual, 
     found = read(content + f"30,{other},1\n", "one.csv")
     assert key in warnings(found)
     assert found.q @ found.sum_assured == pytest.approx(0.301)
+
+
+@pytest.mark.parametrize("header", ["Marital Status", "State", "Reserve Basis", "Operating Unit"])
+def test_a_column_that_changes_nothing_is_not(read, header):
+    assert not warnings(read(f"q,{header},sum_assured\n0.01,A,1\n0.01,B,1\n"))
 
 
 def test_lapsed_policies_can_be_left_out(read):

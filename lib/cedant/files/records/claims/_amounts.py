@@ -9,9 +9,8 @@ from cedant.files.records.claims.options import ClaimOptions
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.table import Table
 
-_INCURRED = re.compile("incurred|ultimate", re.IGNORECASE)
-_UNPAID = re.compile(r"(?!.*date).*(outstanding|reserv|unpaid|estimate|\bo/?s\b)", re.IGNORECASE)
 _IF_UNUSED = {
+    "amount": "If it is the whole claim, set `columns: {amount: HEADER}`.",
     "outstanding": "If the amount lacks it, add it with `columns: {outstanding: HEADER}`.",
     "expenses": "If the amount lacks it, add it with `columns: {expenses: HEADER}`.",
     "recoveries": "If the amount is gross of it, set `columns: {recoveries: HEADER}`.",
@@ -30,19 +29,21 @@ def read_amounts(table: Table, options: ClaimOptions) -> Floats:
     if "recoveries" in values and table.source.totals["recoveries"] > 0:
         signs["recoveries"] = -1
     table.reconcile(signs)
-    if main == "paid" and "outstanding" not in (options.columns or {}):
-        _warn_of_paid(table, has_reserve="outstanding" in values)
+    if "outstanding" in values and not table.named("outstanding"):
+        _warn_of_sum(table)
     if "outstanding" in values and options.repeated_ids == "sum":
         _warn_of_balances(table, values["outstanding"])
     amount = values.pop(main)
     return sum((signs[part] * values[part] for part in values), amount)
 
 
-def remedies(table: Table) -> dict[str, str]:
+def remedies(table: Table, options: ClaimOptions) -> dict[str, str]:
     """Return how to use each column that may bear on the amount, or "" if it cannot."""
-    header = table.source.columns.get("amount") or table.source.columns["paid"]
+    columns = table.source.columns
+    header = columns.get("amount") or columns["paid"]
     harmless = {
-        "outstanding": _INCURRED.search(header),
+        "amount": table.has("amount") or {"outstanding"} & {*columns, *(options.columns or ())},
+        "outstanding": known.AMOUNT.is_like(header),
         # Beside Incurred (EUR), a column of currencies says what the amounts were converted from.
         "currency": any(re.fullmatch(CURRENCY, code) for code in re.findall("[A-Z]{3,}", header)),
     }
@@ -62,31 +63,20 @@ def _parts(table: Table) -> list[str]:
     paid_is_usual = known.PAID.is_usual(paids[0])
     if not known.AMOUNT.is_usual(amounts[0]):
         return as_paid if paid_is_usual or table.has("outstanding") else as_amount
-    if paid_is_usual and not any(map(_INCURRED.search, amounts)):
+    if paid_is_usual and not any(map(known.AMOUNT.is_like, amounts)):
         raise table.rivals("amount", amounts + paids)
     return as_amount
 
 
-def _warn_of_paid(table: Table, *, has_reserve: bool) -> None:
-    """Say what was added to the paid amounts, and name any column that might have been."""
-    source, paid = table.source, quoted(table.header("paid"))
-    seen = {*source.columns.values(), *table.headers("outstanding")}
-    others = [header for header in source.headers if header not in seen]
-    whole = [quoted(header) for header in others if _INCURRED.search(header)]
-    unpaid = [quoted(header) for header in others if _UNPAID.match(header)]
-    if has_reserve:
-        without = f", without {' or '.join(unpaid)}" if unpaid else ""
-        source.warnings.append(
-            f"In {source.place}, each amount is {paid} plus {quoted(table.header('outstanding'))}"
-            f"{without}. For the paid amounts alone, set `columns: {{outstanding: null}}`."
-        )
-    elif whole or unpaid:
-        key = f"amount: {whole[0]}" if whole else f"outstanding: {unpaid[0]}"
-        source.warnings.append(
-            f"In {source.place}, each amount is {paid} alone. For the whole claim, set "
-            f"`columns: {{{key}}}`. To confirm the paid amounts, set "
-            "`columns: {outstanding: null}`."
-        )
+def _warn_of_sum(table: Table) -> None:
+    """Say what was added to the paid amounts, and name any other reserve that was not."""
+    source, paid, added = table.source, table.header("paid"), table.header("outstanding")
+    others = [each for each in source.headers if known.OUTSTANDING.is_like(each) and each != added]
+    without = f", without {' or '.join(map(quoted, others))}" if others else ""
+    source.warnings.append(
+        f"In {source.place}, each amount is {quoted(paid)} plus {quoted(added)}{without}. For the "
+        "paid amounts alone, set `columns: {outstanding: null}`."
+    )
 
 
 def _warn_of_balances(table: Table, reserves: Floats) -> None:

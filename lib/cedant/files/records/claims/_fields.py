@@ -16,6 +16,7 @@ AMOUNT = Field(
     required=True,
     sole=True,
     or_else=("paid",),
+    resembles="incurred|ultimate",
 )
 PAID = Field(
     "paid",
@@ -31,6 +32,7 @@ OUTSTANDING = Field(
     f"{pairs(_TOTAL, 'outstanding,o/s')},{pairs('case', 'reserve,reserves,estimate,outstanding')}",
     f"reserve,reserves,reserved,reserve amount,{pairs(_TOTAL, 'reserve,reserves')},"
     "current reserve,Rückstellung,provision,reserva",
+    resembles=r"^(?!.*date).*(outstanding|reserv|unpaid|estimate|\bo/?s\b|rbns|^case$)",
 )
 EXPENSES = Field(
     "expenses",
@@ -77,6 +79,7 @@ VALUATION_DATE = Field(
     + pairs("as at,as of,val,evaluation,eval,snapshot,extract", "date"),
     pairs("valuation,evaluation,development,dev", "year,period,quarter,month,months,lag"),
     uniform=True,
+    resembles=r"valuation|\bas (at|of)\b|snapshot|cut.?off",
 )
 CLAIM_ID = Field("claim_id", "id", pairs("claim,loss", ID_WORDS), "id")
 LINE = Field("line", "text", "line of business,lob", "class,class of business,branch,product")

@@ -116,7 +116,8 @@ def read_claims(
         coverage = np.ones(period[1] + 1 - period[0])
 
     claims = _rows.one_for_each_claim(rows, times.days if times else None, table, options)
-    table.note_unused(**_amounts.remedies(table), valuation_date=_on_valuations(table, claims))
+    remedies = _amounts.remedies(table, options)
+    table.note_unused(**remedies, valuation_date=_on_valuations(table, claims))
     if "side" in claims:
         claims = _rows.without(claims, claims["side"].to_numpy() != 0, "Outside the period", source)
     claims = _rows.above_zero(claims, source, options)

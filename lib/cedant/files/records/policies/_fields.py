@@ -1,5 +1,7 @@
 """The fields of a policy list, and the headers that they go under."""
 
+from dataclasses import replace
+
 from cedant.files.records._rates import AGE, ENTRY_AGE, SEX, SMOKER, Q
 from cedant.files.tables.fields import CURRENCY, ID_WORDS, STATUS, Field, pairs
 
@@ -33,6 +35,7 @@ GROUP = Field(
     "",
     "product,product group,product type,product name,product code,plan,benefit type,segment",
 )
+_SMOKER = replace(SMOKER, resembles=r"smok|\bsmkr?\b|tobacco|nicotine")
 
 BIRTH_DATE = Field(
     "birth_date",
@@ -68,6 +71,7 @@ EXPIRY_DATE = Field(
     f"{pairs(_END, 'date,dt')},{pairs('date of', _END)},"
     + pairs("policy,cover", pairs(_END, "date")),
     "expiry,expires,maturity,Ablauf,Versicherungsende,einddatum",
+    resembles=r"^(?!.*(prem|value|amount|benefit|age|term)).*(expir|maturity)",
 )
 _TERM = "term,policy term,pol term,benefit term,cover term,term period"
 TERM = Field("term", "number", f"{_TERM},Laufzeit", pairs(_TERM, "y,m,months,mths,mth"))
@@ -76,12 +80,14 @@ EXTRA_MORTALITY = Field(
     "number",
     "em,emr,extra mort," + pairs("mortality,extra mortality,medical,em", "rating,loading,load"),
     "rating,loading,table rating,substandard rating,substandard,rate up,Risikozuschlag,surprime",
+    resembles=r"^(?!.*(prem|date|flat)).*(mort\w* (%|mult|fact)|extra mort|medical ex|\brating)",
 )
 FLAT_EXTRA = Field(
     "flat_extra",
     "number",
     "flat extras,flat extra rate,flat extra premium,flat loading,flat rating,per mille extra,"
     "per mille loading,per mille",
+    resembles=r"flat (extra|load|rat)",
 )
 RESERVE = Field(
     "reserve",
@@ -89,6 +95,7 @@ RESERVE = Field(
     "reserves,reserve amount,Deckungskapital,provision mathématique,"
     + pairs("policy,mathematical,statutory,stat,net,gross,terminal,total", "reserve,reserves"),
     "policy value,account value,fund value,cash value,surrender value",
+    resembles=r"^(?!.*(date|basis|rate)).*(reserve|provision)",
 )
 
 # These are never read. They are looked for so that a warning can name them.
@@ -97,7 +104,12 @@ _SUM = "sum assured,sum insured,face amount,death benefit,benefit,cover,sa"
 _SECOND = "dob,date of birth,birth date,age,issue age,age at entry"
 _WARNED_OF = (
     Field("exit_date", "text", f"{pairs(_EXIT, 'date,dt')},{pairs('date of', _EXIT)},dod"),
-    Field("current_sum", "amount", pairs("current,curr,outstanding,reduced,paid up", _SUM)),
+    Field(
+        "current_sum",
+        "amount",
+        pairs("current,curr,outstanding,reduced,paid up", _SUM),
+        resembles=r"\bnaa?r\b|at risk",
+    ),
     Field("bonus", "amount", pairs(",accrued,attaching,declared,reversionary", "bonus,bonuses")),
     Field("policies_in_force", "number", pairs(",init,no,no of", "pols if,policies in force")),
     Field(
@@ -106,15 +118,20 @@ _WARNED_OF = (
         f"joint,joint life,{pairs(_SECOND, '2,life 2')},{pairs('life 2,second life', _SECOND)}",
     ),
 )
+_STATUS = replace(
+    STATUS,
+    resembles=r"^(?!.*(marital|employ|smok|tax|resid|date)).*\bstat(us)?\b"
+    r"|^(is )?(active|lapsed)( flag)?\W*$",
+)
 # An extract of several dates lists each policy several times.
 EXTRACT_DATE = Field("extract_date", "text", "valuation date,as at date,as of date", uniform=True)
 
 FIELDS = (
     SUM_ASSURED.needed(),
-    *(Q, AGE, ENTRY_AGE, SEX, SMOKER, COUNT, LIFE_ID, POLICY_ID, GROUP),
+    *(Q, AGE, ENTRY_AGE, SEX, _SMOKER, COUNT, LIFE_ID, POLICY_ID, GROUP),
     *(BIRTH_DATE, ISSUE_DATE, DURATION_YEARS, DURATION_MONTHS, POLICY_YEAR),
     *(EXPIRY_DATE, TERM, EXTRA_MORTALITY, FLAT_EXTRA, RESERVE),
-    *(STATUS, CURRENCY, EXTRACT_DATE, *_WARNED_OF),
+    *(_STATUS, CURRENCY, EXTRACT_DATE, *_WARNED_OF),
 )
 """What every study looks for in a policy list."""
 

@@ -12,6 +12,7 @@ from cedant.casualty import CasualtyPortfolio, Line
 from cedant.casualty.model.portfolio import LEVELS
 from cedant.core import AccuracyWarning, InputError
 from cedant.core.checks import Floats, number, numbers
+from cedant.core.engine.tower.costing import Costing
 from cedant.reinsurance._order import overlap
 from cedant.reinsurance.account import Account, as_account, costing_of
 from cedant.reinsurance.covers import Cover, ExcessOfLoss, QuotaShare
@@ -92,7 +93,13 @@ def compare(
     given = list(programmes) if isinstance(programmes, Iterable) else []
     if not (given and levels.size and all(isinstance(each, Programme) for each in given)):
         raise InputError("compare needs a list of at least one Programme, and a confidence.")
-    costing = costing_of(account, tolerance)
+    return compare_with(costing_of(account, tolerance), given, account, levels, tolerance)
+
+
+def compare_with(
+    costing: Costing, given: Iterable[Programme], account: Account, levels: Floats, tolerance: float
+) -> Comparison:
+    """`compare`, with the `costing_of` the account, so that several calls can share their work."""
     outcomes = [Outcome(programme.covers, account, costing) for programme in given]
     rows = {}
     for outcome in sorted(outcomes, key=lambda outcome: outcome._costs.net):
@@ -106,7 +113,7 @@ def compare(
             f"The capital of {short:,} of the programmes is short of the tolerance of "
             f"{tolerance:.3%}, and may be out by {comparison.error.max():.3%}.",
             AccuracyWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     return comparison
 

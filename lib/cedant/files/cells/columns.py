@@ -33,6 +33,10 @@ class Labels(NamedTuple):
         passes = np.array([bool(test(name)) for name in self.names], bool)
         return passes[self.codes] if passes.any() else np.zeros(len(self.codes), bool)
 
+    def counts(self) -> dict[str, int]:
+        """Return the number of rows that have each name."""
+        return dict(zip(self.names, np.bincount(self.codes).tolist(), strict=True))
+
     def merged(self, key: Callable[[str], str]) -> "Labels":
         """Return the labels with one code, and the first spelling, for names of equal `key`."""
         codes, keys = pd.factorize(np.fromiter(map(key, self.names), object, len(self.names)))

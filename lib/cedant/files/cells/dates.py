@@ -18,9 +18,7 @@ from cedant.files.cells.text import as_text
 Days = NDArray[np.datetime64]
 YEARS = range(1900, 2201)  # a judgement: a date outside these is taken for a slip
 # Excel's two systems of day numbers. The first is a day early, as Excel takes 1900 for a leap year.
-EXCEL_DAY_ZERO = date(1899, 12, 30)
-EXCEL_1904_DAY_ZERO = date(1904, 1, 1)
-
+_DAY_ZERO = {1900: date(1899, 12, 30), 1904: date(1904, 1, 1)}
 _LATEST = date(2068, 12, 31)  # POSIX's rule for two-digit years
 _EXCEL_DAYS = range(10_000, 80_000)  # 1927 to 2119; a smaller number may be a year
 _LONGEST = 80  # characters: a weekday, a date in words, a time and its zone
@@ -49,7 +47,7 @@ class Readings(NamedTuple):
 
 
 def parse_dates(
-    cells: Iterable[Any], *, latest: date | None = None, day_zero: date = EXCEL_DAY_ZERO
+    cells: Iterable[Any], *, latest: date | None = None, date_system: int = 1900
 ) -> Readings:
     """Read cells as dates.
 
@@ -59,8 +57,8 @@ def parse_dates(
         Text, dates, or a spreadsheet's serial numbers.
     latest
         A two-digit year falls in the hundred years that end on this day: by default, in 2068.
-    day_zero
-        The day from which serial numbers count.
+    date_system
+        The year from which serial numbers count: 1900 or 1904.
 
     Examples
     --------
@@ -73,7 +71,7 @@ def parse_dates(
     for shape, rows in shapes.groupby(shapes).indices.items():
         if 0 < len(shape) <= _LONGEST:
             letters = texts[rows].astype(f"U{len(shape)}").view(np.int32).reshape(len(rows), -1)
-            days[:, rows] = _read(shape, letters - ord("0"), latest or _LATEST, day_zero)
+            days[:, rows] = _read(shape, letters - ord("0"), latest or _LATEST, date_system)
             dotted[rows] = "." in shape[:3]
     valid = ~np.isnat(days)
     if (one_way := valid[0] != valid[1]).any():
@@ -97,7 +95,7 @@ def year_of(days: Days) -> NDArray[np.int64]:
     return days.astype("M8[Y]").astype(np.int64) + 1970
 
 
-def _read(shape: str, digits: NDArray[np.int32], latest: date, day_zero: date) -> Days:
+def _read(shape: str, digits: NDArray[np.int32], latest: date, date_system: int) -> Days:
     """Return the days of the cells of one shape: with the day first, then with the month."""
 
     def number(part: _Part) -> NDArray[np.int64]:
@@ -109,7 +107,7 @@ def _read(shape: str, digits: NDArray[np.int32], latest: date, day_zero: date) -
     if _SERIAL.fullmatch(shape):
         serial = number(slice(0, 5))
         usual = (serial >= _EXCEL_DAYS.start) & (serial < _EXCEL_DAYS.stop)
-        days[:, usual] = np.datetime64(day_zero) + serial[usual]
+        days[:, usual] = np.datetime64(_DAY_ZERO[date_system]) + serial[usual]
         return days
     for order, day_first in enumerate((True, False)):
         if parts := _in_order(_parts(shape), day_first):

@@ -1,11 +1,15 @@
 """Names: matching them whatever their case and spacing, and noticing two that may be one."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TypeVar
 from unicodedata import normalize
 
+import pandas as pd
+
 from cedant.core.errors import InputError, unknown
+from cedant.files.cells.text import as_text
 
 _Value = TypeVar("_Value")
 # Signs, and marks between digits, tell names apart: A+ from A-, and 1.1 from 11.
@@ -19,6 +23,33 @@ _MISTYPED_SHARE = 0.1  # of the rows that the right spelling has
 def folded(name: str) -> str:
     """Return the name without its case and spacing."""
     return "".join(normalize("NFKC", name).casefold().split())
+
+
+def as_numbers(names: Collection[str]) -> list[str]:
+    """Return the names in the plainest spelling of their values, if all of them are numbers.
+
+    Examples
+    --------
+    >>> as_numbers(["1.10", "010", ""]), as_numbers(["010", "North"])
+    (['1.1', '10', ''], ['010', 'North'])
+    """
+    try:
+        return list(map(as_text, pd.to_numeric(list(names)).tolist()))
+    except ValueError:
+        return list(names)
+
+
+def spellings(names: Collection[str]) -> dict[str, str]:
+    """Return a file's names under each `folded` spelling by which a scenario may call them.
+
+    If they are all numbers, 1 stands for 01 or 1.0 as well, unless the file has both.
+    """
+    values = as_numbers(names)
+    counts = Counter(values)
+    by_value = {
+        value: name for value, name in zip(values, names, strict=True) if counts[value] == 1
+    }
+    return {folded(spelt): name for spelt, name in by_value.items()} | {folded(n): n for n in names}
 
 
 def by_name(
@@ -35,7 +66,7 @@ def by_name(
     kind, place
         What they are the names of, and the file, for messages.
     """
-    known = {folded(name): name for name in names}
+    known = spellings(names)
     values: dict[str, _Value] = {}
     for written, value in given.items():
         if (name := known.get(folded(written))) is None:
@@ -76,22 +107,6 @@ def look_alikes(rows: Mapping[str, int]) -> list[tuple[str, str]]:
         if other != name:
             pairs.append((name, other))
     return pairs
-
-
-def equal_numbers(names: Iterable[str]) -> list[tuple[str, str]]:
-    """Return each name that has the value of an earlier one, with that one, if all are numbers.
-
-    Examples
-    --------
-    >>> equal_numbers(["1.1", "1.2", "1.10"])
-    [('1.10', '1.1')]
-    """
-    first: dict[float, str] = {}
-    try:
-        pairs = [(name, first.setdefault(float(name), name)) for name in names if name]
-    except ValueError:
-        return []
-    return [(name, other) for name, other in pairs if name != other]
 
 
 def _words(name: str) -> list[str]:

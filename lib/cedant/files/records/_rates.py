@@ -11,7 +11,7 @@ from pydantic import Field
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
-from cedant.files.cells.names import folded
+from cedant.files.cells.names import folded, spellings
 from cedant.files.tables import fields
 from cedant.files.tables.options import AmbiguityError, FileOptions
 from cedant.files.tables.table import Mask, Table
@@ -170,10 +170,11 @@ def _is_second(
     labels = table.labels(field)
     codes = usual | {meaning: _spellings(written) for meaning, written in given.items()}
     found, (one, other) = list(labels.names), usual
-    second = labels.where(lambda name: folded(name) in codes[other])
+    known = spellings(found)
+    first, second = (labels.where({*map(known.get, codes[each])}.__contains__) for each in usual)
     table.refuse(
         field,
-        second == labels.where(lambda name: folded(name) in codes[one]),
+        first == second,
         f"does not say {one} or {other}",
         f"Give the file's codes, as in `{field}_codes: {{{one}: 1, {other}: 2}}`.",
         key=(f"{field}_codes",),

@@ -206,11 +206,12 @@ class Rows:
     def warn_of_merged(self, *fields: str) -> None:
         """Warn of cells merged down, in those of the `fields` where a blank would pass as well."""
         for field in filter(self.has, fields):
-            if count := int(self.under_merged(field).sum()):
+            if not self._options.merged_cells and (count := self.under_merged(field).sum()):
                 self.warn(
                     field,
                     f"cells are merged down, and their value was also given to {counted(count)} "
-                    "that would else be blank. Unmerge them, and fill in the rows that share it.",
+                    "that would else be blank. Set `merged_cells: fill` to confirm this, or "
+                    "`merged_cells: blank` to leave those rows blank.",
                 )
 
     def note_unused(self, **remedies: str) -> None:

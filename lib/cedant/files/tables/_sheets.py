@@ -16,7 +16,7 @@ from cedant.core import InputError
 from cedant.files.tables import _limits
 from cedant.files.tables._workbook_details import XLS, ZIP, Workbook, workbook
 from cedant.files.tables.grid import Cells, Chunk, Details, quoted
-from cedant.files.tables.options import AmbiguityError
+from cedant.files.tables.options import AmbiguityError, FileOptions
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format
 
@@ -28,6 +28,7 @@ class Sheet:
     path: Path
     book: Workbook
     cells: CalamineSheet
+    fills_merged: bool
     delimiter: str = ""
 
     @cached_property
@@ -42,6 +43,8 @@ class Sheet:
             details = self.book.details(self.cells.name)
             for (top, column), (bottom, _) in self.cells.merged_cell_ranges or ():
                 details.merged.append((column, range(top + 1, bottom + 2)))
+        if not self.fills_merged:
+            details.merged.clear()
         details.percentage_rows = self._percentage_rows
         return details
 
@@ -70,20 +73,20 @@ def is_workbook(path: Path) -> bool:
         return file.read(4) in (ZIP, XLS)
 
 
-def sheets(path: Path, wanted: str | int | None) -> dict[str, Sheet]:
+def sheets(path: Path, options: FileOptions) -> dict[str, Sheet]:
     """Return the wanted sheet, or else every visible one, by name."""
     found = {}
     with _refusing_damage(path):
         book = workbook(_contents(path))
         with CalamineWorkbook.from_filelike(io.BytesIO(book.marked())) as opened:
-            for name in _names(opened, wanted, path.name):
+            for name in _names(opened, options.sheet, path.name):
                 cells = opened.get_sheet_by_name(name)
                 if cells.end is not None:
                     rows, columns = (last + 1 for last in cells.end)
                     place = f"{path.name}, sheet {quoted(name)},"
                     _limits.check(place, columns, _limits.COLUMNS, "columns")
                     _limits.check(place, rows * columns, _limits.SHEET_CELLS, "cells")
-                    found[name] = Sheet(path, book, cells)
+                    found[name] = Sheet(path, book, cells, options.merged_cells != "blank")
     return found
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cedant.files.cells.columns import Column, Labels, labelled
-from cedant.files.cells.names import equal_numbers, folded, look_alikes
+from cedant.files.cells.names import as_numbers, folded, look_alikes
 from cedant.files.cells.numbers import parse_number
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.source import counted
@@ -70,22 +70,35 @@ def of_passed_over(columns: Iterable[Unused], file: str) -> str:
     return f"{some} of {file} that could change the answer went unused. {' '.join(remarks)}"
 
 
-def of_look_alikes(labels: Labels, kind: str, *, as_numbers: bool) -> str:
-    """Name those that may be one: North and North., or with `as_numbers` 1.1 and 1.10."""
+def of_look_alikes(labels: Labels, kind: str) -> str:
+    """Name those that may be one, such as North and North. with a stop."""
     if len(labels.names) > _MOST_NAMES:
         return ""
-    rows = dict(zip(labels.names, np.bincount(labels.codes).tolist(), strict=True))
-    if not (pairs := (as_numbers and equal_numbers(rows)) or look_alikes(rows)):
+    remedy = "If two are one, spell them alike in the file."
+    return _of_pairs(look_alikes(labels.counts()), labels, kind, remedy)
+
+
+def of_equal_numbers(labels: Labels, kind: str) -> str:
+    """Name those that are one number, such as 1.1 and 1.10, if all the names are numbers."""
+    first: dict[str, str] = {}
+    values = zip(labels.names, as_numbers(labels.names), strict=True)
+    pairs = [
+        (name, first[value]) for name, value in values if first.setdefault(value, name) != name
+    ]
+    remedy = "Set `numeric_names: false` to confirm this, or `numeric_names: true` to join them."
+    return _of_pairs(pairs, labels, kind, remedy)
+
+
+def _of_pairs(pairs: list[tuple[str, str]], labels: Labels, kind: str, remedy: str) -> str:
+    if not pairs:
         return ""
+    rows = labels.counts()
     listed = ", and ".join(
         f"{quoted(name)} ({counted(rows[name])}) may be {quoted(other)}"
         for name, other in pairs[:_LISTED]
     )
     more = f", among {len(pairs)} such pairs" if len(pairs) > _LISTED else ""
-    return (
-        f"{listed}{more}. Each was taken as a {kind} of its own. If two are one, spell them alike "
-        "in the file."
-    )
+    return f"{listed}{more}. Each was taken as a {kind} of its own. {remedy}"
 
 
 def as_yaml(text: str) -> str:

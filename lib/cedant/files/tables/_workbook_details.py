@@ -16,7 +16,6 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook
 
-from cedant.files.cells.dates import EXCEL_1904_DAY_ZERO, EXCEL_DAY_ZERO
 from cedant.files.cells.text import UNSAVED
 from cedant.files.tables.grid import Details
 
@@ -97,7 +96,7 @@ class _Xlsx(Workbook):
                 number = int(stated[1]) if stated else number + 1
                 if re.search(rb"hidden" + _TRUE, row[0]):
                     hidden.append(number)
-        return Details(hidden, EXCEL_1904_DAY_ZERO if self._is_set(b"date1904") else EXCEL_DAY_ZERO)
+        return Details(hidden, 1904 if self._is_set(b"date1904") else 1900)
 
     def formats(self, sheet: str, column: int) -> Iterator[str]:
         from openpyxl import load_workbook
@@ -153,7 +152,7 @@ class _Xls(Workbook):
     def details(self, sheet: str) -> Details:
         rows = self._book.sheet_by_name(sheet).rowinfo_map
         hidden = [index + 1 for index, row in rows.items() if row.hidden]
-        return Details(hidden, EXCEL_1904_DAY_ZERO if self._book.datemode else EXCEL_DAY_ZERO)
+        return Details(hidden, 1904 if self._book.datemode else 1900)
 
     def formats(self, sheet: str, column: int) -> Iterator[str]:
         cells = self._book.sheet_by_name(sheet)
@@ -202,7 +201,7 @@ class _Ods(Workbook):
                 if (spanned := int(given.get("number-rows-spanned", 1))) > 1:
                     merged.append((column, range(row, row + spanned)))
                 column += int(given.get("number-columns-repeated", 1))
-        return Details(hidden, EXCEL_1904_DAY_ZERO if from_1904 else EXCEL_DAY_ZERO, merged)
+        return Details(hidden, 1904 if from_1904 else 1900, merged)
 
     def formats(self, sheet: str, column: int) -> Iterator[str]:
         percentage = b'office:value-type="percentage" office:value='

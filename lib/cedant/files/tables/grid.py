@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cedant.files.cells.columns import Column, filled
-from cedant.files.cells.dates import EXCEL_DAY_ZERO
 from cedant.files.cells.text import as_text
 
 _is_blank = np.frompyfunc(lambda cell: isinstance(cell, str) and not cell.strip(), 1, 1)
@@ -30,7 +28,7 @@ class Details:
     """
 
     hidden_rows: Collection[int] = ()
-    day_zero: date = EXCEL_DAY_ZERO  # of dates that are bare serial numbers
+    date_system: int = 1900  # of dates that are bare serial numbers
     merged: list[tuple[int, range]] = field(default_factory=list)  # a column, and its rows
     short_rows: list[int] = field(default_factory=list)  # known once `chunks` has run
     percentage_rows: Callable[[int], list[int]] = lambda column: []

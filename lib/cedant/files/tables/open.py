@@ -45,7 +45,7 @@ def read_grids(path: str | Path, options: FileOptions) -> list[tuple[Cells, Sour
     path = Path(path)
     checksum = _checksum(path)
     if is_workbook(path):
-        found = sheets(path, options.sheet).items()
+        found = sheets(path, options).items()
         grids = [(sheet.whole(), Source(path.name, checksum, name)) for name, sheet in found]
     else:
         source = Source(path.name, checksum)
@@ -100,7 +100,7 @@ def _choose_sheet(
 ) -> Header | None:
     headers = {
         name: header
-        for name, sheet in sheets(path, options.sheet).items()
+        for name, sheet in sheets(path, options).items()
         if (header := find_header(sheet, fields, options.columns or {}))
     }
     if not headers:

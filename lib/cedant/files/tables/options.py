@@ -93,3 +93,18 @@ class FileOptions(BaseModel):
         description="Whether to read the rows of a workbook that are hidden or filtered out. "
         "By default they are read, with a warning.",
     )
+    merged_cells: Literal["fill", "blank"] | None = Field(
+        default=None,
+        description="For a workbook's cells that are merged down: fill gives the value to each "
+        "row, and blank to the first alone. By default they are filled.",
+    )
+    date_system: Literal[1900, 1904] | None = Field(
+        default=None,
+        description="The year from which dates that are bare numbers count. By default it is "
+        "the workbook's own, and 1900 for a text file.",
+    )
+    numeric_names: bool | None = Field(
+        default=None,
+        description="true reads a column of names that are all numbers by their value, so that "
+        "1.10 is 1.1 and 010 is 10. By default they are text.",
+    )

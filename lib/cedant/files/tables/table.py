@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from cedant.core.checks import Floats
 from cedant.files.cells import columns
 from cedant.files.cells.columns import Codes, Column, Labels, Mask
-from cedant.files.cells.dates import EXCEL_DAY_ZERO, Days, is_serial, means_never, parse_dates
+from cedant.files.cells.dates import Days, is_serial, means_never, parse_dates
 from cedant.files.cells.ids import is_rounded, is_unknown, parse_ids
-from cedant.files.cells.names import folded
+from cedant.files.cells.names import as_numbers, folded
 from cedant.files.cells.numbers import currencies, is_number, reads_two_ways
 from cedant.files.cells.text import as_text, is_error
 from cedant.files.tables import _warnings
@@ -151,10 +151,14 @@ class Table(Rows):
         if len(labels.names) < len(exact.names):
             count = np.count_nonzero(~exact.where(set(labels.names).__contains__))
             self.source.note_rows(count, f"Differences of case or spacing in {field} were ignored")
+        if self._options.numeric_names:
+            labels = Labels(labels.codes, np.array(as_numbers(labels.names), object)).merged(str)
         if look_alikes:
             # A spreadsheet that opens such a file takes 1.1 and 1.10 for one number.
-            as_numbers = bool(self._header.grid.delimiter) and self._body.decimal == "."
-            self.warn(field, _warnings.of_look_alikes(labels, field, as_numbers=as_numbers))
+            in_doubt = self._header.grid.delimiter and self._body.decimal == "."
+            if in_doubt and self._options.numeric_names is None:
+                self.warn(field, _warnings.of_equal_numbers(labels, field))
+            self.warn(field, _warnings.of_look_alikes(labels, field))
         return labels
 
     def text(self, field: str, *, look_alikes: bool = False) -> NDArray[np.object_]:
@@ -209,8 +213,9 @@ class Table(Rows):
         blank
             Whether a cell may be blank, or in the year 9999 or 2999 for "never". It is then NaT.
         """
-        day_zero = self._header.grid.details.day_zero
-        parse = partial(parse_dates, day_zero=day_zero)
+        stated = self._options.date_system
+        date_system = stated or self._header.grid.details.date_system
+        parse = partial(parse_dates, date_system=date_system)
         codes, values = columns.distinct(self._column(field))
         last = None if latest is None else np.array(latest, "M8[D]").item()
         readings = parse(values.tolist(), latest=last)
@@ -239,12 +244,12 @@ class Table(Rows):
             )
         elif (note := f"Dates were read{order}.") not in self.source.notes:
             self.source.notes.append(note)
-        if day_zero != EXCEL_DAY_ZERO and any(map(is_serial, values[~np.isnat(days)])):
+        if not stated and date_system == 1904 and any(map(is_serial, values[~np.isnat(days)])):
             self.warn(
                 field,
                 "dates that are bare numbers were counted from 1904, as the workbook is set to. "
-                "They would be four years earlier on Excel's usual system. Format them as dates "
-                "to confirm this.",
+                "Set `date_system: 1904` to confirm this, or `date_system: 1900` for Excel's usual "
+                "system, on which they are four years earlier.",
             )
         return days[codes]
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cedant.core.checks import Floats
 from cedant.core.errors import InputError, unknown
-from cedant.files.cells.names import by_name, folded
+from cedant.files.cells.names import by_name, folded, spellings
 from cedant.files.records.claims import Claims
 from cedant.pool import Layer
 from cedant.studies._pool.scenario import MAX_MEMBERS, MAX_YEARS, PoolScenario
@@ -82,9 +82,10 @@ def participants(claims: Claims, scenario: PoolScenario) -> list[Participant]:
 
 def _names(listed: list[str], limits: Mapping[str, Any], place: str) -> list[str]:
     """The members with claims, and those that `limits` names although they have none."""
-    with_claims, with_limits = set(map(folded, listed)), set(map(folded, limits))
+    with_claims = spellings(listed)
+    with_limits = {with_claims.get(folded(name)) for name in limits}
     claimless = [name for name in limits if folded(name) not in with_claims]
-    unmatched = [name for name in listed if folded(name) not in with_limits]
+    unmatched = [name for name in listed if name not in with_limits]
     if claimless and unmatched:
         raise InputError(
             f"`limits`, for {place}: {unknown('member', claimless[0], unmatched)} "

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cedant.core.errors import InputError, unknown
-from cedant.files.cells.names import folded
+from cedant.files.cells.names import folded, spellings
 from cedant.files.records.claims import ClaimOptions, Claims, read_claims
 from cedant.files.tables.source import Source
 from cedant.studies.lines.experience import Experience, experience_of
@@ -81,7 +81,7 @@ class Listings:
         if claims.line is None:
             return everything
         codes, entries = pd.factorize(claims.line)
-        matches = np.array([folded(entry) == _entry(keys) for entry in entries])
+        matches = entries == spellings(entries).get(_entry(keys))
         if matches.any():
             return matches[codes]
         if keys.line is None and sum(_file(each) == _file(keys) for each in self.lines) == 1:
@@ -101,8 +101,8 @@ class Listings:
                     "all its claims. If it has one, name it with `columns: {line: HEADER}`."
                 )
             return
-        rows, wanted = pd.Series(claims.line).value_counts(), set(map(_entry, sharing))
-        unclaimed = rows[[folded(entry) not in wanted for entry in rows.index]]
+        rows = pd.Series(claims.line).value_counts()
+        unclaimed = rows[~rows.index.isin(map(spellings(rows.index).get, map(_entry, sharing)))]
         column = f'the column "{claims.source.columns["line"]}" of {place}'
         if 0 < unclaimed.size < rows.size:
             self.warnings.append(

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
-from cedant.files.cells.names import by_name
+from cedant.files.cells.names import as_numbers, by_name
 from cedant.files.records._rates import RateOptions, read_rates, sexes_if_plain
 from cedant.files.records.mortality import Mortality, read_mortality
 from cedant.files.records.policies._ages import Ages, Years
@@ -78,7 +78,10 @@ class Policies:
             )
         values = by_name(key, given, names, "group", place)
         if missing := [name for name in names if name not in values]:
-            raise InputError(f'`{key}` has no value for the group "{missing[0]}" of {place}.')
+            problem = f'`{key}` has no value for the group "{missing[0]}" of {place}.'
+            if len(set(as_numbers(names))) < len(names):
+                problem += " To join names that are one number, set `numeric_names: true`."
+            raise InputError(problem)
         return [values[name] for name in names]
 
 

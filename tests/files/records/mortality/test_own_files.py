@@ -71,6 +71,11 @@ def test_an_abridged_life_table_gives_yearly_rates(with_table, table, own):
     assert (1 - with_table(table, own=own).q) ** 5 == pytest.approx([0.99, 0.99])
 
 
+def test_a_table_that_is_abridged_in_childhood_alone_gets_the_warning(with_table):
+    table = "Age,qx\n0,.01\n1,.004\n" + "".join(f"{age},.002\n" for age in range(5, 60))
+    assert "`abridged: false`" in warnings(with_table(table))
+
+
 def test_of_several_years_the_latest_is_used(with_table):
     found = with_table(YEARS)
     assert found.q @ found.sum_assured == pytest.approx(450)

@@ -107,8 +107,8 @@ def _is_abridged(table: Table, field: str, bands: pd.DataFrame, options: Mortali
         abridged = _looks_abridged(table, field, bands)
     reading = f"the chance of dying within {'its whole band' if abridged else 'one year'}"
     source.note_rows(wide, f"Where a row spans several ages, its rate was read as {reading}")
-    gives_only_starts = (bands["reach"] > bands["years"]).mean() >= 0.5
-    if options.abridged is None and gives_only_starts:
+    skips = bands["reach"] > bands["years"]
+    if options.abridged is None and (skips.any() if abridged else skips.mean() >= 0.5):
         source.warnings.append(
             f"{source.place} skips ages, as an abridged life table does, and each rate was read "
             f"as {reading}. Beside the file's name, set `abridged: true` if a rate covers all the "

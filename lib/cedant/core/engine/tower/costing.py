@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -12,11 +13,11 @@ import numpy as np
 from cedant.core import AccuracyWarning, Distribution, InputError
 from cedant.core.accuracy import TOLERANCE
 from cedant.core.checks import Floats
-from cedant.core.engine import solver
 from cedant.core.engine.collective.cumulants import moments, retained_mean
 from cedant.core.engine.collective.model import CollectiveModel
 from cedant.core.engine.collective.part import Part
 from cedant.core.engine.lattice import LatticeTooLargeError
+from cedant.core.engine.solver import Reading, Settled, settle, solve
 from cedant.core.engine.tower._curves import Table, third_moment
 from cedant.core.engine.tower._memory import Memory
 from cedant.core.engine.tower._model import TowerModel
@@ -86,12 +87,12 @@ class Costing:
         """The chance that a `cost` is above one amount, and that it is at least another."""
         amounts = np.array([exceeded, reached * (1 - 1e-10)])
 
-        def read(table: Table) -> _Reading:
+        def read(table: Table) -> Reading:
             chances = (1 - table.curve.cdf(amounts)) * (amounts < math.inf)
-            return _Reading(chances, np.full(2, _CHANCE_SCALE))
+            return Reading(chances, np.full(2, _CHANCE_SCALE))
 
         top = reached if reached < math.inf else exceeded
-        above, at_least = self._read(cost, top, read, "A cover's chances")[0].tolist()
+        above, at_least = self._read(cost, top, read, "A cover's chances").figures.tolist()
         return above, at_least
 
     def law(self, cost: Cost, summands: Sequence[Cost] = ()) -> Distribution:
@@ -101,10 +102,8 @@ class Costing:
         """
         held = self.mean(cost, held=True)
         model = replace(self._model(cost, self._tolerance), mean=held)
-        try:
-            found = solver.solve(model, self._tolerance, model.levels)
-        except LatticeTooLargeError:
-            raise InputError(_TOO_LARGE) from None
+        with _refusing_large_lattices():
+            found = solve(model, self._tolerance, model.levels)
         curve, accuracy = found._curve, found.accuracy
         if summands:
             curve, error = shifted(curve, self._years.shifts(cost, summands))
@@ -127,7 +126,7 @@ class Costing:
         if not held:
             return Risk(0 * levels, 0 * levels, 0.0)
 
-        def read(model: TowerModel, step: float) -> _Reading:
+        def read(model: TowerModel, step: float) -> Reading:
             table = model.up_to(step, reach, self._tolerance * (1 - levels.max()))
             if table.curve.upto[-1] <= levels.max():
                 raise _OutOfReachError
@@ -136,17 +135,19 @@ class Costing:
             # By trial, the error in a law with atoms or corners can be twice the last move.
             caution = 1 if model.smooth[step] else 2
             scales = _capital(figures, held) / caution
-            return _Reading(figures, scales, lambda: table.error_between(var, var) / scales[0])
+            return Reading(figures, scales, lambda: table.error_between(var, var) * [[1], [0]])
 
         # Lattices that reach to a power of two are the same for many costs.
         reach = self._reach or 2.0 ** math.ceil(math.log2(2 * held))
+        model = self._model(cost, self._tolerance)
         while True:
             try:
-                model = self._model(cost, self._tolerance)
-                (var, tvar), _, error = _settle(model, reach / _FIRST_POINTS, read)
+                with _refusing_large_lattices():
+                    found = settle(model, reach / _FIRST_POINTS, read, self._tolerance)
                 break
             except _OutOfReachError:
                 reach *= 2
+        (var, tvar), error = found.figures, found.error
         self._reach = reach / 2 if 0 < cost.total.reach(var.max()) < reach / 4 else reach
         tvar += (self.mean(cost) - held) / (1 - levels)
         if summands:
@@ -167,31 +168,28 @@ class Costing:
         """What the `cost` is expected to put between each knot and the next."""
         mean = self.mean(cost, held=True)
 
-        def read(table: Table) -> _Reading:
+        def read(table: Table) -> Reading:
             means = -np.diff(table.atoms.layer_above(np.array(knots)))
             # Both what a cover pays and what lies above it must be right.
             paid = means[1:].sum() if means.size > 1 else means[0]
             scale = min(paid, max(mean - means.sum(), mean / 10))
-            return _Reading(means, np.maximum(scale, _REMOTE * knots[-1]))
+            return Reading(means, np.maximum(scale, _REMOTE * knots[-1]))
 
-        means, move = self._read(cost, knots[-1], read, "A cover's expected recovery")
-        # A mean's error falls with the square of the step, so a third of the last move remains.
-        return np.maximum(means + move / 3, 0)
+        found = self._read(cost, knots[-1], read, "A cover's expected recovery")
+        return np.maximum(found.extrapolated, 0)
 
-    def _read(
-        self, cost: Cost, top: float, read: Callable[[Table], "_Reading"], what: str
-    ) -> tuple[Floats, Floats]:
-        """Figures from the law of a `cost` beneath `top`, and their last move."""
+    def _read(self, cost: Cost, top: float, read: Callable[[Table], Reading], what: str) -> Settled:
+        """Figures from the law of a `cost` beneath `top`."""
         # A mean enters the tail value at risk magnified, so it needs more than a loose tolerance.
         model = self._model(cost, max(self._tolerance / 10, min(self._tolerance, TOLERANCE)))
-        if model.divisor:
-            return read(model.exact_table(model.divisor)).figures, np.zeros(1)
+        if step := model.divisor:
+            return Settled(read(model.exact_table(step)).figures, np.zeros(1), 0.0, step)
         reach = cost.total.reach(top) or model.typical_claim
-        figures, move, error = _settle(
-            model, model.first_step(reach), lambda each, step: read(each.up_to(step, reach))
-        )
-        _warn(what, error, model.tolerance)
-        return figures, move
+        with _refusing_large_lattices():
+            step = model.first_step(reach)
+            found = settle(model, step, lambda each, h: read(each.up_to(h, reach)), model.tolerance)
+        _warn(what, found.error, model.tolerance)
+        return found
 
     def _mean_of_slice(self, index: int, piece: Slice, held: bool) -> float:
         if not piece.cost.is_linear:
@@ -227,40 +225,16 @@ class Costing:
         return Years(self._held, self._memory)
 
 
-class _Reading(NamedTuple):
-    """Some figures, what errors are beside, and any relative errors that halving the step hides."""
-
-    figures: Floats
-    scales: Floats
-    hidden: Callable[[], Floats] = lambda: np.zeros(1)
-
-
 class _OutOfReachError(Exception):
     """The lattice ends before a quantile that is wanted."""
 
 
-def _settle(
-    model: TowerModel, step: float, read: Callable[[TowerModel, float], _Reading]
-) -> tuple[Floats, Floats, float]:
-    """Refine until what is `read` settles: the figures, their last move, and their error."""
-    error = math.inf
+@contextmanager
+def _refusing_large_lattices() -> Iterator[None]:
     try:
-        before = read(model, step).figures
-        while error > model.tolerance:
-            figures, scales, hidden = read(model, step / 2)
-            move = figures - before
-            error = np.maximum((np.abs(move) / scales).max(), hidden().max())
-            if error > model.tolerance:
-                before, step = figures, step / 2
-            elif finer := model.finer():
-                # The coarser lattice is good enough to show what more scales would change.
-                closer = read(finer, step).figures
-                error = max(error, np.max(np.abs(closer - before) / scales))
-                model, figures, before = finer, figures + closer - before, closer
+        yield
     except LatticeTooLargeError:
-        if error == math.inf:
-            raise InputError(_TOO_LARGE) from None
-    return figures, move, float(error)
+        raise InputError(_TOO_LARGE) from None
 
 
 def _capital(measures: Floats, mean: float) -> Floats:

@@ -159,8 +159,8 @@ def read_smoker(table: Table, options: RateOptions) -> Mask:
 
 
 def has_no_smokers(table: Table) -> bool:
-    """Tell whether the column of smoker status plainly says non-smoker in every row."""
-    return set(map(folded, table.peek("smoker").names)) <= _NONSMOKER
+    """Tell whether a column of smoker status plainly says non-smoker in every row."""
+    return table.has_one("smoker") and set(map(folded, table.peek("smoker").names)) <= _NONSMOKER
 
 
 def _is_second(

@@ -88,6 +88,11 @@ def test_a_cohort_table_keeps_all_its_years(with_table):
     assert with_table("Year,Age,qx\n2020,40,0.002\n2021,41,0.003\n").q.tolist() == [0.002, 0.003]
 
 
+def test_so_do_the_rates_of_one_age_at_issue(with_table):
+    table = "Issue Age,Duration,Age,qx\n40,1,40,.002\n40,2,41,.003\n"
+    assert with_table(table).q.tolist() == [0.002, 0.003]
+
+
 @pytest.mark.parametrize(
     ("table", "ages"),
     [
@@ -138,6 +143,18 @@ def test_four_tables_in_one_file(with_table, table):
     assert not warnings(found)
 
 
+@pytest.mark.parametrize(
+    "header", ["Age,Male S,Male NS,Female S,Female NS", ",Male,,Female,\nAge,S,NS,S,NS"]
+)
+def test_male_s_is_for_smokers_and_not_for_males(with_table, header):
+    table = f"{header}\n40,.04,.03,.02,.01\n"
+    found = with_table(table, SMOKERS)
+    assert found.q.tolist() == [0.04, 0.03, 0.02, 0.01] and "name it as `male`" in warnings(found)
+    assert not warnings(with_table(table, SMOKERS, {"columns": {"male_smoker": "Male S"}}))
+    for_all = {"columns": {"male": "Male S", "female": "Female S"}}
+    assert with_table(table, SMOKERS, for_all).q.tolist() == [0.04, 0.04, 0.02, 0.02]
+
+
 def test_four_tables_named_one_by_one(read, save, refusal):
     kinds = ["male_smoker", "male_nonsmoker", "female_smoker", "female_nonsmoker"]
     tables = {kind: save(f"age,q\n40,.0{4 - n}\n", f"{n}.csv").name for n, kind in enumerate(kinds)}
@@ -162,6 +179,16 @@ def test_a_table_of_one_sex_that_serves_the_other_gets_a_warning(read, save, mor
     save("age,q\n40,.001\n41,.001\n", "men.csv")
     save("age,qx M\n40,.001\n41,.001\n", "lone.csv")
     assert served in warnings(read(TWO_LIVES, mortality))
+
+
+def test_so_does_a_table_for_smokers_that_serves_others(read):
+    assert "1153 is a smoker table, and it served 1 nonsmoker row" in warnings(
+        read("age,smoker,sum_assured\n40,N,1\n", 1153)
+    )
+    kinds = ["male_smoker", "male_nonsmoker", "female_smoker", "female_nonsmoker"]
+    assert not warnings(read(SMOKERS, dict(zip(kinds, [1150, 1149, 1153, 1152], strict=True))))
+    swapped = read(SMOKERS, dict(zip(kinds, [1149, 1150, 1153, 1152], strict=True)))
+    assert "1149 is a nonsmoker table, and it served 1 smoker row" in warnings(swapped)
 
 
 def test_a_table_that_suits_its_lives_gets_none(read):

@@ -152,6 +152,20 @@ def test_policies_out_of_force_are_left_out_and_reconciled(read, columns):
     assert "{term: Term}" in warnings(read(content.replace("TBC", "0.01")))
 
 
+def test_a_term_that_may_be_in_months_gets_a_warning(read):
+    content = "Years in force,Term,q,sum_assured\n12,120,0.01,1\n5,240,0.01,2\n"
+    assert "If it is in months" in warnings(read(content, columns={"term": "Term"}))
+    found = read(content.replace("Term", "Term Months"), columns={"term": "Term Months"})
+    assert found.sum_assured.tolist() == [2] and not warnings(found)
+
+
+def test_an_age_at_issue_that_does_not_fit_the_age_gets_a_warning(read):
+    content = "Age,Issue age,Years in force,sum_assured\n59,40,2,1\n43,40,2,1\n"
+    assert "far from the age in 1 row" in warnings(read(content, 1152, select=True))
+    found = read(content, 1152, select=True, columns={"entry_age": None})
+    assert found.q[0] == 0.00234 and not warnings(found)
+
+
 def test_a_term_can_go_by_the_duration(read):
     content = "Months in force,Term (months),q,sum_assured\n17,18,0.01,1\n18,18,0.01,2\n"
     assert read(content, columns={"term": "Term (months)"}).sum_assured.tolist() == [1]

@@ -126,6 +126,15 @@ def test_reserves_in_another_unit_get_a_warning(read):
     assert "Check their units" in warnings(read(content, columns={"reserve": "Reserve"}))
 
 
+@pytest.mark.parametrize(
+    ("header", "reserve", "doubt"),
+    [("Sum Assured", -40, "Check its sign"), ("Sum at Risk", 40, "net of it already")],
+)
+def test_reserves_that_may_not_belong_get_a_warning(read, header, reserve, doubt):
+    found = read(f"q,Reserve,{header}\n.01,{reserve},100\n", columns={"reserve": "Reserve"})
+    assert found.sum_assured.tolist() == [100 - reserve] and doubt in warnings(found)
+
+
 def test_policies_that_have_ended_early_are_named_beside_a_term(read):
     content = "q,Years in force,Term,Lapse Date,sum_assured\n.01,2,10,,1\n.01,2,10,1/3/2024,2\n"
     assert "{Lapse Date: null}" in warnings(read(content, columns={"term": "Term"}))

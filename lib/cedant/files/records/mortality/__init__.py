@@ -3,30 +3,14 @@
 Read in this order:
 
 - `keys`: the forms that the key takes.
-- `_table`: one table of select and ultimate rates, and what its title says about it.
+- `basis`: what they lead to, which is a table of select and ultimate rates for each kind of life.
+- `reader`: from the one to the other.
 - `_soa`: the Society of Actuaries' tables, by id or as downloaded.
-- `_headers`, `_columns` and `_yearly`: a file of the reader's own. They find its columns, share
-  them among the kinds of life, and turn each into a rate for each age.
-- `basis`: the tables together, one for each kind of life.
+- `_own_file`: which columns and rows of any other file serve each kind of life. `_yearly` turns
+  those into a rate for each age, and `_select` sorts the rates by policy year.
 """
 
-from cedant.files.records.mortality._table import (
-    KINDS,
-    OLDEST,
-    AgeBasis,
-    MortalityTable,
-    age_basis_in,
-)
-from cedant.files.records.mortality.basis import Basis, read_mortality
 from cedant.files.records.mortality.keys import Mortality
+from cedant.files.records.mortality.reader import read_mortality
 
-__all__ = [
-    "KINDS",
-    "OLDEST",
-    "AgeBasis",
-    "Basis",
-    "Mortality",
-    "MortalityTable",
-    "age_basis_in",
-    "read_mortality",
-]
+__all__ = ["Mortality", "read_mortality"]

@@ -1,15 +1,16 @@
 """The Society of Actuaries' tables: by id, or as the XTbML or CSV that its site gives out.
 
-Each is a description followed by one or more parts, which are grids of rates by age. pymort is
-used only for its copy of the collection, since its parser fails on a file that lacks any one of
+In either form, a table is a description followed by parts, which are grids of rates by age. pymort
+is used only for its copy of the collection, since its parser fails on a file that lacks any one of
 the descriptive elements.
 """
 
 import hashlib
 import math
+from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -18,7 +19,7 @@ from cedant.core import InputError
 from cedant.files.cells.names import folded
 from cedant.files.cells.numbers import parse_number
 from cedant.files.cells.text import as_text
-from cedant.files.records.mortality._table import MortalityTable, follows_select
+from cedant.files.records.mortality.basis import MortalityTable, years_ahead
 from cedant.files.records.mortality.keys import MortalityFile
 from cedant.files.tables.encoding import find_encoding, open_text
 from cedant.files.tables.grid import quoted
@@ -35,31 +36,24 @@ _AM92 = "2360"
 _HIGHEST_IN_MIDDLE_AGE = 0.25
 _MOST_XML_BYTES = 20_000_000  # many times the largest in the collection
 _GRID_MARK = "row\\column"
-_ABOUT = ("TableIdentity", "TableName", "ContentType", "TableDescription")
-
-_Cell = tuple[int, int, float]  # an age, a place on any second axis, and a rate
 
 
-class _Part(NamedTuple):
-    description: str
-    axes: list[str]
-    scaling: str
-    cells: list[_Cell]
+@dataclass
+class _Part:
+    """The values under each of its labels, and each rate with its age and its column."""
+
+    labels: dict[str, list[str]] = field(default_factory=dict)
+    cells: list[tuple[int, int, float]] = field(default_factory=list)
+
+    def __getitem__(self, label: str) -> str:
+        return " ".join(self.labels.get(folded(label), ()))
 
 
-class _Document(NamedTuple):
-    parts: list[_Part]
-    identity: str
-    name: str
-    content_type: str
-    description: str
-
-
-def read_table_id(number: int, options: MortalityFile) -> MortalityTable:
-    """Read the table that has this `number` in the collection."""
-    name = f"SOA table {number}"
+def read_table_id(options: MortalityFile) -> MortalityTable:
+    """Read the table of the collection whose id is the `file` in `options`."""
+    name = f"SOA table {options.file}"
     try:
-        xml = (files("pymort") / "table_xml" / f"t{number}.xml").read_bytes()
+        xml = (files("pymort") / "table_xml" / f"t{options.file}.xml").read_bytes()
     except OSError:
         raise InputError(f"`mortality`: there is no {name} in pymort's collection.") from None
     source = Source(name, hashlib.sha256(xml).hexdigest())
@@ -95,146 +89,103 @@ def read_download(path: Path, options: MortalityFile) -> MortalityTable:
     return _table(_from_rows(grid.rows, source), source, options)
 
 
-def _from_xml(text: str, source: Source) -> _Document:
-    def said(element: ElementTree.Element, path: str) -> str:
-        return (element.findtext(path) or "").strip()
-
-    def part(table: ElementTree.Element) -> _Part:
-        # In a part with two axes, the outer one has the age. In any other, each value has it.
-        cells = [
-            (int(row.get("t", y.attrib["t"])), int(y.attrib["t"]) if row.get("t") else 1, y.text)
-            for row in table.iterfind("{*}Values/{*}Axis")
-            for y in row.iterfind(".//{*}Y")
-        ]
-        return _Part(
-            said(table, "{*}MetaData/{*}TableDescription"),
-            [said(axis, "{*}AxisName") for axis in table.iterfind("{*}MetaData/{*}AxisDef")],
-            said(table, "{*}MetaData/{*}ScalingFactor"),
-            [(age, at, float(q)) for age, at, q in cells if q and q.strip()],
-        )
+def _from_xml(text: str, source: Source) -> list[_Part]:
+    def part(element: ElementTree.Element, about: str) -> _Part:
+        found = _Part()
+        for each in element.iterfind(f"{{*}}{about}//*"):
+            label = folded(each.tag.rpartition("}")[2])
+            found.labels.setdefault(label, []).append((each.text or "").strip())
+        for row in element.iterfind("{*}Values/{*}Axis"):
+            for y in row.iterfind(".//{*}Y"):
+                # With two axes, the outer one has the age. With one, each value has it.
+                age, column = (row.get("t"), y.attrib["t"]) if row.get("t") else (y.attrib["t"], 1)
+                if y.text and y.text.strip():
+                    found.cells.append((int(str(age)), int(column), float(y.text)))
+        return found
 
     try:
         root = ElementTree.fromstring(text)
-        parts = list(map(part, root.iterfind("{*}Table")))
+        parts = [part(table, "MetaData") for table in root.iterfind("{*}Table")]
     except (ElementTree.ParseError, KeyError, ValueError) as error:
-        raise InputError(
-            f"{source.file} is damaged, and cannot be read as XTbML: {error}"
-        ) from None
-    return _Document(parts, *(said(root, "{*}ContentClassification/{*}" + tag) for tag in _ABOUT))
+        problem = f"{source.file} is damaged, and cannot be read as XTbML: {error}"
+        raise InputError(problem) from None
+    return [part(root, "ContentClassification"), *parts]
 
 
-def _from_rows(rows: list[list[Any]], source: Source) -> _Document:
+def _from_rows(rows: list[list[Any]], source: Source) -> list[_Part]:
     """Each row is a label with its values, or under a part's heading an age with its rates."""
     margin = min(next(i for i, cell in enumerate(row) if cell != "") for row in rows if any(row))
-    blocks: list[tuple[dict[str, list[str]], list[_Cell]]] = [({}, [])]
-    for number, row in enumerate(rows, 1):
-        label, *values = map(as_text, row[margin:])
-        labels, cells = blocks[-1]
-        if folded(label).startswith("table#"):
-            blocks.append(({}, []))
-        elif _GRID_MARK in labels and label[:1].isdecimal():
-            width = len(labels[_GRID_MARK])
-            cells += _cells([label, *values], width, f"{source.place}, row {number}")
+    parts = [_Part()]
+    for number, cells in enumerate(rows, 1):
+        row, labels = list(map(as_text, cells[margin:])), parts[-1].labels
+        if folded(row[0]).startswith("table#"):
+            parts.append(_Part())
+        elif _GRID_MARK in labels and row[0][:1].isdecimal():
+            figures = {i: parse_number(t.replace(",", "."), ".") for i, t in enumerate(row) if t}
+            for column, figure in figures.items():
+                if math.isnan(figure) or column > len(labels[_GRID_MARK]):
+                    where = f"{source.place}, row {number}"
+                    raise InputError(f"{where}: {quoted(row[column])} is not a rate.")
+            age = int(figures.pop(0))
+            parts[-1].cells += [(age, column, rate) for column, rate in figures.items()]
         else:
-            labels[folded(label).rpartition("->")[2].rstrip(":")] = list(filter(None, values))
-
-    def said(labels: dict[str, list[str]], tag: str) -> str:
-        return " ".join(labels.get(folded(tag), ()))
-
-    parts = [
-        _Part(
-            said(labels, "TableDescription"),
-            labels.get("axisname", []),
-            said(labels, "ScalingFactor"),
-            cells,
-        )
-        for labels, cells in blocks[1:]
-    ]
-    return _Document(parts, *(said(blocks[0][0], tag) for tag in _ABOUT))
+            labels[folded(row[0]).rpartition("->")[2].rstrip(":")] = list(filter(None, row[1:]))
+    return parts
 
 
-def _cells(row: list[str], width: int, where: str) -> list[_Cell]:
-    """The rates in a `row` that has an age and then up to `width` of them."""
-    figures = [parse_number(text.replace(",", "."), ".") for text in row]
-    for place, text in enumerate(row):
-        if text and (math.isnan(figures[place]) or place > width):
-            raise InputError(f"{where}: {quoted(text)} is not a rate.")
-    return [(int(figures[0]), place, figures[place]) for place in range(1, len(row)) if row[place]]
-
-
-def _grid(cells: list[_Cell], source: Source) -> pd.DataFrame:
-    """A row for each age, and a column for each place on any second axis."""
-    frame = pd.DataFrame(cells, columns=["age", "column", "rate"])
-    if (repeated := frame.duplicated(["age", "column"])).any():
-        raise InputError(f"{source.place} has two rates for age {frame['age'][repeated].iloc[0]}.")
-    return frame.pivot(index="age", columns="column", values="rate")
-
-
-def _table(document: _Document, source: Source, options: MortalityFile) -> MortalityTable:
-    title = f'`mortality`: {source.place}, "{document.name}",'
-    kind = document.content_type
+def _table(document: list[_Part], source: Source, options: MortalityFile) -> MortalityTable:
+    """The table in a `document`, whose first part is its description."""
+    about, *parts = document
+    title, kind = f'`mortality`: {source.place}, "{about["Table Name"]}",', about["Content Type"]
     if kind and not any(word in folded(kind) for word in _MORTALITY):
         raise InputError(f"{title} is not of mortality but of {kind}.")
-    grids = [_grid(part.cells, source) for part in document.parts]
-    if not _is_select_and_ultimate(document.parts, grids):
+    grids = [_grid(part, source) for part in parts]
+    if not _is_select_and_ultimate(parts, grids):
         raise InputError(
             f"{title} does not give one rate for each attained age. "
             "Choose another, or put the rates you want in a file."
         )
-    *others, last = grids
-    ultimate, select = last.iloc[:, 0], pd.concat(others) if others else pd.DataFrame()
-    if not _is_like_mortality(ultimate):
+    ultimate, select = grids[-1].iloc[:, 0], pd.concat(grids[:-1] or [pd.DataFrame()])
+    # Some tables of factors, and one of remarriage, are filed under mortality.
+    middle, old = ultimate.loc[30:50].median(), ultimate.loc[60:90].median()
+    if middle > _HIGHEST_IN_MIDDLE_AGE or old < middle / 2:
         raise InputError(
             f"{title} is not of mortality, to judge by its rates: they fall with age, or are far "
             "too high. If they are what you want, put them in a file of ages and rates."
         )
     source.rows = len(ultimate) + len(select)
-    source.notes.append(f'This is "{document.name}".')
-    if options.select_ages is None and follows_select(ultimate, select):
-        years = select.shape[1]
-        ultimate = ultimate.set_axis(ultimate.index + years)
+    source.notes.append(f'This is "{about["Table Name"]}".')
+    if options.select_ages is None and (ahead := years_ahead(ultimate, select)):
+        ultimate.index += ahead
         source.warnings.append(
             f"{source.place} lists its ultimate rates by age at issue, so each was taken to apply "
-            f"{years} years later. To take its ages as attained ages, set `mortality: "
+            f"{ahead} years later. To take its ages as attained ages, set `mortality: "
             f"{{file: {options.file}, select_ages: attained}}`."
         )
-    about_select = folded(document.parts[0].description)
-    by_attained_age = document.identity == _AM92 or _BY_ATTAINED_AGE in about_select
-    ages = options.select_ages or ("attained" if by_attained_age else "issue")
-    return MortalityTable.from_rates(
-        ultimate,
-        select,
-        source,
-        [document.name, document.description],
-        by_attained_age=ages == "attained",
-    )
+    says_attained = _BY_ATTAINED_AGE in folded(parts[0]["Table Description"])
+    usual = "attained" if says_attained or about["Table Identity"] == _AM92 else "issue"
+    ages, titles = options.select_ages or usual, [about["Table Name"], about["Table Description"]]
+    return MortalityTable(ultimate, select, source, titles, by_attained_age=ages == "attained")
+
+
+def _grid(part: _Part, source: Source) -> pd.DataFrame:
+    """A row for each age, and a column for each place on any second axis."""
+    frame = pd.DataFrame(part.cells, columns=["age", "column", "rate"])
+    if (repeated := frame.duplicated(["age", "column"])).any():
+        raise InputError(f"{source.place} has two rates for age {frame['age'][repeated].iloc[0]}.")
+    return frame.pivot(index="age", columns="column", values="rate")
 
 
 def _is_select_and_ultimate(parts: list[_Part], grids: list[pd.DataFrame]) -> bool:
-    """Tell whether the last part has one rate for each age, and any others are select."""
+    """Tell whether the last part has one probability for each age, and any others are select."""
+    for part in parts:
+        axes = folded(part["Axis Name"])
+        needs_one_axis = part is parts[-1] or "select" in folded(part["Table Description"])
+        # One table has "Duation".
+        is_by_age = axes.startswith("agedu") or (axes == "age" and needs_one_axis)
+        is_unscaled = parse_number(part["Scaling Factor"] or "0", ".") == 0
+        are_rates = part.cells and all(0 <= rate <= 1 for _, _, rate in part.cells)
+        if not (is_by_age and is_unscaled and are_rates):
+            return False
     select_ages = [age for grid in grids[:-1] for age in grid.index]
-    return (
-        bool(parts)
-        and all(map(_has_rates_by_age, parts))
-        and grids[-1].shape[1] == 1
-        and all(part.axes[1:] or "select" in part.description.casefold() for part in parts[:-1])
-        and len(set(select_ages)) == len(select_ages)
-    )
-
-
-def _has_rates_by_age(part: _Part) -> bool:
-    """Tell whether a part has unscaled probabilities by age, and perhaps by duration."""
-    first, second = (folded("".join(axes)) for axes in (part.axes[:1], part.axes[1:]))
-    return (
-        first == "age"
-        and (not second or second.startswith("du"))  # one table has "Duation"
-        and parse_number(part.scaling or "0", ".") == 0
-        and bool(part.cells)
-        and all(0 <= rate <= 1 for _, _, rate in part.cells)
-    )
-
-
-def _is_like_mortality(rates: pd.Series) -> bool:
-    """Some tables of factors, and one of remarriage, are filed under mortality."""
-    middle, old = rates.loc[30:50], rates.loc[60:90]
-    return not (middle.median() > _HIGHEST_IN_MIDDLE_AGE or old.median() < middle.median() / 2)
+    return bool(parts) and grids[-1].shape[1] == 1 and len(set(select_ages)) == len(select_ages)

@@ -14,7 +14,7 @@ from cedant.files.cells.names import folded
 from cedant.files.cells.numbers import parse_number
 from cedant.files.cells.text import as_text
 from cedant.files.records._rates import read_rates
-from cedant.files.records.mortality._table import OLDEST
+from cedant.files.records.mortality.basis import OLDEST
 from cedant.files.records.mortality.keys import MortalityFile
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.table import Mask, Table

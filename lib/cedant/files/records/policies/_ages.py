@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +11,11 @@ from numpy.typing import NDArray
 from cedant.core import InputError
 from cedant.core.checks import Floats
 from cedant.files.cells.dates import Days
-from cedant.files.records.mortality import OLDEST, AgeBasis
+from cedant.files.records.mortality.basis import OLDEST, AgeBasis
 from cedant.files.records.policies.options import PolicyOptions
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.options import AmbiguityError
+from cedant.files.tables.source import counted
 from cedant.files.tables.table import Mask, Table
 
 Years = NDArray[np.int16]
@@ -24,48 +26,34 @@ _YEARS_AHEAD = {"birth_date": 0, "issue_date": 5, "expiry_date": 75}
 _STATES_ITS_UNIT = re.compile(r"year|yr|curtate", re.IGNORECASE)
 _IN_MONTHS = re.compile(r"month|mth|[_ (]m\)?$", re.IGNORECASE)
 _LONGEST_DURATION = 100  # in years: a column that goes beyond is in months
+_AGES_MAY_DIFFER = 2  # years: one for a birthday since the anniversary, one for another age basis
 
 
 class Ages:
     """The ages and years in force of a list's policies, from whichever columns it has.
 
     Building one takes out of the `table` the policies that have expired or not yet started.
+
+    Attributes
+    ----------
+    field, duration_field
+        The fields from which the ages and the time in force come, if the list has any.
     """
 
     def __init__(self, table: Table, options: PolicyOptions) -> None:
         self._table, self._options = table, options
-        self._dates: dict[str, Days] = {}
-        self._months: Floats | None = None
-        if self._is_dated("issue_date"):
+        self._valuation = np.datetime64(options.valuation_date, "D")
+        self._read: dict[str, NDArray[Any]] = {}  # the dates and the months, which are slow to read
+        is_dated = options.valuation_date is not None
+        self.field = _age_field(table, is_dated)
+        self.duration_field = _duration_field(table, is_dated, self.field)
+        if is_dated and table.has("issue_date"):
             unstarted = self._days("issue_date") > self._valuation
             self._leave_out(unstarted, "Not started by the valuation date")
         if table.named("expiry_date"):
             self._leave_out(self._expired_by_date(), "Expired by the valuation date")
         if table.named("term"):
             self._leave_out(self._expired_by_term(), "Past the end of the term")
-
-    @property
-    def field(self) -> str | None:
-        """The field from which the ages come, if the list has any."""
-        table = self._table
-        if self._is_dated("birth_date") and not (table.named("age") or table.named("entry_age")):
-            return "birth_date"
-        return next(filter(table.has, ("age", "entry_age")), None)
-
-    @property
-    def duration_field(self) -> str | None:
-        """The field from which the time in force comes, if the list has any."""
-        table = self._table
-        is_usable = {  # in order of preference
-            "issue_date": self._is_dated("issue_date"),
-            "duration_months": table.has("duration_months"),
-            "duration_years": table.has("duration_years"),
-            "policy_year": table.named("policy_year"),  # so headed, it often holds calendar years
-        }
-        fields = [field for field, usable in is_usable.items() if usable]
-        if fields:
-            return next(filter(table.named, fields), fields[0])
-        return "entry_age" if self.field == "age" and table.has("entry_age") else None
 
     def attained(self, basis: AgeBasis) -> Years:
         """Each life's age in whole years. The `basis` applies to dates of birth."""
@@ -100,11 +88,19 @@ class Ages:
         table = self._table
         if self.field == "birth_date" and self.duration_field == "issue_date":
             return self._age_on(self._days("issue_date"), "the issue date", basis)
-        if table.has("entry_age"):
-            return self._whole("entry_age", table.numbers("entry_age"))
         ages = attained - self.years_in_force()
-        table.refuse(str(self.duration_field), ages < 0, "is longer ago than the life was born")
-        return ages
+        if not table.has("entry_age"):
+            table.refuse(str(self.duration_field), ages < 0, "is longer ago than the life was born")
+            return ages
+        given = self._whole("entry_age", table.numbers("entry_age"))
+        rows = np.count_nonzero(np.abs(given - ages) > _AGES_MAY_DIFFER)
+        if rows and self.field != "entry_age":
+            table.warn(
+                "entry_age",
+                "this gave the select rates, but with the years in force it is far from the age "
+                f"in {counted(rows)}. To go by that age, set `columns: {{entry_age: null}}`.",
+            )
+        return given
 
     def years_in_force(self) -> Years:
         """Each policy's completed years."""
@@ -135,14 +131,14 @@ class Ages:
         )
 
     def _months_in_force(self) -> Floats:
-        if self._months is None:
+        if "months" not in self._read:
             months = self._read_months()
             self._table.source.note_rows(
                 (months < 0).sum(),
                 "Policies with a negative duration were included, at their age at entry",
             )
-            self._months = months.clip(0, 12 * (OLDEST + 1))
-        return self._months
+            self._read["months"] = months.clip(0, 12 * (OLDEST + 1))
+        return self._read["months"]
 
     def _read_months(self) -> Floats:
         table, field = self._table, self.duration_field
@@ -185,10 +181,8 @@ class Ages:
         return years
 
     def _expired_by_date(self) -> Mask:
-        if self._options.valuation_date is None:
-            raise self._needs_valuation_date("expiry_date")
         expiry = self._days("expiry_date")
-        if self._is_dated("issue_date"):
+        if self._table.has("issue_date"):
             early = expiry < self._days("issue_date")
             self._table.refuse("expiry_date", early, "is before the issue date")
         return expiry <= self._valuation
@@ -198,13 +192,14 @@ class Ages:
         term = table.numbers("term", blank=np.nan)
         table.refuse("term", term == 0, "is not a term", "Leave it blank for whole of life.")
         in_months = _IN_MONTHS.search(table.header("term"))
+        if not in_months and np.mean(term > _LONGEST_DURATION) > 0.5:
+            table.warn("term", 'this was read in years. If it is in months, head it "Term Months".')
         # Rounded, so that a term of 10 years and 1 month, written 10.0833, is 121 months.
         return self._months_in_force() >= np.round(term if in_months else 12 * term)
 
     def _leave_out(self, rows: Mask, reason: str) -> None:
         self._table.leave_out(rows, reason)
-        self._dates = {field: days[~rows] for field, days in self._dates.items()}
-        self._months = None if self._months is None else self._months[~rows]
+        self._read = {name: values[~rows] for name, values in self._read.items()}
 
     def _age_on(self, day: Days | np.datetime64, what: str, basis: AgeBasis) -> Years:
         born = self._days("birth_date")
@@ -218,24 +213,18 @@ class Ages:
         self._table.source.note_rows((whole != ages).sum(), "Ages were rounded down to whole years")
         return whole
 
-    @property
-    def _valuation(self) -> np.datetime64:
-        return np.datetime64(self._options.valuation_date, "D")
-
-    def _is_dated(self, field: str) -> bool:
-        return self._options.valuation_date is not None and self._table.has(field)
-
     def _days(self, field: str) -> Days:
-        if field not in self._dates:
-            latest, ahead = self._options.valuation_date, _YEARS_AHEAD[field]
-            assert latest is not None
-            self._dates[field] = self._table.dates(
+        latest, ahead = self._options.valuation_date, _YEARS_AHEAD[field]
+        if latest is None:
+            raise self._needs_valuation_date(field)
+        if field not in self._read:
+            self._read[field] = self._table.dates(
                 field,
                 day_first=self._options.day_first,
                 latest=date(latest.year + ahead, 12, 31) if ahead else latest,
                 blank=field == "expiry_date",
             )
-        return self._dates[field]
+        return self._read[field]
 
     def _needs_valuation_date(self, field: str, otherwise: str = "") -> AmbiguityError:
         source = self._table.source
@@ -245,6 +234,21 @@ class Ages:
             file=source.file,
             key=("valuation_date",),
         )
+
+
+def _age_field(table: Table, is_dated: bool) -> str | None:
+    if is_dated and table.has("birth_date") and not any(map(table.named, ("age", "entry_age"))):
+        return "birth_date"
+    return next(filter(table.has, ("age", "entry_age")), None)
+
+
+def _duration_field(table: Table, is_dated: bool, age_field: str | None) -> str | None:
+    fields = ["issue_date"] * is_dated + ["duration_months", "duration_years"]
+    # A policy year must be named, since a column so headed often holds calendar years.
+    usable = [*filter(table.named, [*fields, "policy_year"]), *filter(table.has, fields)]
+    if age_field == "age" and table.has("entry_age"):
+        usable.append("entry_age")
+    return next(iter(usable), None)
 
 
 def _whole_months(first: Days, last: Days | np.datetime64) -> NDArray[np.int64]:

@@ -41,7 +41,7 @@ def warn_of_unused(
             table.warn(field, "this was not used, because the list has no rates to raise.")
     if not from_tables:
         harmless.add("second_life")
-    if table.has_one("smoker") and has_no_smokers(table):
+    if has_no_smokers(table):
         harmless.add("smoker")
     if "risk" in table.header("sum_assured").casefold():
         harmless |= {"reserve", "current_sum", "bonus"}

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from cedant.files.records._rates import RateOptions, RateUnit
-from cedant.files.records.mortality import AgeBasis
+from cedant.files.records.mortality.basis import AgeBasis
 from cedant.files.tables.options import Day
 
 

@@ -30,7 +30,6 @@ from cedant.files.tables.table import Mask, Table
 NO_GROUP = "(blank)"
 _MANY_POLICIES = 20  # more than one person is likely to hold
 _MOST_LIVES = 1e10  # more than there are people
-_PARTS_OF_A_SUM = ("claim", "reinsured")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -174,22 +173,32 @@ def _amounts(table: Table) -> dict[str, Floats]:
     """The sums assured, and any premiums, claims and sums reinsured."""
     source, sums = table.source, table.numbers("sum_assured")
     source.note_rows((sums == 0).sum(), "A sum assured of zero adds nothing to claims")
-    parts = {name: table.numbers(name, blank=0) for name in filter(table.has, _PARTS_OF_A_SUM)}
+    parts = {
+        part: table.numbers(part, blank=0) for part in ("claim", "reinsured") if table.has(part)
+    }
     if "reinsured" in parts:
         table.refuse("reinsured", parts["reinsured"] > sums, "is more than the sum assured")
     if table.named("reserve"):
-        at_risk = np.maximum(sums - table.numbers("reserve", blank=0, negative=True), 0)
-        covered = (at_risk == 0) & (sums > 0)
-        source.note_rows(covered.sum(), "Where the reserve covers the sum, nothing is at risk")
-        if covered.mean() > 0.5:
-            table.warn("reserve", "this covers the sum assured in most rows. Check their units.")
-        source.left_out.append(LeftOut("Reserves", 0, float(sums.sum() - at_risk.sum())))
+        at_risk = _less_reserves(table, sums)
         share = np.divide(at_risk, sums, out=np.ones_like(sums), where=sums > 0)
-        parts = {name: part * share for name, part in parts.items()}
+        sums, parts = at_risk, {name: part * share for name, part in parts.items()}
         source.notes += [f'"{table.header(name)}" was reduced in proportion.' for name in parts]
-        sums = at_risk
     premium = {"premium": table.numbers("premium")} if table.has("premium") else {}
     return {"sum_assured": sums, **premium, **parts}
+
+
+def _less_reserves(table: Table, sums: Floats) -> Floats:
+    at_risk = np.maximum(sums - table.numbers("reserve", blank=0, negative=True), 0)
+    covered = (at_risk == 0) & (sums > 0)
+    table.source.note_rows(covered.sum(), "Where the reserve covers the sum, nothing is at risk")
+    table.source.left_out.append(LeftOut("Reserves", 0, float(sums.sum() - at_risk.sum())))
+    if covered.mean() > 0.5:
+        table.warn("reserve", "this covers the sum assured in most rows. Check their units.")
+    elif at_risk.sum() > sums.sum():
+        table.warn("reserve", "this is negative in total, and added to the sums. Check its sign.")
+    if "risk" in table.header("sum_assured").casefold():
+        table.warn("reserve", "this was taken off a sum at risk, which may be net of it already.")
+    return at_risk
 
 
 def _counts(table: Table, sum_assured: Floats) -> Floats:

@@ -8,7 +8,7 @@ from cedant.files import read_scenario
 from cedant.files.bundle import DATA
 from cedant.studies import STUDIES
 from cedant.studies.outline import outline
-from cedant.studies.registry import study_named
+from cedant.studies.study import study_named
 
 
 @pytest.mark.parametrize("name", STUDIES)

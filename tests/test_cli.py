@@ -14,7 +14,7 @@ import pytest
 from cedant.files import data_file, read_results, read_scenario
 from cedant.studies import STUDIES, run
 from cedant.studies.commands import run as run_command
-from cedant.studies.registry import study_named
+from cedant.studies.study import study_named
 
 ROOT = Path(__file__).parents[1]
 POLICIES = "sum_assured,q,count\n100000,0.002,6000\n900000,0.003,500\n"

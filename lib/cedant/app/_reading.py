@@ -21,7 +21,7 @@ from cedant.files.tables.options import AmbiguityError
 from cedant.files.tables.source import Source
 from cedant.studies.commands.check import read_files
 from cedant.studies.commands.choices import columns_of, mentions, nested, settled
-from cedant.studies.registry import study_named
+from cedant.studies.study import study_named
 
 Keys = Mapping[str, Any]
 _TITLE = "<h3>What was read</h3>"

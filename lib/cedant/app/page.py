@@ -21,7 +21,7 @@ from cedant.studies.commands.new import SCENARIO, example_files
 from cedant.studies.commands.scenario_text import scenario_text
 from cedant.studies.keys import ScenarioError
 from cedant.studies.outline import outline
-from cedant.studies.registry import STUDIES, study_named
+from cedant.studies.study import STUDIES, study_named
 
 _WELCOME = (
     "<h1>Cedant</h1><p>How much of each risk to keep, worked out from your own spreadsheets. "

@@ -1,11 +1,12 @@
 """Run a part's method on the reader's own files.
 
-Every study has the same four steps, each in a file of its own folder: its keys (``scenario``),
-reading its files, its computation (``compute``) and its answer in words (``advice``).
+Every study has the same four steps: its keys (``scenario``), what it makes of its files
+(``reading``), its tables (``compute``) and its answer in words (``advice``). A warning that needs
+no computation belongs to the reading, so that ``cedant check`` gives it too.
 
 Read `study` for that skeleton, and `_run` for how a scenario passes through it. Then read one
 study, such as `_life`, from its ``__init__``. The others are `_casualty`, `_renewal`,
-`_treaties`, `_pool` and `_volatility`, and `registry` finds them by name.
+`_treaties`, `_pool` and `_volatility`.
 
 All share `keys`, `wording` and `progress`. Those that read a policy list share `policy_list`, and
 those with lines of business share `lines`. `commands` and `_notebook` are the ways in, and
@@ -17,6 +18,6 @@ and then executes that notebook, which takes the result from `open_report` and o
 
 from cedant.studies._notebook import open_report
 from cedant.studies._run import run
-from cedant.studies.registry import STUDIES
+from cedant.studies.study import STUDIES
 
 __all__ = ["STUDIES", "open_report", "run"]

@@ -11,7 +11,7 @@ from cedant.files import read_results, read_scenario
 from cedant.files.bundle import DATA
 from cedant.files.notebook_parameters import parameter_names
 from cedant.studies._run import check, compute
-from cedant.studies.registry import study_named
+from cedant.studies.study import study_named
 
 if TYPE_CHECKING:
     from cedant.display import Report

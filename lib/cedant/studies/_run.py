@@ -3,17 +3,15 @@
 import re
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from cedant.core import AccuracyWarning, InputError
 from cedant.files import Result, read_scenario
-from cedant.files.output.results import plain
 from cedant.studies.keys import Scenario
 from cedant.studies.progress import announce
-from cedant.studies.registry import study_named
-from cedant.studies.study import Reading
+from cedant.studies.study import Reading, study_named
 
 
 def run(scenario: str | Path | Mapping[str, Any], *, folder: str | Path | None = None) -> Result:
@@ -68,7 +66,7 @@ def compute(scenario: Scenario, folder: Path) -> Result:
     result = Result(
         study=scenario.study,
         inputs=scenario.model_dump(mode="json"),
-        files=plain(reading.sources),
+        files=[asdict(source) for source in reading.sources],
         warnings=list(dict.fromkeys(found.warnings + doubts + reading.warnings)),
         tables=found.tables,
         recommendation=words | found.recommendation,

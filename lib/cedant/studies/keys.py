@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
     AfterValidator,
@@ -114,6 +114,8 @@ class Keys(BaseModel):
 
     # Deferred, since most of these classes are only ever used as bases or as parts of another.
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, defer_build=True)
+    why_not: ClassVar[Mapping[str, str]] = {}
+    """What to say of a key that is not offered here, though a reader may well expect it."""
 
     @model_validator(mode="before")
     @classmethod
@@ -122,7 +124,7 @@ class Keys(BaseModel):
             return given
         for key in given:
             if key not in cls.model_fields and cls.model_config["extra"] == "forbid":
-                raise ValueError(unknown("key", key, cls.model_fields))
+                raise ValueError(cls.why_not.get(key) or unknown("key", key, cls.model_fields))
         return {key: value for key, value in given.items() if value is not None}
 
     @classmethod

@@ -1,10 +1,10 @@
 """The one way from a policy list to lives, for the life, treaties and volatility studies."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, ClassVar
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from cedant.core import InputError
 from cedant.files.records.mortality import Mortality
@@ -15,6 +15,12 @@ from cedant.studies.keys import Rate, Scenario
 
 class PolicyScenario(Scenario, PolicyOptions):
     """The keys that say how to read a policy list, and which rates to give it."""
+
+    why_not: ClassVar = {
+        "mortality_cv": "only the life study has `mortality_cv`. This one takes the rates as "
+        "known, and holds a share of expected claims as capital in case they are too low. Leave "
+        "the key out."
+    }
 
     mortality: Mortality | None = Field(
         default=None,
@@ -27,18 +33,6 @@ class PolicyScenario(Scenario, PolicyOptions):
         description="A multiple of the mortality rates: 0.85 if your deaths run at 85% of those "
         "that the rates expect.",
     )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _no_uncertainty_unless_offered(cls, given: Any) -> Any:
-        is_given = isinstance(given, Mapping) and "mortality_cv" in given
-        if is_given and "mortality_cv" not in cls.model_fields:
-            raise ValueError(
-                "only the life study has `mortality_cv`. This one takes the rates as known, and "
-                "holds a share of expected claims as capital in case they are too low. Leave the "
-                "key out."
-            )
-        return given
 
     def read_list(
         self, path: str, folder: Path, *, default_q: float | None = None, extra: Sequence[str] = ()

@@ -1,15 +1,20 @@
-"""What each study provides, for the shared machinery to run, store and show."""
+"""The studies by name, and what each provides for the shared machinery to run, store and show."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
+from cedant.core.errors import InputError, unknown
 from cedant.files.output.layout import Layout
 from cedant.files.tables.source import Source
 from cedant.studies.keys import Scenario
+
+STUDIES = ("life", "casualty", "treaties", "pool", "volatility", "renewal")
+"""The values of a scenario's ``study`` key."""
 
 Data = TypeVar("Data")
 
@@ -79,3 +84,12 @@ class Study:
     main_keys: tuple[str, ...]
     data_keys: tuple[str, ...]
     answer: str
+
+
+def study_named(name: object) -> Study:
+    """The study that a scenario's ``study`` key calls `name`. No other is loaded."""
+    if name is None:
+        raise InputError(f'the key "study" is missing. Choose from: {", ".join(STUDIES)}.')
+    if name not in STUDIES:
+        raise InputError(unknown("study", name, STUDIES))
+    return import_module(f"cedant.studies._{name}").STUDY

@@ -18,7 +18,7 @@ from cedant.studies.commands.check import describe, read_files
 from cedant.studies.commands.choices import settled
 from cedant.studies.commands.new import write_for_file
 from cedant.studies.commands.scenario_text import scenario_text
-from cedant.studies.registry import study_named
+from cedant.studies.study import study_named
 
 POLICIES = "Sum Insured,q,Premium\n100000,0.002,300\n900000,0.003,4000\n"
 CLAIMS = "Member,Year,Incurred\nA,2020,100\nB,2020,250\nA,2021,700\nB,2021,90\n"

@@ -1,13 +1,11 @@
-"""Executing a notebook, and saving it as a page that needs nothing else."""
+"""Executing a notebook, and saving it as a report."""
 
 import asyncio
 import os
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from html import escape
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +14,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
 from nbconvert.filters import markdown2html
 
+from cedant.files.output.page import image, write_page
 from cedant.files.output.results import Result
 
 SITE_ONLY = "site-only"
@@ -75,26 +74,6 @@ def write_report(folder: Path, notebook: Any, result: Result) -> None:
         (part for cell in notebook.cells for part in _parts(cell)),
         [f"Made by Cedant {result.version}. Every figure is in results.xlsx.", *checksums],
     )
-
-
-def write_page(path: Path, title: str, parts: Iterable[str], footer: Iterable[str]) -> None:
-    """Write a page of ready-made HTML `parts`, with its styles inside it and no scripts."""
-    sheets = (files("cedant") / "styles" / name for name in ("report.css", "cedant.css"))
-    lines = [
-        '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{escape(title)}</title>",
-        *(f"<style>\n{sheet.read_text(encoding='utf-8')}</style>" for sheet in sheets),
-        "</head>\n<body>",
-        *parts,
-        f"<footer>{'<br>'.join(map(escape, footer))}</footer>\n</body>\n</html>\n",
-    ]
-    path.write_text("\n".join(lines), encoding="utf-8")
-
-
-def image(png_base64: str, description: str) -> str:
-    """The HTML of a picture that is held in the page, with a `description` for screen readers."""
-    return f'<img src="data:image/png;base64,{png_base64}" alt="{escape(description)}">'
 
 
 def _parts(cell: Any) -> Iterator[str]:

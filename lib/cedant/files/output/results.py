@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,13 +12,15 @@ import pandas as pd
 
 from cedant._version import __version__
 from cedant.core import InputError
-from cedant.files.tables.source import Source
 
 FORMAT = 1
 """The version of the stored form. Results in a later one are refused."""
 
 NOTEBOOK_KEY = "cedant_results"
 """An executed study notebook keeps its results in an output's metadata, under this key."""
+
+# In the order of the file, which puts the answer before the long parts.
+_STORED = ("version", "study", "seed", "recommendation", "warnings", "inputs", "files", "tables")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,26 +57,13 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of ``results.json``: plain values, with None for what is undefined."""
-        return plain(
-            {
-                "format": FORMAT,
-                "version": self.version,
-                "study": self.study,
-                "seed": self.seed,
-                "recommendation": self.recommendation,
-                "warnings": self.warnings,
-                "inputs": self.inputs,
-                "files": self.files,
-                "tables": self.tables,
-            }
-        )
+        return plain({"format": FORMAT} | {key: getattr(self, key) for key in _STORED})
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         """The result that `to_dict` gave as `stored`."""
         tables = {name: _frame(rows) for name, rows in stored["tables"].items()}
-        keys = ("study", "inputs", "files", "warnings", "recommendation", "seed", "version")
-        return cls(tables=tables, **{key: stored[key] for key in keys})
+        return cls(tables=tables, **{key: stored[key] for key in _STORED if key != "tables"})
 
 
 def read_results(path: str | Path) -> Result:
@@ -104,8 +93,6 @@ def plain(value: Any) -> Any:
     """`value` in JSON's own types. It has no infinity or NaN, so both become None."""
     if isinstance(value, pd.DataFrame):
         return plain(value.to_dict("records"))
-    if isinstance(value, Source):
-        return plain(asdict(value))
     if isinstance(value, Mapping):
         return {str(key): plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple | np.ndarray):

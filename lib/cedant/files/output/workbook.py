@@ -15,7 +15,7 @@ from cedant.files.output.results import Result, flatten, plain
 from cedant.files.tables.source import reconciliation
 
 _SHEET_ROWS = 1_048_575  # Excel's 2**20 rows, less the header
-_CHART_ROWS = 200  # a judgement of what a chart can show
+_CHART_ROWS = 200  # the chart is 700 pixels wide, so each row still has three
 _CHART_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7")
 
 

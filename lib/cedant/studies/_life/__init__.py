@@ -1,12 +1,12 @@
 """The life study: a retention from a policy list, by the return on the capital it needs.
 
-Read `scenario` for its keys, `lives` for what it makes of the list, `costing` for the figures at
+Read `scenario` for its keys, `reading` for what it makes of the list, `costing` for the figures at
 each retention, `compute` for the choice and the tables, and `advice` for the answer in words.
 """
 
 from cedant.files.output.layout import Chart, Column, Layout
 from cedant.studies._life.compute import compute
-from cedant.studies._life.lives import read
+from cedant.studies._life.reading import read
 from cedant.studies._life.scenario import LifeScenario
 from cedant.studies.study import Study
 

@@ -8,14 +8,14 @@ import pandas as pd
 from cedant.life import PANDEMICS, Shock
 from cedant.studies._life import advice
 from cedant.studies._life.costing import Costing, rounded
-from cedant.studies._life.lives import Lives
+from cedant.studies._life.reading import Lives
 from cedant.studies._life.scenario import LifeScenario
 from cedant.studies.study import Findings
 
 # What the report's reader can try, besides the scenario's own values.
 _OTHER_LEVELS = (0.975, 0.99, 0.995, 0.999)
 _OTHER_TARGETS = (0.08, 0.10, 0.12, 0.15, 0.20, 0.25)
-_MOST_CHOICES = 15
+_MOST_CHOICES = 15  # the most round retentions that are listed by default, and ceding everything
 
 
 def compute(scenario: LifeScenario, lives: Lives) -> Findings:

@@ -12,7 +12,7 @@ from cedant.core import Distribution
 from cedant.core.checks import Floats
 from cedant.life import Ladder, Shock, fluctuation_capital
 from cedant.life.shocks import states
-from cedant.studies._life.lives import Lives
+from cedant.studies._life.reading import Lives
 from cedant.studies._life.scenario import LifeScenario
 from cedant.studies.progress import tracked
 from cedant.studies.wording import to_figures

@@ -1,7 +1,7 @@
 """The pool study: each year's settlement between the members of a mutual pool.
 
 Read `scenario` for its keys, `reading` for how a listing becomes the `members`, `settlement` for
-the money, and `compute` for the tables and the answer. `rules` words the awkward cases.
+the money, `compute` for the tables, and `advice` for the answer in words.
 """
 
 from cedant.files.output.layout import Chart, Column, Layout

@@ -1,12 +1,11 @@
-"""The pool study's tables, and its answer."""
+"""The pool study's tables and its recommendation."""
 
 import math
 from typing import Any
 
 import pandas as pd
 
-from cedant.core.formats import amount, percent
-from cedant.studies._pool import rules
+from cedant.studies._pool import advice
 from cedant.studies._pool.members import Participant, Pool
 from cedant.studies._pool.scenario import PoolScenario
 from cedant.studies._pool.settlement import ledger
@@ -39,8 +38,9 @@ def compute(scenario: PoolScenario, pool: Pool) -> Findings:
         "variance_reduction": 1 - _ratio(*variances),
         "limits": {each.name: [each.limits.lower, each.limits.upper] for each in members},
     }
-    warnings = rules.on_settling(pool, rows, scenario)
-    headline, reason = _verdict(recommendation, pool.years[latest["year"]], statements)
+    warnings = advice.on_claims(rows, scenario.largest_claims)
+    warnings += advice.on_money(rows, list(pool.years), scenario)
+    headline, reason = advice.verdict(recommendation, pool.years[latest["year"]], statements)
     return Findings(headline, reason, recommendation, tables, warnings)
 
 
@@ -91,46 +91,5 @@ def _statement(rows: pd.DataFrame) -> dict[str, Any]:
         "recovered_std": spreads["recovered"],
         "premium_std": spreads["premium"],
         "variance_reduction": reduction,
-        "remark": _remark(totals["recovered"], totals["premium"], reduction, len(rows)),
+        "remark": advice.remark(totals["recovered"], totals["premium"], reduction, len(rows)),
     }
-
-
-def _remark(recovered: float, premium: float, reduction: float, years: int) -> str:
-    fairness = (
-        f"It paid {percent(premium / recovered, 1)} of what it recovered."
-        if recovered
-        else "It recovered nothing, so its fairness is undefined."
-    )
-    if years == 1:
-        return f"{fairness} One year is too few to measure a variance."
-    if math.isnan(reduction):
-        return f"{fairness} Its recoveries did not vary, so there was no variance to remove."
-    if reduction < 0:
-        return f"{fairness} Its premiums varied more than its recoveries did."
-    return f"{fairness} The pool removed {percent(reduction, 0)} of the variance."
-
-
-def _verdict(answer: dict[str, Any], year: str, statements: pd.DataFrame) -> tuple[str, str]:
-    """The headline and the reason."""
-    headline = (
-        f"For {year} the pool shares {amount(answer['recovered'], 2)} of claims, "
-        f"and {amount(answer['transferred'], 2)} changes hands."
-    )
-    sentences = ["Premiums equal recoveries to the cent in every year."]
-    fairness = statements["fairness"].dropna()
-    if fairness.empty:
-        sentences.append("No member recovered anything: check the limits.")
-    else:
-        sentences.append(
-            f"Over all their years, members paid from {percent(fairness.min(), 0)} to "
-            f"{percent(fairness.max(), 0)} of what they recovered."
-        )
-    reductions = statements["variance_reduction"].dropna()
-    if len(reductions):
-        overall = answer["variance_reduction"]
-        sentences.append(
-            f"The pool lowered the variance for {(reductions > 0).sum()} of {len(statements)} "
-            f"members, and {'lowered' if overall >= 0 else 'raised'} the sum of their variances "
-            f"by {percent(abs(overall), 0)}."
-        )
-    return headline, " ".join(sentences)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import ROUND_DOWN, Context
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from cedant.files.cells.names import by_name, folded, spellings
 from cedant.files.records.claims import Claims
 from cedant.pool import Layer
 from cedant.studies._pool.scenario import MAX_MEMBERS, MAX_YEARS, PoolScenario
+from cedant.studies.wording import down_to_figures
 
 
 @dataclass(frozen=True)
@@ -119,6 +119,5 @@ def _propose(
     # A limit at the largest claim, as when many are tied there, would pay nothing.
     candidates = amounts[above:][amounts[above:] < amounts[0]]
     lower = float(candidates[0] if candidates.size else amounts[0] / 2)
-    two_figures = Context(prec=2, rounding=ROUND_DOWN).create_decimal(f"{lower:.12g}")
-    upper = float(two_figures) * scenario.proposed_upper_multiple
-    return Layer(float(two_figures), float(f"{upper:.12g}"))
+    lower = float(down_to_figures(lower, 2))
+    return Layer(lower, float(f"{lower * scenario.proposed_upper_multiple:.12g}"))

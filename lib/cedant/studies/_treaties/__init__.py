@@ -1,11 +1,12 @@
 """The treaties study: which structure does most with the same retained exposure.
 
-Read `scenario` for its keys, `groups` for what it makes of the list, `comparison` for the figures
+Read `scenario` for its keys, `reading` for what it makes of the list, `comparison` for the figures
 of one group, `compute` for the tables, and `advice` for the answer in words.
 """
 
 from cedant.files.output.layout import Chart, Column, Layout
-from cedant.studies._treaties.compute import compute, read
+from cedant.studies._treaties.compute import compute
+from cedant.studies._treaties.reading import read
 from cedant.studies._treaties.scenario import TreatiesScenario
 from cedant.studies.study import Study
 

@@ -6,23 +6,22 @@ from dataclasses import asdict
 from typing import Any
 
 from cedant.core.formats import percent
-from cedant.studies._treaties.groups import Group
+from cedant.studies._treaties.reading import Group
 from cedant.studies._treaties.scenario import TreatiesScenario
 from cedant.treaties import Benefits, Frontier, Risk, RiskModel, equal_exposure
 from cedant.treaties.covers import Cover
 
-TREATIES = ("quota_share", "surplus", "quota_share_surplus")
-
-# Each criterion's table, and 1 if more of it is better or -1 if less is.
+_TREATIES = ("quota_share", "surplus", "quota_share_surplus")
+# Each criterion, and what picks its best value.
 _CRITERIA = {
-    "rps": ("treaties", 1),
-    "margin": ("treaties", 1),
-    "variance": ("treaties", -1),
-    "variance_to_mean": ("treaties", -1),
-    "std": ("risk", -1),
-    "capital": ("risk", -1),
-    "return_on_capital": ("risk", 1),
-    "value_added": ("risk", 1),
+    "rps": max,
+    "margin": max,
+    "variance": min,
+    "variance_to_mean": min,
+    "std": min,
+    "capital": min,
+    "return_on_capital": max,
+    "value_added": max,
 }
 _SHOWN = (
     "retained_exposure",
@@ -39,20 +38,30 @@ _FRONTIER_TOLERANCE = 1e-3  # looser again, since the frontier has many points
 
 
 class Comparison:
-    """The structures compared on one `group`, as `rows` by table, with any `warnings`."""
+    """The structures compared on one `group`.
+
+    Attributes
+    ----------
+    figures
+        What each structure scores under each criterion.
+    best, choice
+        The best treaty under each criterion that is defined, and the structure to recommend.
+    rows, warnings
+        The group's rows of each table, and the doubts about it.
+    """
 
     def __init__(self, group: Group, scenario: TreatiesScenario) -> None:
         assert group.benefits is not None
-        self.name, self._keeps_everything = group.name, group.appetite == 1
+        self.name = group.name
+        self.figures: dict[str, dict[str, float]] = defaultdict(dict)
         self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self.warnings: list[str] = []
         covers = self._covers(group, group.benefits)
         for structure, cover in covers.items():
             found = group.benefits.criteria(cover)
-            figures = {key: getattr(found, key) for key in _SHOWN}
-            self._add("treaties", structure=structure, **figures)
-        gross = self.rows["treaties"][0]["margin"]
-        if max(self.figures("treaties", "margin").values()) > gross + 1e-9 * abs(gross):
+            self._score("treaties", structure, **{key: getattr(found, key) for key in _SHOWN})
+        gross = self.figures["none"]["margin"]
+        if max(self._scores("margin").values()) > gross + 1e-9 * abs(gross):
             self.warnings.append(
                 "a treaty pays back more in claims than it costs, so ceding more always looks "
                 "better. A reinsurer is unlikely to offer that price on these claims."
@@ -60,28 +69,17 @@ class Comparison:
         if scenario.with_capital:
             self._add_capital(group, group.benefits, covers, scenario)
         self._add_best()
+        self.best = {row["criterion"]: row["structure"] for row in self.rows["best"]}
+        by_value = self.best.get("value_added", self.best["margin"])
+        self.choice = "none" if group.appetite == 1 else by_value
 
-    @property
-    def best(self) -> dict[str, str]:
-        """The best treaty under each criterion that is defined."""
-        return {row["criterion"]: row["structure"] for row in self.rows["best"]}
+    def _score(self, table: str, structure: str, **figures: float) -> None:
+        self.figures[structure] |= figures
+        self._add(table, structure=structure, **figures)
 
-    @property
-    def choice(self) -> str:
-        """The structure to recommend."""
-        if self._keeps_everything:
-            return "none"
-        return self.best.get("value_added", self.best["margin"])
-
-    @property
-    def margin(self) -> float:
-        """The margin under the `choice`."""
-        return next(r["margin"] for r in self.rows["treaties"] if r["structure"] == self.choice)
-
-    def figures(self, table: str, column: str) -> dict[str, float]:
-        """A column of a table, for the treaties alone."""
-        rows = self.rows.get(table, ())
-        return {row["structure"]: row[column] for row in rows if row["structure"] in TREATIES}
+    def _scores(self, criterion: str) -> dict[str, float]:
+        """For the treaties alone, and NaN if it was not computed."""
+        return {s: f.get(criterion, math.nan) for s, f in self.figures.items() if s in _TREATIES}
 
     def _add(self, table: str, **cells: Any) -> None:
         self.rows[table].append({"group": self.name, **cells})
@@ -102,12 +100,12 @@ class Comparison:
                 f"combination, whose quota share keeps only {percent(share, 1)}. It is left out. "
                 "Raise `combined_share` to bring it in."
             )
-        if self._keeps_everything:
+        if group.appetite == 1:
             self.warnings.append(
                 "the risk appetite is to keep everything, so no treaty cedes anything."
             )
         for structure, treaty in treaties.items():
-            if structure in TREATIES:
+            if structure in _TREATIES:
                 terms = {"share": treaty.share, "line": treaty.line, "price": treaty.price}
                 self._add("terms", structure=structure, **terms)
         if group.current is None:
@@ -129,9 +127,9 @@ class Comparison:
         attachment = scenario.stop_loss_attachment * risks["none"].mean
         risks["stop_loss"] = model.stop_loss(attachment, loading=scenario.stop_loss_loading)
         for structure, risk in risks.items():
-            self._add(
+            self._score(
                 "risk",
-                structure=structure,
+                structure,
                 **asdict(risk),
                 return_on_capital=risk.return_on_capital,
                 value_added=risk.value_added(scenario.cost_of_capital),
@@ -168,18 +166,18 @@ class Comparison:
         )
 
     def _add_best(self) -> None:
-        losing = max(self.figures("treaties", "margin").values()) <= 0
+        losing = max(self._scores("margin").values()) <= 0
         if losing:
             self.warnings.append(
                 "no treaty leaves a margin. Check that the premiums are for one year, and that "
                 "`years` is the time over which the claims arose."
             )
-        for criterion, (table, sign) in _CRITERIA.items():
-            values = self.figures(table, criterion)
-            undefined = not values or any(map(math.isnan, values.values()))
+        for criterion, pick in _CRITERIA.items():
+            values = self._scores(criterion)
+            undefined = any(map(math.isnan, values.values()))
             # A loss looks smaller beside more capital, so its return ranks nothing.
             if undefined or (losing and criterion == "return_on_capital"):
                 continue
-            top = sign * max(sign * value for value in values.values())
+            top = pick(values.values())
             first, *others = (s for s, v in values.items() if math.isclose(v, top, abs_tol=1e-20))
             self._add("best", criterion=criterion, structure=first, tied_with=", ".join(others))

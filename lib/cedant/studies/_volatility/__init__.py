@@ -1,12 +1,12 @@
 """The volatility study: whether a company is in the danger zone, and what gets it out.
 
-Read `scenario` for its keys, `company` for its lives, `compute` for the tables, and `advice` for
+Read `scenario` for its keys, `reading` for its lives, `compute` for the tables, and `advice` for
 the answer in words.
 """
 
 from cedant.files.output.layout import Chart, Column, Layout
-from cedant.studies._volatility.company import read
 from cedant.studies._volatility.compute import compute
+from cedant.studies._volatility.reading import read
 from cedant.studies._volatility.scenario import VolatilityScenario
 from cedant.studies.study import Study
 

@@ -1,16 +1,11 @@
 """The volatility study's answer and its caveats, in plain words."""
 
 from dataclasses import dataclass
-from decimal import ROUND_DOWN, Context
 
 import pandas as pd
 
 from cedant.core.formats import amount, percent
-from cedant.studies._volatility.scenario import (
-    PAPER_MINIMUM,
-    PAPER_SUM_ASSURED,
-    VolatilityScenario,
-)
+from cedant.studies.wording import down_to_figures
 
 
 @dataclass(frozen=True)
@@ -45,17 +40,6 @@ def verdict(answer: Answer, confidence: float) -> tuple[str, str]:
     """The headline and the reason."""
     sentences = [_position(answer, confidence), _cure(answer), _outlook(answer), _closing(answer)]
     return _headline(answer), " ".join(filter(None, sentences))
-
-
-def currency_warnings(scenario: VolatilityScenario) -> list[str]:
-    """A warning if the reader's own sums assured meet the paper's minimum capital."""
-    own_sums = scenario.policies or scenario.sum_assured not in (None, PAPER_SUM_ASSURED)
-    if not own_sums or scenario.minimum_capital != PAPER_MINIMUM:
-        return []
-    return [
-        f"The minimum capital is {amount(PAPER_MINIMUM)}, the default, which is Mourik's figure in "
-        "Ugandan shillings. If it is not yours, set `minimum_capital` in your own currency."
-    ]
 
 
 def position_warnings(answer: Answer, by_method: pd.DataFrame) -> list[str]:
@@ -152,5 +136,4 @@ def _lives(count: int | None) -> str:
 
 def _rounded_down(share: float) -> str:
     """To three figures, so that the share as written is still safe."""
-    per_cent = Context(prec=3, rounding=ROUND_DOWN).create_decimal(f"{100 * share:.12g}")
-    return f"{per_cent:f}%"
+    return f"{down_to_figures(100 * share, 3):f}%"

@@ -6,8 +6,8 @@ from dataclasses import asdict, replace
 import numpy as np
 import pandas as pd
 
+from cedant.life import LifePortfolio
 from cedant.studies._volatility import advice
-from cedant.studies._volatility.company import Company
 from cedant.studies._volatility.scenario import VolatilityScenario
 from cedant.studies.study import Findings
 from cedant.volatility import METHODS, DangerZone
@@ -16,24 +16,25 @@ from cedant.volatility.search import MOST_LIVES
 _SIZES_DRAWN = 80  # enough for a smooth plot
 
 
-def compute(scenario: VolatilityScenario, company: Company) -> Findings:
+def compute(scenario: VolatilityScenario, company: LifePortfolio) -> Findings:
     """Find the danger zone at each share, and place the `company` in it if its size is known."""
+    lives = scenario.lives if scenario.policies is None else round(company.count.sum())
     zone = DangerZone(
-        company.portfolio,
+        company,
         minimum_capital=scenario.minimum_capital,
         mortality_shock=scenario.mortality_shock,
         confidence=scenario.confidence,
     )
     share = scenario.current_share or max(scenario.retained_shares)
-    answer = _answer(zone, share, company.lives)
+    answer = _answer(zone, share, lives)
 
     tables = {
         "critical_sizes": _critical_sizes(zone, scenario.retained_shares),
-        "portfolio": company.summary(),
-        "by_size": _by_size(zone, share, company.lives),
+        "portfolio": _averages(company, lives),
+        "by_size": _by_size(zone, share, lives),
     }
     warnings = []
-    if company.lives is not None:
+    if lives is not None:
         position = _position(zone, list(dict.fromkeys([share, *scenario.retained_shares])))
         tables["position"] = position
         warnings = advice.position_warnings(answer, position[position["retained_share"] == share])
@@ -63,6 +64,15 @@ def _answer(zone: DangerZone, share: float, lives: int | None) -> advice.Answer:
         add_on=add_on,
         largest_share=zone.largest_share(),
     )
+
+
+def _averages(company: LifePortfolio, lives: int | None) -> pd.DataFrame:
+    size = {} if lives is None else {"lives": lives}
+    averages = {
+        "average_sum_assured": np.average(company.sum_assured, weights=company.count),
+        "average_q": np.average(company.q, weights=company.count),
+    }
+    return pd.DataFrame([size | averages])
 
 
 def _critical_sizes(zone: DangerZone, shares: Sequence[float]) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from cedant.files.tables.open import find_columns
 from cedant.files.tables.options import FileOptions
 from cedant.studies.keys import Location
 from cedant.studies.outline import Key, outline
-from cedant.studies.registry import study_named
+from cedant.studies.study import study_named
 
 _FIELDS = {"policies": (*policies.FIELDS, *policies.EXTRA_FIELDS), "claims": claims.FIELDS}
 

@@ -13,7 +13,7 @@ from cedant.files.tables.options import AmbiguityError
 from cedant.studies.commands.check import read_files
 from cedant.studies.commands.choices import columns_of, nested, settled
 from cedant.studies.commands.scenario_text import Hint, scenario_text
-from cedant.studies.registry import study_named
+from cedant.studies.study import study_named
 
 SCENARIO = "scenario.yml"
 _ANSWERS_TRIED = 5  # each costs a reading of the file

@@ -13,7 +13,7 @@ from cedant.files.output.workbook import write_results_workbook
 from cedant.studies._notebook import FOLDER, READY_RESULTS
 from cedant.studies._run import check, compute
 from cedant.studies.progress import announce
-from cedant.studies.registry import study_named
+from cedant.studies.study import study_named
 
 OUTPUTS = ("results.json", "results.xlsx", "report.ipynb", "report.html")
 

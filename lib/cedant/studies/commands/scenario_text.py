@@ -10,7 +10,7 @@ import yaml
 
 from cedant.studies.commands.choices import nested
 from cedant.studies.outline import Key, main_and_others, main_within, outline
-from cedant.studies.registry import study_named
+from cedant.studies.study import study_named
 
 _WIDTH = 96  # of a comment's text, so that its line is about 100 characters
 _COLUMNS = (

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +15,12 @@ from cedant.display.plots import png
 from cedant.files import read_scenario
 from cedant.files.output.folder import staged
 from cedant.files.output.layout import Chart, Column, Layout
-from cedant.files.output.notebooks import image, write_page
+from cedant.files.output.page import image, write_page
 from cedant.files.output.results import FORMAT, flatten, plain, write_json
 from cedant.files.output.workbook import write_workbook
 from cedant.studies.commands._cases import Outcome, parse_grid, run_all, with_values
 from cedant.studies.commands.run import input_files
-from cedant.studies.registry import study_named
+from cedant.studies.study import study_named
 
 OUTPUTS = ("sweep.json", "sweep.xlsx", "sweep.html")
 _LEGEND_LINES = 8  # the number of colours in the plots' palette
@@ -86,7 +85,7 @@ def _layout(own: Layout, frame: pd.DataFrame, varied: list[str], answers: list[s
         columns[name] = Column(f"{label}: {part}" if part else label, kind)
     chart = Chart("sweep", tuple(f"vary:{key}" for key in varied), tuple(answers), "column")
     titles = {"sweep": "The recommendation in each case"}
-    return replace(own, titles=titles, columns=columns, chart=chart if answers else None)
+    return Layout(titles, columns, chart if answers else None)
 
 
 def _write_page(path: Path, frame: pd.DataFrame, layout: Layout, failures: list[str]) -> None:

@@ -1,86 +1,63 @@
-"""The rule for each awkward case, stated when it applies."""
+"""The pool study's answer, and the rules that the settlement called for, in plain words."""
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cedant.core.formats import amount, percent
-from cedant.studies._pool.members import Pool
 from cedant.studies._pool.scenario import PoolScenario
-from cedant.studies.wording import first_few
-
-_Rule = tuple[str, list[str], str]  # the case, where it arose, and what was done
+from cedant.studies.wording import stated
 
 
-def on_reading(pool: Pool, last_year_covered: float, scenario: PoolScenario) -> list[str]:
-    """The rules that the listing alone calls for."""
-    return _stated(_on_years(pool, last_year_covered) + _on_members(pool, scenario))
+def verdict(answer: dict[str, Any], year: str, statements: pd.DataFrame) -> tuple[str, str]:
+    """The headline and the reason, for the `answer` about the latest `year`."""
+    headline = (
+        f"For {year} the pool shares {amount(answer['recovered'], 2)} of claims, "
+        f"and {amount(answer['transferred'], 2)} changes hands."
+    )
+    sentences = ["Premiums equal recoveries to the cent in every year."]
+    fairness = statements["fairness"].dropna()
+    if fairness.empty:
+        sentences.append("No member recovered anything: check the limits.")
+    else:
+        sentences.append(
+            f"Over all their years, members paid from {percent(fairness.min(), 0)} to "
+            f"{percent(fairness.max(), 0)} of what they recovered."
+        )
+    reductions = statements["variance_reduction"].dropna()
+    if len(reductions):
+        overall = answer["variance_reduction"]
+        sentences.append(
+            f"The pool lowered the variance for {(reductions > 0).sum()} of {len(statements)} "
+            f"members, and {'lowered' if overall >= 0 else 'raised'} the sum of their variances "
+            f"by {percent(abs(overall), 0)}."
+        )
+    return headline, " ".join(sentences)
 
 
-def on_settling(pool: Pool, ledger: pd.DataFrame, scenario: PoolScenario) -> list[str]:
-    """The rules that the fits and the premiums call for."""
-    claims = _on_claims(ledger, scenario.largest_claims)
-    return _stated(claims + _on_money(ledger, list(pool.years), scenario))
+def remark(recovered: float, premium: float, reduction: float, years: int) -> str:
+    """A member's statement in words, given its totals and the `reduction` in its variance."""
+    fairness = (
+        f"It paid {percent(premium / recovered, 1)} of what it recovered."
+        if recovered
+        else "It recovered nothing, so its fairness is undefined."
+    )
+    if years == 1:
+        return f"{fairness} One year is too few to measure a variance."
+    if math.isnan(reduction):
+        return f"{fairness} Its recoveries did not vary, so there was no variance to remove."
+    if reduction < 0:
+        return f"{fairness} Its premiums varied more than its recoveries did."
+    return f"{fairness} The pool removed {percent(reduction, 0)} of the variance."
 
 
-def _stated(rules: list[_Rule]) -> list[str]:
-    return [f"{case} ({first_few(cases)}). {rule}" for case, cases, rule in rules if cases]
-
-
-def _on_years(pool: Pool, last_year_covered: float) -> list[_Rule]:
-    year, name = max(pool.years.items())
-    return [
-        (
-            "Years are not calendar years",
-            [f"{year} stands for {name}"] if name != str(year) else [],
-            "The tables, `first_year` and `last_year` name each by the year in which it begins.",
-        ),
-        (
-            "The last year is incomplete",
-            [f"{percent(last_year_covered, 0)} of {name}"] if last_year_covered < 1 else [],
-            "It is settled on its claims so far, as if it were whole. Settle it again at its end.",
-        ),
-    ]
-
-
-def _on_members(pool: Pool, scenario: PoolScenario) -> list[_Rule]:
-    members, years = pool.members, list(pool.years)
-    late = [member for member in members if min(member.claims) > years[0]]
-    inferred = " Without `first_year`, a member joins in the year of its first claim."
-    return [
-        (
-            "Limits were proposed",
-            [member.name for member in members if member.proposed],
-            f"The lower limit is set for about {amount(scenario.proposed_claims_a_year)} claims a "
-            "year to exceed it, or half the member's claims if that is fewer. It is rounded down "
-            "to two figures, and kept beneath the largest claim if many are tied there. The upper "
-            f"limit is {amount(scenario.proposed_upper_multiple)} times the lower. These limits "
-            "come from the very claims being settled, and will move as years are added. "
-            "Agree them and write them into `limits` before any money is paid.",
-        ),
-        (
-            "A member joins late",
-            [f"{member.name} in {min(member.claims)}" for member in late],
-            "It neither pays nor recovers before then, and its estimates use only its own years."
-            + (inferred if any(member.first_year_inferred for member in late) else ""),
-        ),
-        (
-            "A member leaves",
-            [f"{m.name} after {max(m.claims)}" for m in members if max(m.claims) < years[-1]],
-            "It neither pays nor recovers after that, and no balance is carried over.",
-        ),
-        (
-            "Claims fall outside a member's years",
-            [f"{m.left_out.size:,} of {m.name}" for m in members if m.left_out.size],
-            "They are left out of the settlement and of the estimates.",
-        ),
-    ]
-
-
-def _on_claims(ledger: pd.DataFrame, reported: int) -> list[_Rule]:
+def on_claims(ledger: pd.DataFrame, reported: int) -> list[str]:
+    """The rule for each awkward case in the fits."""
     claims, above = ledger["claims"], ledger["claims_above"]
-    return [
+    return stated(
         (
             "A member has no claims in a year",
             _cases(ledger, claims == 0),
@@ -111,10 +88,11 @@ def _on_claims(ledger: pd.DataFrame, reported: int) -> list[_Rule]:
             "lower limit recovers nothing. The fit is the same whichever tied claim it takes, and "
             "if all are equal it is that one amount.",
         ),
-    ]
+    )
 
 
-def _on_money(ledger: pd.DataFrame, years: list[int], scenario: PoolScenario) -> list[_Rule]:
+def on_money(ledger: pd.DataFrame, years: list[int], scenario: PoolScenario) -> list[str]:
+    """The rule for each awkward case in the premiums."""
     by_year = ledger.groupby("year")
     size = by_year.size().reindex(years, fill_value=0)
     estimates = by_year[["weighted_mean", "weighted_std"]].sum()
@@ -127,7 +105,7 @@ def _on_money(ledger: pd.DataFrame, years: list[int], scenario: PoolScenario) ->
         else "It stands, as the formula gives it: the pool pays that amount to the member. "
         "To stop at zero instead, set `negative_premiums: floor`."
     )
-    return [
+    return stated(
         ("A premium is negative", _cases(ledger, ledger["negative"]), negative),
         (
             "A year has fewer than two members",
@@ -145,7 +123,7 @@ def _on_money(ledger: pd.DataFrame, years: list[int], scenario: PoolScenario) ->
             "Each member's total for the year is rounded to two decimals, a half going up. If the "
             "amounts are in thousands or millions, restate them in full.",
         ),
-    ]
+    )
 
 
 def _cases(ledger: pd.DataFrame, applies: pd.Series | np.ndarray) -> list[str]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +44,7 @@ class Lives:
     by_group: pd.DataFrame
     by_age: pd.DataFrame | None
 
-    @property
+    @cached_property
     def largest(self) -> float:
         """The greatest sum assured on a life."""
         return float(self.portfolio.sum_assured.max(where=self.portfolio.count > 0, initial=0))

@@ -32,7 +32,6 @@ _LAYOUT = Layout(
         "price": Column("Price", "percent"),
         "rps": Column("Premium over claims", "number"),
         "variance": Column("Variance across benefits"),
-        "variance_to_mean": Column("Variance to mean"),
         "return_on_capital": Column("Return on capital", "percent"),
         "frontier_margin": Column("Margin on the frontier"),
     },

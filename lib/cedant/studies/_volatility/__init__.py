@@ -24,7 +24,6 @@ _LAYOUT = Layout(
         "b": Column("B (charge passes minimum)", "count"),
         "c": Column("C (zone begins)", "count"),
         "has_zone": Column("Any zone?", "text"),
-        "average_sum_assured": Column("Average sum assured"),
         "average_q": Column("Average q", "number"),
         "volatility_var": Column("Volatility value at risk"),
         "charge": Column("Level and trend charge"),

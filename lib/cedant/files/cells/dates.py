@@ -90,7 +90,7 @@ def is_serial(cell: Any) -> bool:
     return bool(_SERIAL.fullmatch(as_text(cell).translate(_AS_ZEROS)))
 
 
-def year_of(days: Days) -> NDArray[np.int64]:
+def year_of(days: Days | np.datetime64) -> NDArray[np.int64]:
     """Return the calendar year of each day."""
     return days.astype("M8[Y]").astype(np.int64) + 1970
 

@@ -1,20 +1,10 @@
 """Which columns make up a claim's amount."""
 
-import re
-
 from cedant.core.checks import Floats
-from cedant.files.cells.numbers import CURRENCY
-from cedant.files.records.claims import _fields as known
+from cedant.files.records.claims._fields import AMOUNT, OUTSTANDING, PAID
 from cedant.files.records.claims.options import ClaimOptions
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.table import Table
-
-_IF_UNUSED = {
-    "amount": "If it is the whole claim, set `columns: {amount: HEADER}`.",
-    "outstanding": "If the amount lacks it, add it with `columns: {outstanding: HEADER}`.",
-    "expenses": "If the amount lacks it, add it with `columns: {expenses: HEADER}`.",
-    "recoveries": "If the amount is gross of it, set `columns: {recoveries: HEADER}`.",
-}
 
 
 def read_amounts(table: Table, options: ClaimOptions) -> Floats:
@@ -37,19 +27,6 @@ def read_amounts(table: Table, options: ClaimOptions) -> Floats:
     return sum((signs[part] * values[part] for part in values), amount)
 
 
-def remedies(table: Table, options: ClaimOptions) -> dict[str, str]:
-    """Return how to use each column that may bear on the amount, or "" if it cannot."""
-    columns = table.source.columns
-    header = columns.get("amount") or columns["paid"]
-    harmless = {
-        "amount": table.has("amount") or {"outstanding"} & {*columns, *(options.columns or ())},
-        "outstanding": known.AMOUNT.is_like(header),
-        # Beside Incurred (EUR), a column of currencies says what the amounts were converted from.
-        "currency": any(re.fullmatch(CURRENCY, code) for code in re.findall("[A-Z]{3,}", header)),
-    }
-    return _IF_UNUSED | {field: "" for field in harmless if harmless[field]}
-
-
 def _parts(table: Table) -> list[str]:
     """Return the fields that make up the amount, with the main one first."""
     extras = list(filter(table.named, ("expenses", "recoveries")))
@@ -59,11 +36,12 @@ def _parts(table: Table) -> list[str]:
         return as_amount
     if table.named("paid") or table.named("outstanding") or not table.has("amount"):
         return as_paid
+    # The file has both, and the scenario names neither.
     amounts, paids = table.headers("amount"), table.headers("paid")
-    paid_is_usual = known.PAID.is_usual(paids[0])
-    if not known.AMOUNT.is_usual(amounts[0]):
+    paid_is_usual = PAID.is_usual(paids[0])
+    if not AMOUNT.is_usual(amounts[0]):
         return as_paid if paid_is_usual or table.has("outstanding") else as_amount
-    if paid_is_usual and not any(map(known.AMOUNT.is_like, amounts)):
+    if paid_is_usual and not any(map(AMOUNT.is_like, amounts)):
         raise table.rivals("amount", amounts + paids)
     return as_amount
 
@@ -71,7 +49,7 @@ def _parts(table: Table) -> list[str]:
 def _warn_of_sum(table: Table) -> None:
     """Say what was added to the paid amounts, and name any other reserve that was not."""
     source, paid, added = table.source, table.header("paid"), table.header("outstanding")
-    others = [each for each in source.headers if known.OUTSTANDING.is_like(each) and each != added]
+    others = [each for each in source.headers if OUTSTANDING.is_like(each) and each != added]
     without = f", without {' or '.join(map(quoted, others))}" if others else ""
     source.warnings.append(
         f"In {source.place}, each amount is {quoted(paid)} plus {quoted(added)}{without}. For the "

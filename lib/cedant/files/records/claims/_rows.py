@@ -1,7 +1,11 @@
 """From the rows of a listing to its claims: valuations, payments, recoveries and reversals.
 
-Each function takes a frame with a row for each of the file's, and returns fewer rows. Those that
-share a number in `claim` are one claim, or would be if `repeated_ids` were sum.
+The rows are a frame with an `amount`, and with any of these:
+
+- `line`, `member`, `year` and `day`, as read;
+- `side`, which is -1 before the period, 0 within it and 1 after it;
+- `id`, a code for the claim id, and `owner`, one for the line and member together;
+- `claim`, a number shared by the rows that are one claim, or would be if `repeated_ids` were sum.
 """
 
 import re
@@ -11,7 +15,7 @@ import pandas as pd
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
-from cedant.files.cells.columns import Codes, Mask
+from cedant.files.cells.columns import Codes
 from cedant.files.cells.dates import Days
 from cedant.files.records.claims._valuations import at_several_dates
 from cedant.files.records.claims.options import ClaimOptions
@@ -19,7 +23,7 @@ from cedant.files.tables.source import Source, counted
 from cedant.files.tables.table import Table
 
 _OF_THE_LOSS = re.compile("loss|accident|occurr", re.IGNORECASE)
-_MOST_ROWS = 100  # for each id on average; by judgement, more shows a counter or a code
+_MOST_ROWS = 100  # for the average id: eight years of monthly entries. More shows a counter.
 
 
 def one_for_each_claim(
@@ -37,7 +41,7 @@ def one_for_each_claim(
     if table.named("valuation_date") or (table.has("valuation_date") and not summed):
         with table.trying("valuation_date", "The rows were counted whatever their valuation."):
             rows["claim"], earlier = at_several_dates(rows, table, options.day_first)
-            rows = without(rows, earlier, "An earlier valuation of the same claim", source)
+            rows = _without(rows, earlier, "An earlier valuation of the same claim", source)
     nets = options.negative_claims == "net" and (rows["amount"] < 0).any()
     if summed or nets or "valuation_date" in source.columns:
         table.warn_of_merged("claim_id")
@@ -49,10 +53,12 @@ def one_for_each_claim(
     return rows
 
 
-def above_zero(rows: pd.DataFrame, source: Source, options: ClaimOptions) -> pd.DataFrame:
-    """Leave out the claims of zero or less."""
-    rows = without(rows, (rows["amount"] == 0).to_numpy(), "A claim of zero", source)
-    negative = (rows["amount"] < 0).to_numpy()
+def usable(rows: pd.DataFrame, source: Source, options: ClaimOptions) -> pd.DataFrame:
+    """Leave out the claims outside the period, and those of zero or less."""
+    if "side" in rows:
+        rows = _without(rows, rows["side"] != 0, "Outside the period", source)
+    rows = _without(rows, rows["amount"] == 0, "A claim of zero", source)
+    negative = rows["amount"] < 0
     if negative.any() and options.negative_claims == "net":
         to_net = "; to net them, name the ids with `columns: {claim_id: HEADER}`"
         source.warnings.append(
@@ -60,14 +66,14 @@ def above_zero(rows: pd.DataFrame, source: Source, options: ClaimOptions) -> pd.
             "of the same id to net against. They were left out. To confirm this, set "
             f"`negative_claims: skip`{'' if 'claim_id' in source.columns else to_net}."
         )
-    rows = without(rows, negative, "A negative amount", source)
+    rows = _without(rows, negative, "A negative amount", source)
     if rows.empty:
         within = " within `period`" if options.period else ""
         raise InputError(f"{source.place} has no claim above zero{within}.")
     return rows
 
 
-def without(rows: pd.DataFrame, unwanted: Mask, reason: str, source: Source) -> pd.DataFrame:
+def _without(rows: pd.DataFrame, unwanted: pd.Series, reason: str, source: Source) -> pd.DataFrame:
     """Return the rows less the `unwanted`, which `source` records under `reason`."""
     source.leave_out(reason, unwanted.sum(), rows["amount"][unwanted].sum())
     return rows[~unwanted]

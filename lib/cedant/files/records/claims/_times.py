@@ -1,22 +1,21 @@
 """When each claim happened: from its date, its year, or a period such as 2019Q3."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cedant.files.cells.columns import labelled
+from cedant.files.cells.columns import Codes, labelled
 from cedant.files.cells.dates import YEARS, Days, year_of
 from cedant.files.cells.periods import parse_period
-from cedant.files.records.claims import _fields as known
-from cedant.files.tables.grid import quoted
+from cedant.files.cells.text import as_text
+from cedant.files.records.claims._fields import YEAR
 from cedant.files.tables.table import Table
 
 Years = NDArray[np.int64]
 _LONGEST_GAP = 50  # years between two claims; any longer, and one of them is mistyped
-_REPORTED = re.compile("report|notif", re.IGNORECASE)
-_DAY_OF_LOSS = re.compile(r"(?=.*(loss|acc|occ|event|incident)).*(date|dt|day)", re.IGNORECASE)
 
 
 class Times(NamedTuple):
@@ -37,11 +36,10 @@ def read_times(table: Table, day_first: bool | None, *, needed: bool) -> Times |
 
     Unless times are `needed`, a column of periods that `columns` does not name cannot give them.
     """
-    usual = table.has_one("year") and known.YEAR.is_usual(table.header("year"))
+    usual = table.has_one("year") and YEAR.is_usual(table.header("year"))
     if table.named("period"):
         return _from_dates(table, "period", day_first)
     if table.has("date") and not table.named("year") and (table.named("date") or not usual):
-        _warn_of_report_dates(table)
         return _from_dates(table, "date", day_first)
     if not table.has("year"):
         if needed and table.has_one("period"):
@@ -59,15 +57,13 @@ def read_times(table: Table, day_first: bool | None, *, needed: bool) -> Times |
     return times
 
 
-def _warn_of_report_dates(table: Table) -> None:
-    if table.named("date") or not _REPORTED.search(header := table.header("date")):
-        return
-    if of_loss := next(filter(_DAY_OF_LOSS.match, table.source.headers), None):
-        table.warn(
-            "date",
-            "this gave each claim its year. To go by the day of the loss, set `columns: "
-            f"{{date: {quoted(of_loss)}}}`, or else confirm it with `{{date: {quoted(header)}}}`.",
-        )
+def periods_in(codes: Codes, names: Iterable[str]) -> Years:
+    """Return three rows: the year, the first month and the length of each cell's period.
+
+    What a cell does not give is 0: all three if it is no period, and the month of 2019/20.
+    """
+    periods = [parse_period(name) or (0, 0, 0) for name in names]
+    return np.array([(year, month or 0, length) for year, month, length in periods])[codes].T
 
 
 def _from_dates(table: Table, field: str, day_first: bool | None) -> Times:
@@ -91,21 +87,18 @@ def _from_years(table: Table) -> Times:
 def _from_periods(table: Table, field: str) -> Times | None:
     """Return the times if the column holds the like of 2019Q3 or 2019/20, and else None."""
     cells = table.cells(field)
-    if parse_period(labelled(cells[:1]).names[0]) is None:
+    if not (first := parse_period(as_text(cells[0]))):
         return None
-    codes, names = labelled(cells)
-    periods = [period for period in map(parse_period, names) if period]
-    if len(periods) < len(names):
-        # 2010-11 is a month if 2010-12 stands beside it, and 2010 may stand beside full dates.
-        if field == "year" or periods[0].months < 12:
-            bad = np.array([parse_period(name) is None for name in names])[codes]
-            table.refuse(field, bad, "is not a year or a period, such as 2019, 2019/20 or 2019Q3")
+    years, months, lengths = periods_in(*labelled(cells))
+    # 2010-11 is a month if 2010-12 stands beside it, and 2010 may stand beside full dates.
+    if field == "year" or first.months < 12:
+        problem = "is not a year or a period, such as 2019, 2019/20 or 2019Q3"
+        table.refuse(field, years == 0, problem)
+    if not years.all():
         return None
-    years = np.array([period.year for period in periods])[codes]
-    lengths = np.array([period.months for period in periods])[codes]
     if (lengths == 12).any():
-        return Times(years, split=any(period.month is None for period in periods))
-    return _from_months(years, np.array([period.month for period in periods])[codes], lengths)
+        return Times(years, split=not months.all())
+    return _from_months(years, months, lengths)
 
 
 def _beside_years(table: Table, field: str, times: Times) -> Times | None:
@@ -115,13 +108,10 @@ def _beside_years(table: Table, field: str, times: Times) -> Times | None:
         return None
     codes, names = labelled(table.cells(field))
     letter = "M" if part[0] == "month" else "Q"
-    periods = [parse_period(f"2000{letter}{name.upper().lstrip('Q')}") for name in names]
-    if None in periods:
-        return None
-    months = np.array([period.month for period in periods if period])
-    return _from_months(times.years, months[codes], 1 if letter == "M" else 3)
+    _, months, lengths = periods_in(codes, (f"2000{letter}{n.upper().lstrip('Q')}" for n in names))
+    return _from_months(times.years, months, lengths) if months.all() else None
 
 
-def _from_months(years: Years, months: Years, lengths: Years | int) -> Times:
+def _from_months(years: Years, months: Years, lengths: Years) -> Times:
     starts = (12 * (years - 1970) + months - 1).astype("M8[M]")
     return Times(years, starts.astype("M8[D]"), (starts + lengths).max().astype("M8[D]") - 1)

@@ -4,26 +4,23 @@ import numpy as np
 import pandas as pd
 
 from cedant.core.checks import Floats
-from cedant.files.cells.columns import Mask, labelled
+from cedant.files.cells.columns import labelled
 from cedant.files.cells.dates import YEARS
-from cedant.files.cells.periods import parse_period
+from cedant.files.records.claims._times import periods_in
 from cedant.files.tables.source import counted
 from cedant.files.tables.table import Table
 
 
 def at_several_dates(
     rows: pd.DataFrame, table: Table, day_first: bool | None
-) -> tuple[pd.Series, Mask]:
-    """Return a number for each row's claim, and the rows that a later valuation replaces.
-
-    `rows` has the codes `id` and `owner` (of the line and member), and any `year` and `day`.
-    """
+) -> tuple[pd.Series, pd.Series]:
+    """Return a number for each row's claim, and the rows that a later valuation replaces."""
     valued = pd.Series(_valuations(table, day_first))
     repeated = rows.duplicated(["id", "owner"], keep=False)
     table.refuse("valuation_date", (repeated & valued.isna()).to_numpy(), "is blank")
     claim = _claims(rows, valued.fillna(valued.max()).fillna(0), table)
     latest = valued.groupby(claim).transform("max")
-    earlier, ended = (valued < latest).to_numpy(), latest < valued.max()
+    earlier, ended = valued < latest, latest < valued.max()
     if earlier.any() and not table.named("valuation_date"):
         count = claim[ended].nunique() if valued.max() >= YEARS.start else 0  # a lag is no date
         missing = f" The file's last date lacks {counted(count, 'claim')}, still counted."
@@ -45,7 +42,7 @@ def at_several_dates(
 
 
 def _claims(rows: pd.DataFrame, valued: pd.Series, table: Table) -> pd.Series:
-    """Return a number for each claim. One may move, but ids may also start afresh."""
+    """Return a number for each claim. It may move to another `owner`, or ids may start afresh."""
     ids, owner = rows["id"], rows["owner"]
     if "day" in rows:  # one id with one day of loss is one claim, wherever it moves
         loss = _numbered(ids, rows["day"])
@@ -109,8 +106,8 @@ def _valuations(table: Table, day_first: bool | None) -> Floats:
     codes, names = labelled(table.cells("valuation_date"))
     if all(name.isdecimal() and len(name) <= 4 for name in names):
         return names.astype(float)[codes]
-    periods = [period for period in map(parse_period, names) if period]
-    if len(periods) == len(names):
-        return np.array([12.0 * each.year + (each.month or 1) for each in periods])[codes]
+    years, months, _ = periods_in(codes, names)
+    if years.all():
+        return 12.0 * years + months.clip(1)
     days = table.dates("valuation_date", day_first=day_first, blank=True)
     return (days - np.datetime64(0, "D")) / np.timedelta64(1, "D")

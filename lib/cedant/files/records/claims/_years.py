@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,22 +13,29 @@ from cedant.files.cells.dates import Days, year_of
 from cedant.files.records.claims._times import Times, Years
 from cedant.files.tables.source import Source
 
+Counted = float | Sequence[int] | None  # a scenario's number of years, or its first and last
+
 _DAY = np.timedelta64(1, "D")
-_ODD_GAP = 10  # years with no claims; by judgement, likelier to be a slip than good luck
+_ODD_GAP = 10  # years with no claims: at one claim a year, a chance of 1 in 22,000
 _SLACK = 0.25  # of a year, by which a stated length may round that of the dates
 # The claims to be expected before the first date, or after the last, are exponential with mean 1.
 # These are the 99.9% points of one such number, and of the sum of two.
 _PLAIN_AT_ONE_END, _PLAIN_AT_BOTH = 6.9, 9.2
 _DOUBTFUL_AT_BOTH = 4.7  # the 95% point
-_ENOUGH_DATES = 10  # to give a rate of claims when no other year can
+_ENOUGH_DATES = 10  # to give the rate of claims to within a third, when no other year can
 
 
 @dataclass(frozen=True)
 class Span:
     """The first and last day of a listing. Its years run from the first."""
 
-    first: date
-    last: date
+    first: np.datetime64
+    last: np.datetime64
+
+    @classmethod
+    def of(cls, first: np.datetime64, last: np.datetime64) -> "Span":
+        """Return the span from the start of one day, month or year to the end of another."""
+        return cls(first.astype("M8[D]"), (last + 1).astype("M8[D]") - _DAY)
 
     def __str__(self) -> str:
         return f"[{self.first}, {self.last}]"
@@ -41,32 +48,36 @@ class Span:
     @property
     def years(self) -> range:
         """The years that it touches."""
-        return range(self.first.year, self.year_of(np.array([self.last], "M8[D]"))[0] + 1)
+        first, last = self.year_of(np.array([self.first, self.last]))
+        return range(first, last + 1)
 
     @property
     def coverage(self) -> Floats:
         """The share of each of those years that lies within it."""
         starts = self._start_of(np.arange(self.years.start, self.years.stop + 1))
-        return np.diff(np.minimum(starts, np.datetime64(self.last) + _DAY)) / np.diff(starts)
+        return np.diff(np.minimum(starts, self.last + _DAY)) / np.diff(starts)
 
     @property
     def is_split(self) -> bool:
         """Whether its years straddle two calendar years."""
-        return (self.first.month, self.first.day) != (1, 1)
+        return bool(self.first != self.first.astype("M8[Y]"))
 
     def _start_of(self, years: Years) -> Days:
-        months = (12 * (years - 1970) + self.first.month - 1).astype("M8[M]")
-        return months.astype("M8[D]") + (self.first.day - 1)
+        month = self.first.astype("M8[M]")
+        return (month + 12 * (years - year_of(month))).astype("M8[D]") + (self.first - month)
 
 
 def covered(
-    times: Times, source: Source, *, infer: bool, counted: float | Sequence[int] | None
-) -> Span | None:
-    """Return what the dates cover if that is plainly not calendar years, and warn of any doubt.
+    times: Times, period: list[date] | None, source: Source, *, infer: bool, counted: Counted
+) -> Span:
+    """Return the stated `period`, or else calendar years unless the dates plainly stop short.
 
-    Unless it may `infer`, it only warns, and not if the years that are `counted` allow for it.
+    Unless it may `infer`, it only warns of that, and not if the years `counted` allow for it.
     """
-    years = np.flatnonzero(np.bincount(times.years - times.years.min())) + times.years.min()
+    if period:
+        return Span.of(*np.array(period, "M8[D]"))
+    years = np.unique(times.years)
+    calendar = Span.of(*(years[[0, -1]] - 1970).astype("M8[Y]"))
     if counted is None and (gaps := np.diff(years) > _ODD_GAP).any():
         source.warnings.append(
             f"{source.place} has no claims between {years[gaps.argmax()]} and "
@@ -74,9 +85,8 @@ def covered(
             "stands for none, mend it. Or say what the listing covers with `period`."
         )
     if not (found := inferred_span(times)):
-        return None
+        return calendar
     span, plain = found
-    calendar = Span(date(years[0], 1, 1), date(years[-1], 12, 31))
     if plain and infer:
         source.warnings.append(
             f"The dates in {source.place} stop short of whole calendar years, so it was taken to "
@@ -90,23 +100,21 @@ def covered(
             f"The dates in {source.place} were taken to cover whole calendar years, but {doubt}. "
             f"Set `period: {span}` if they do, or else `period: {calendar}`."
         )
-    return None
+    return calendar
 
 
 def in_years(times: Times, span: Span, file: str) -> tuple[Years, NDArray[np.int8]]:
     """Return each row's year in the `span`, and its side: -1 before it, 0 within it, 1 after it."""
-    if times.days is not None:
-        years = span.year_of(times.days)
-        early, late = times.days < np.datetime64(span.first), times.days > np.datetime64(span.last)
-    else:
-        years, early, late = times.years, times.years < span.years[0], times.years > span.years[-1]
-        if span.is_split and not times.split and (late & (years == span.last.year)).any():
-            raise InputError(
-                f"{file} has years but no dates, so its claims of {span.last.year} cannot "
-                f"be placed in years that begin on {span.first.day} {span.first:%B}. Name a column "
-                "of dates with `columns: {date: HEADER}`, or leave out `period`."
-            )
-    return years, late.astype(np.int8) - early
+    if (days := times.days) is not None:
+        return span.year_of(days), (days > span.last).astype(np.int8) - (days < span.first)
+    years, last_year = times.years, span.years[-1]
+    if span.is_split and not times.split and year_of(span.last) in years[years > last_year]:
+        raise InputError(
+            f"{file} has years but no dates, so its claims of {last_year + 1} cannot be placed in "
+            f"years that run from {span.first}. Name a column of dates with "
+            "`columns: {date: HEADER}`, or leave out `period`."
+        )
+    return years, (years > last_year).astype(np.int8) - (years < span.years[0])
 
 
 def inferred_span(times: Times) -> tuple[Span, bool] | None:
@@ -118,8 +126,8 @@ def inferred_span(times: Times) -> tuple[Span, bool] | None:
         return None
     days, end = np.sort(times.days), times.last
     first_month, last_month = days[0].astype("M8[M]"), end.astype("M8[M]")
-    starts = np.arange(days[0].astype("M8[Y]").astype("M8[M]"), first_month + 1)
-    december = (end.astype("M8[Y]") + 1).astype("M8[M]") - 1
+    january = first_month.astype("M8[Y]").astype("M8[M]")
+    december = end.astype("M8[Y]").astype("M8[M]") + 11
 
     def before(month: np.datetime64) -> float:
         return _expected(days, end, month.astype("M8[D]"), days[0])
@@ -127,25 +135,20 @@ def inferred_span(times: Times) -> tuple[Span, bool] | None:
     def after(month: np.datetime64) -> float:
         return _expected(days, end, end + _DAY, (month + 1).astype("M8[D]"))
 
-    def span(first: np.datetime64, last: np.datetime64) -> Span:
-        return Span(first.astype("M8[D]").item(), ((last + 1).astype("M8[D]") - _DAY).item())
-
-    lacking = before(starts[0]) + after(december)
+    lacking = before(january) + after(december)
     if lacking <= _DOUBTFUL_AT_BOTH:
         return None
-    # Whole years from some other month, which is likeliest to begin a quarter.
-    whole = [(start, last_month + (start - last_month - 1).astype(int) % 12) for start in starts]
-    fewer = [(start, last) for start, last in whole[:0:-1] if last < december]
-    fitting = [
-        (start.astype(int) % 3 > 0, expected, span(start, last))
-        for start, last in fewer
-        if (expected := before(start) + after(last)) <= _PLAIN_AT_BOTH
-    ]
+    # First try a year fewer from some later month, which is likeliest to begin a quarter.
+    fitting = []
+    for start in np.arange(first_month, january, -1):
+        last = last_month + (start - last_month - 1).astype(int) % 12
+        if last < december and (expected := before(start) + after(last)) <= _PLAIN_AT_BOTH:
+            fitting.append(((start.astype(int) % 3 > 0, expected), Span.of(start, last)))
     if fitting:
-        return min(fitting, key=lambda each: each[:2])[2], lacking > _PLAIN_AT_BOTH
-    first = first_month if before(starts[0]) > _PLAIN_AT_ONE_END else starts[0]
+        return min(fitting, key=lambda each: each[0])[1], lacking > _PLAIN_AT_BOTH
+    first = first_month if before(january) > _PLAIN_AT_ONE_END else january
     last = last_month if after(december) > _PLAIN_AT_ONE_END else december
-    return None if (first, last) == (starts[0], december) else (span(first, last), True)
+    return None if (first, last) == (january, december) else (Span.of(first, last), True)
 
 
 def _expected(days: Days, end: np.datetime64, start: np.datetime64, stop: np.datetime64) -> float:
@@ -168,9 +171,9 @@ def _expected(days: Days, end: np.datetime64, start: np.datetime64, stop: np.dat
     return float(len(days) * length / ((end - days[0]) / _DAY + 1))
 
 
-def _allows_for(counted: float | Sequence[int] | None, span: Span) -> bool:
+def _allows_for(counted: Counted, span: Span) -> bool:
     """Tell whether a number of years is that of the `span`, or a first and last lie within it."""
     if isinstance(counted, Sequence):
-        whole = range(span.first.year + span.is_split, (span.last + timedelta(1)).year)
+        whole = range(span.years[0] + span.is_split, year_of(span.last + _DAY))
         return counted[0] in whole and counted[-1] in whole
     return counted is not None and abs(counted - span.coverage.sum()) <= _SLACK

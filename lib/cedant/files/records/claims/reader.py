@@ -1,6 +1,5 @@
 """Reading a claims listing: one amount for each claim, with its year, line and member."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,21 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cedant.core.checks import Floats
-from cedant.files.records.claims import _amounts, _rows, _times, _years
-from cedant.files.records.claims import _fields as known
+from cedant.files.records.claims import _amounts, _fields, _rows, _times, _unused, _years
 from cedant.files.records.claims.options import ClaimOptions
-from cedant.files.tables.grid import quoted
-from cedant.files.tables.source import Source, counted
-from cedant.files.tables.table import Table, read_table
-
-FIELDS = (*known.ALWAYS, *known.ON_REQUEST)
-
-_NO_CLAIM = re.compile(
-    r"declin|denied|reject|repudiat|refus|void|cancel|withdr|duplicat|delet|invalid|error",
-    re.IGNORECASE,
-)
-# Kinds of transaction that take away from a claim, or at least sometimes do.
-_TAKES_AWAY = re.compile(r"recover|salvage|subrog|refund|revers|reserve|credit|^cr$", re.IGNORECASE)
+from cedant.files.tables.source import Source
+from cedant.files.tables.table import read_table
 
 
 @dataclass(frozen=True)
@@ -84,74 +72,30 @@ def read_claims(
         How many years it then counts, or its first and last. Dates that stop short of calendar
         years get no warning if this allows for them.
     """
-    wanted = [field for field in known.ON_REQUEST if field.name in (*extra, *required)]
-    fields = [*known.ALWAYS, *(each.needed() if each.name in required else each for each in wanted)]
-    table = read_table(base / path, fields, options)
+    wanted = [field for field in _fields.ON_REQUEST if field.name in (*extra, *required)]
+    fields = [each.needed() if each.name in required else each for each in wanted]
+    table = read_table(base / path, [*_fields.ALWAYS, *fields], options)
     source = table.source
 
     rows = pd.DataFrame({"amount": _amounts.read_amounts(table, options)})
-    _warn_of_entries(table, rows["amount"].to_numpy())
-    for field in (each.name for each in wanted if table.has(each.name)):
+    for field in filter(table.has, (each.name for each in wanted)):
         names = table.text(field, look_alikes=True)
         table.refuse(field, names == "", "is blank")
         rows[field] = pd.Series(names, dtype=object)
 
-    needed = bool(options.period) or "year" in required
-    times = _times.read_times(table, options.day_first, needed=needed or infer_period)
+    needs_times = bool(options.period) or "year" in required
+    times = _times.read_times(table, options.day_first, needed=needs_times or infer_period)
     period, coverage, split = None, None, False
-    if times is None:
-        if needed:
-            raise table.missing("year", ", or its date" if options.period else "")
-    elif span := (
-        _years.Span(*options.period)
-        if options.period
-        else _years.covered(times, source, infer=infer_period, counted=years)
-    ):
+    if times:
+        span = _years.covered(times, options.period, source, infer=infer_period, counted=years)
         rows["year"], rows["side"] = _years.in_years(times, span, source.place)
         period, coverage = (span.years[0], span.years[-1]), span.coverage
         split = span.is_split or times.split
-    else:
-        rows["year"], split = times.years, times.split
-        period = int(times.years.min()), int(times.years.max())
-        coverage = np.ones(period[1] + 1 - period[0])
+    elif needs_times:
+        raise table.missing("year", ", or its date" if options.period else "")
 
     claims = _rows.one_for_each_claim(rows, times.days if times else None, table, options)
-    remedies = _amounts.remedies(table, options)
-    table.note_unused(**remedies, valuation_date=_on_valuations(table, claims))
-    if "side" in claims:
-        claims = _rows.without(claims, claims["side"].to_numpy() != 0, "Outside the period", source)
-    claims = _rows.above_zero(claims, source, options)
+    _unused.warn_of_unused(table, options, rows["amount"].to_numpy(), by_id="claim" in claims)
+    claims = _rows.usable(claims, source, options)
     columns = {name: claims[name].to_numpy() for name in ("year", "line", "member") if name in rows}
     return Claims(claims["amount"].to_numpy(), source, period, coverage, **columns, split=split)
-
-
-def _warn_of_entries(table: Table, amounts: Floats) -> None:
-    """Warn of amounts beside a status or a kind of transaction that says they are no cost."""
-    if table.has_one("status"):
-        statuses = table.peek("status")
-        if (void := statuses.where(_NO_CLAIM.search) & (amounts > 0)).any():
-            listed = ", ".join(map(quoted, statuses.names[np.unique(statuses.codes[void])]))
-            table.warn(
-                "status",
-                f"{listed} stands beside an amount in {counted(void.sum())}, all counted. To leave "
-                f"them out, set `where_not: {{{quoted(table.header('status'))}: [{listed}]}}`.",
-            )
-    if table.has_one("transaction"):
-        codes, kinds = table.peek("transaction")
-        rises, falls = (np.bincount(codes, sign * amounts > 0) > 0 for sign in (1, -1))
-        if unsigned := list(filter(_TAKES_AWAY.search, kinds[rises & ~falls])):
-            table.warn(
-                "transaction",
-                f"no amount beside {', '.join(map(quoted, unsigned))} is negative, so all added to "
-                "the claims. Give a minus sign to those that take away, or leave them out with "
-                "`where_not`. If they are right, set `columns: {transaction: null}`.",
-            )
-
-
-def _on_valuations(table: Table, claims: pd.DataFrame) -> str:
-    """Return how to use a valuation date that went unused, or "" if each claim has one row."""
-    if "claim" in claims:
-        return "To take each claim at its latest date, set `columns: {valuation_date: HEADER}`."
-    if table.has_one("claim_id") and known.CLAIM_ID.is_usual(table.header("claim_id")):
-        return ""
-    return "To take each claim at its latest date, name the ids with `columns: {claim_id: ...}`."

@@ -50,10 +50,10 @@ def columns_by_year(header: Header, source: Source, options: MortalityFile) -> d
 
 def rows_by_year(table: Table) -> list[Mask]:
     """The rows of each policy year in turn, in a table that has a column of durations."""
-    codes, names = table.labels("duration")
-    order = sorted(range(len(names)), key=lambda code: _policy_year(names[code]) or 0)
-    _check_in_turn(names[order].tolist(), table.source)
-    return [codes == code for code in order]
+    durations = table.labels("duration")
+    labels = sorted(durations.names, key=lambda label: _policy_year(label) or 0)
+    _check_in_turn(labels, table.source)
+    return [durations.where(label.__eq__) for label in labels]
 
 
 def table_from(

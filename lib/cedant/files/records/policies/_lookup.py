@@ -107,11 +107,12 @@ def _doubt_kinds(table: Table, basis: Basis, kind: Codes, *, knows_sex: bool) ->
     knows_smoking = basis.by_smoking or has_no_smokers(table)
     misfits: Counter[tuple[str, str | None, str]] = Counter()
     for code, ((sex, smoking), used) in enumerate(zip(KINDS, basis.tables, strict=True)):
+        rows = int(np.count_nonzero(kind == code))
         if has_sex and used.sex and (used.sex != sex or not knows_sex):
-            misfits[used.source.file, used.sex, sex] += np.count_nonzero(kind == code)
+            misfits[used.source.file, used.sex, sex] += rows
         if knows_smoking and used.smoking not in (None, smoking):
-            misfits[used.source.file, used.smoking, smoking] += np.count_nonzero(kind == code)
-    for (file, made_for, served), rows in (+misfits).items():
+            misfits[used.source.file, used.smoking, smoking] += rows
+    for (file, made_for, served), rows in (+misfits).items():  # those with any rows
         is_sex = served in ("male", "female")
         lives = "every row" if is_sex and not knows_sex else counted(rows, f"{served} row")
         keys = "male: ..., female: ..." if is_sex else "male_smoker: ..., male_nonsmoker: ..., ..."

@@ -34,20 +34,18 @@ def warn_of_unused(
             "Name them in `columns`, as `birth_date`, `issue_date` or `expiry_date`."
         )
 
-    harmless = set()
-    if not has_rates:  # the list's own claims then show what its lives are like
-        harmless |= {"smoker", "extra_mortality", "flat_extra"}
+    if not has_rates:
         for field in filter(table.named, ("extra_mortality", "flat_extra")):
             table.warn(field, "this was not used, because the list has no rates to raise.")
-    if not from_tables:
-        harmless.add("second_life")
-    if has_no_smokers(table):
-        harmless.add("smoker")
-    if "risk" in table.header("sum_assured").casefold():
-        harmless |= {"reserve", "current_sum", "bonus"}
-    if table.named("term") or table.named("expiry_date"):
-        harmless |= {"term", "expiry_date"}
-    if table.has("count"):
-        harmless.add("policies_in_force")
     table.warn_of_merged("life_id", "group")
-    table.note_unused(**{field: how for field, how in _HOW_TO_USE.items() if field not in harmless})
+    is_harmless = {
+        # Without rates, the list's own claims show what its lives are like.
+        ("smoker", "extra_mortality", "flat_extra"): not has_rates,
+        ("smoker",): has_no_smokers(table),
+        ("second_life",): not from_tables,
+        ("reserve", "current_sum", "bonus"): "risk" in table.header("sum_assured").casefold(),
+        ("term", "expiry_date"): table.named("term") or table.named("expiry_date"),
+        ("policies_in_force",): table.has("count"),
+    }
+    harmless = {field: "" for fields in is_harmless if is_harmless[fields] for field in fields}
+    table.note_unused(**_HOW_TO_USE | harmless)

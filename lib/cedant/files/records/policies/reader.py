@@ -173,9 +173,8 @@ def _amounts(table: Table) -> dict[str, Floats]:
     """The sums assured, and any premiums, claims and sums reinsured."""
     source, sums = table.source, table.numbers("sum_assured")
     source.note_rows((sums == 0).sum(), "A sum assured of zero adds nothing to claims")
-    parts = {
-        part: table.numbers(part, blank=0) for part in ("claim", "reinsured") if table.has(part)
-    }
+    given = filter(table.has, ("claim", "reinsured"))
+    parts = {name: table.numbers(name, blank=0) for name in given}
     if "reinsured" in parts:
         table.refuse("reinsured", parts["reinsured"] > sums, "is more than the sum assured")
     if table.named("reserve"):

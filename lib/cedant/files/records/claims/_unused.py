@@ -1,0 +1,84 @@
+"""Naming each column that bears on the answer and was not used. No figure changes here."""
+
+import re
+
+import numpy as np
+
+from cedant.core.checks import Floats
+from cedant.files.cells.numbers import CURRENCY
+from cedant.files.records.claims._fields import AMOUNT, CLAIM_ID
+from cedant.files.records.claims.options import ClaimOptions
+from cedant.files.tables.grid import quoted
+from cedant.files.tables.source import counted
+from cedant.files.tables.table import Table
+
+_HOW_TO_USE = {
+    "amount": "If it is the whole claim, set `columns: {amount: HEADER}`.",
+    "outstanding": "If the amount lacks it, add it with `columns: {outstanding: HEADER}`.",
+    "expenses": "If the amount lacks it, add it with `columns: {expenses: HEADER}`.",
+    "recoveries": "If the amount is gross of it, set `columns: {recoveries: HEADER}`.",
+}
+_REPORTED = re.compile("report|notif", re.IGNORECASE)
+_DAY_OF_LOSS = re.compile(r"(?=.*(loss|acc|occ|event|incident)).*(date|dt|day)", re.IGNORECASE)
+_NO_CLAIM = re.compile(
+    r"declin|denied|reject|repudiat|refus|void|cancel|withdr|duplicat|delet|invalid|error",
+    re.IGNORECASE,
+)
+# Kinds of transaction that take away from a claim, or at least sometimes do.
+_TAKES_AWAY = re.compile(r"recover|salvage|subrog|refund|revers|reserve|credit|^cr$", re.IGNORECASE)
+
+
+def warn_of_unused(table: Table, options: ClaimOptions, amounts: Floats, *, by_id: bool) -> None:
+    """Add the warnings, given each row's amount and whether rows were grouped `by_id`."""
+    used = table.source.columns
+    _warn_of_entries(table, amounts)
+    if "date" in used and "year" not in used and not table.named("date"):
+        _warn_of_report_dates(table)
+    header = used.get("amount") or used["paid"]
+    has_usual_ids = table.has_one("claim_id") and CLAIM_ID.is_usual(table.header("claim_id"))
+    is_harmless = {
+        "amount": table.has("amount") or "outstanding" in {*used, *(options.columns or ())},
+        "outstanding": AMOUNT.is_like(header),
+        # Beside Incurred (EUR), a column of currencies says what the amounts were converted from.
+        "currency": any(re.fullmatch(CURRENCY, code) for code in re.findall("[A-Z]{3,}", header)),
+        "valuation_date": has_usual_ids and not by_id,  # each claim has one row
+    }
+    how = "set `columns: {valuation_date: HEADER}`"
+    if not by_id:
+        how = "name the ids with `columns: {claim_id: ...}`"
+    remedies = _HOW_TO_USE | {"valuation_date": f"To take each claim at its latest date, {how}."}
+    table.note_unused(**remedies | {field: "" for field in is_harmless if is_harmless[field]})
+
+
+def _warn_of_report_dates(table: Table) -> None:
+    header = table.header("date")
+    of_loss = next(filter(_DAY_OF_LOSS.match, table.source.headers), None)
+    if of_loss and _REPORTED.search(header):
+        table.warn(
+            "date",
+            "this gave each claim its year. To go by the day of the loss, set `columns: "
+            f"{{date: {quoted(of_loss)}}}`, or else confirm it with `{{date: {quoted(header)}}}`.",
+        )
+
+
+def _warn_of_entries(table: Table, amounts: Floats) -> None:
+    """Warn of amounts beside a status or a kind of transaction that says they are no cost."""
+    if table.has_one("status"):
+        statuses = table.peek("status")
+        if (void := statuses.where(_NO_CLAIM.search) & (amounts > 0)).any():
+            listed = ", ".join(map(quoted, statuses.names[np.unique(statuses.codes[void])]))
+            table.warn(
+                "status",
+                f"{listed} stands beside an amount in {counted(void.sum())}, all counted. To leave "
+                f"them out, set `where_not: {{{quoted(table.header('status'))}: [{listed}]}}`.",
+            )
+    if table.has_one("transaction"):
+        codes, kinds = table.peek("transaction")
+        rises, falls = (np.bincount(codes, sign * amounts > 0) > 0 for sign in (1, -1))
+        if unsigned := list(filter(_TAKES_AWAY.search, kinds[rises & ~falls])):
+            table.warn(
+                "transaction",
+                f"no amount beside {', '.join(map(quoted, unsigned))} is negative, so all added to "
+                "the claims. Give a minus sign to those that take away, or leave them out with "
+                "`where_not`. If they are right, set `columns: {transaction: null}`.",
+            )

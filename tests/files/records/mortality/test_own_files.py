@@ -84,6 +84,11 @@ def test_of_several_years_the_latest_is_used(with_table):
     assert with_table(YEARS, own={"where": {"Year": 2022}}).q.tolist() == [0.003, 0.004]
 
 
+def test_the_columns_that_were_not_used_are_listed(with_table):
+    found = with_table("Age,qx,qx Smoker\n40,.002,.004\n41,.003,.005\n")
+    assert found.sources[1].notes == ['Columns not used: "qx Smoker".']
+
+
 def test_a_cohort_table_keeps_all_its_years(with_table):
     assert with_table("Year,Age,qx\n2020,40,0.002\n2021,41,0.003\n").q.tolist() == [0.002, 0.003]
 

@@ -97,10 +97,12 @@ def read_tables(header: Header, source: Source, options: MortalityFile) -> list[
         titles = [sex, smoking, field, *headers, title, source.sheet or "", source.file]
         return _select.table_from(rates, table, [age_field, *by_year], titles, options)
 
-    return [
+    tables = [
         table_of(field, sex if "sex" in parting else "", smoking if "smoker" in parting else "")
         for field, (sex, smoking) in zip(fields, KINDS, strict=True)
     ]
+    table.note_unused()
+    return tables
 
 
 def _table_under(

@@ -79,6 +79,11 @@ def spelling(header: str, without: str = "") -> str:
     return "".join(word for word in map(str.casefold, words) if not re.fullmatch(without, word))
 
 
+def unless(words: str, pattern: str) -> str:
+    """Return a `pattern` for `resembles` that fails if a word begins with one of the `words`."""
+    return rf"^(?!.*\b({words})).*({pattern})"
+
+
 def pairs(firsts: str, seconds: str) -> str:
     """Return the wordings made of each of `firsts` followed by each of `seconds`."""
     return ",".join(f"{a} {b}" for a in firsts.split(",") for b in seconds.split(","))
@@ -92,7 +97,7 @@ CURRENCY = Field(
     + ","
     + pairs("policy,claim,loss,original,transaction,payment,settlement", "currency,ccy"),
     uniform=True,
-    resembles=r"^(?!.*(amount|rate|\bin\b)).*\b(currency|ccy)( name| code)?$",
+    resembles=unless(r"amount|rate|in\b", r"\b(currency|ccy)( name| code)?$"),
 )
 STATUS = Field(
     "status",

@@ -1,6 +1,6 @@
 """The fields of a claims listing, and the headers they go under."""
 
-from cedant.files.tables.fields import CURRENCY, ID_WORDS, Field, pairs
+from cedant.files.tables.fields import CURRENCY, ID_WORDS, Field, pairs, unless
 
 _OF_CLAIMS = "amount,loss,losses,claim,claims"
 _TOTAL = "total,gross,amount,claim,claims,loss"
@@ -32,7 +32,7 @@ OUTSTANDING = Field(
     f"{pairs(_TOTAL, 'outstanding,o/s')},{pairs('case', 'reserve,reserves,estimate,outstanding')}",
     f"reserve,reserves,reserved,reserve amount,{pairs(_TOTAL, 'reserve,reserves')},"
     "current reserve,Rückstellung,provision,reserva",
-    resembles=r"^(?!.*date).*(outstanding|reserv|unpaid|estimate|\bo/?s\b|rbns|^case$)",
+    resembles=unless("date", r"outstanding|reserv|unpaid|estimate|\bo/?s\b|rbns|^case$"),
 )
 EXPENSES = Field(
     "expenses",

@@ -243,7 +243,7 @@ def _age_field(table: Table, is_dated: bool) -> str | None:
 
 
 def _duration_field(table: Table, is_dated: bool, age_field: str | None) -> str | None:
-    fields = ["issue_date"] * is_dated + ["duration_months", "duration_years"]
+    fields = [*(["issue_date"] if is_dated else []), "duration_months", "duration_years"]
     # A policy year must be named, since a column so headed often holds calendar years.
     usable = [*filter(table.named, [*fields, "policy_year"]), *filter(table.has, fields)]
     if age_field == "age" and table.has("entry_age"):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cedant.files.records._rates import AGE, ENTRY_AGE, SEX, SMOKER, Q
-from cedant.files.tables.fields import CURRENCY, ID_WORDS, STATUS, Field, pairs
+from cedant.files.tables.fields import CURRENCY, ID_WORDS, STATUS, Field, pairs, unless
 
 SUM_ASSURED = Field(
     "sum_assured",
@@ -71,7 +71,7 @@ EXPIRY_DATE = Field(
     f"{pairs(_END, 'date,dt')},{pairs('date of', _END)},"
     + pairs("policy,cover", pairs(_END, "date")),
     "expiry,expires,maturity,Ablauf,Versicherungsende,einddatum",
-    resembles=r"^(?!.*(prem|value|amount|benefit|age|term)).*(expir|maturity)",
+    resembles=unless("prem|value|amount|benefit|age|term", "expir|maturity"),
 )
 _TERM = "term,policy term,pol term,benefit term,cover term,term period"
 TERM = Field("term", "number", f"{_TERM},Laufzeit", pairs(_TERM, "y,m,months,mths,mth"))
@@ -80,7 +80,7 @@ EXTRA_MORTALITY = Field(
     "number",
     "em,emr,extra mort," + pairs("mortality,extra mortality,medical,em", "rating,loading,load"),
     "rating,loading,table rating,substandard rating,substandard,rate up,Risikozuschlag,surprime",
-    resembles=r"^(?!.*(prem|date|flat)).*(mort\w* (%|mult|fact)|extra mort|medical ex|\brating)",
+    resembles=unless("prem|date|flat", r"mort\w* (%|mult|fact)|extra mort|medical ex|\brating"),
 )
 FLAT_EXTRA = Field(
     "flat_extra",
@@ -95,7 +95,7 @@ RESERVE = Field(
     "reserves,reserve amount,Deckungskapital,provision mathématique,"
     + pairs("policy,mathematical,statutory,stat,net,gross,terminal,total", "reserve,reserves"),
     "policy value,account value,fund value,cash value,surrender value",
-    resembles=r"^(?!.*(date|basis|rate)).*(reserve|provision)",
+    resembles=unless("date|basis|rate", "reserve|provision"),
 )
 
 # These are never read. They are looked for so that a warning can name them.
@@ -118,11 +118,8 @@ _WARNED_OF = (
         f"joint,joint life,{pairs(_SECOND, '2,life 2')},{pairs('life 2,second life', _SECOND)}",
     ),
 )
-_STATUS = replace(
-    STATUS,
-    resembles=r"^(?!.*(marital|employ|smok|tax|resid|date)).*\bstat(us)?\b"
-    r"|^(is )?(active|lapsed)( flag)?\W*$",
-)
+_OTHER_STATUS = "marital|employ|smok|tax|resid|date"
+_STATUS = replace(STATUS, resembles=unless(_OTHER_STATUS, r"\bstat(us)?\b|^(is )?(active|lapsed)$"))
 # An extract of several dates lists each policy several times.
 EXTRACT_DATE = Field("extract_date", "text", "valuation date,as at date,as of date", uniform=True)
 

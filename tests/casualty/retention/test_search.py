@@ -35,14 +35,53 @@ def drawn(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_few_steps_find_what_every_step_would(seed):
+def test_a_few_steps_find_what_every_step_would(seed, monkeypatch):
     costs, start = drawn(seed)
+    (at_once,), _ = SearchPath(drawn(seed)[0], [start], 0, 1, ROUGH_TOLERANCE / 10).minima()[0]
+    monkeypatch.setattr(Costs, "learn_together", lambda *_: False)
     path = SearchPath(costs, [start], 0, per_doubling=1, tie=ROUGH_TOLERANCE / 10)
     (retention,), _ = path.minima()[0]
     tried = costs.evaluations
     every = [costs.total(np.array([each])) for each in [0, *np.geomspace(0.1, 1e4, 50), math.inf]]
-    assert costs.total(np.array([retention])) <= min(every) + ROUGH_TOLERANCE * abs(min(every))
+    for found in (retention, at_once):
+        assert costs.total(np.array([found])) <= min(every) + ROUGH_TOLERANCE * abs(min(every))
     assert tried < 30
+
+
+@pytest.mark.parametrize("tolerance", [ROUGH_TOLERANCE, 2e-5])
+@pytest.mark.parametrize(
+    ("line", "confidence"),
+    [
+        (Line(60, stats.pareto(1.3)), 0.995),
+        (Line(200, stats.lognorm(1.5), count_cv=0.15), 0.999),
+        (Line(5_000, stats.weibull_min(0.5)), 0.9),
+        (Line(300, stats.lomax(2).rvs(500, 1)), 0.95),
+    ],
+)
+def test_retentions_costed_together_cost_what_each_does_alone(line, confidence, tolerance):
+    rows = np.geomspace(4, 500, 8)[:, None]
+    together, alone = (Costs(line, confidence, Economics(), each) for each in (tolerance, 2e-6))
+    assert together.learn_together(rows)
+    for row in rows:
+        moments = alone.moments(row)
+        assert together.moments(row) == pytest.approx(moments, rel=1e-9)
+        capital = alone.var(row) - moments.mean
+        assert together.var(row) - moments.mean == pytest.approx(capital, rel=tolerance)
+
+
+@pytest.mark.parametrize(
+    "company",
+    [
+        Line(3, stats.pareto(2.2)),
+        Line(60, stats.pareto(2.2, scale=4)),
+        Line(60, stats.pareto(2.2), severity_cv=0.1),
+        CasualtyPortfolio([Line(60, stats.pareto(2.2))] * 2),
+    ],
+    ids=["few claims", "every claim capped", "a scale", "two lines"],
+)
+def test_other_totals_are_left_to_be_costed_singly(company):
+    costs = Costs(company, 0.995, Economics(), ROUGH_TOLERANCE)
+    assert not costs.learn_together(np.outer([4, 40], np.ones(costs.gross.size)))
 
 
 def test_the_bottom_of_a_corner_is_found():

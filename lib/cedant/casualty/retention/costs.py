@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from cedant.casualty.model.portfolio import (
 from cedant.casualty.retention.economics import Economics, checked_economics
 from cedant.core import TOLERANCE, Accuracy, InputError
 from cedant.core.checks import Floats, number
-from cedant.core.engine.collective import cumulants, law
+from cedant.core.engine.collective import by_cap, cumulants, law
 
 CONFIDENCE = 0.995  # one year in 200, as under Solvency II
 ECONOMICS = Economics()
@@ -144,6 +144,11 @@ class Costs:
         self._evaluated: dict[tuple[float, ...], Evaluation] = {}
         self._reusable: list[tuple[Floats, law.Quantile]] = []
 
+    @property
+    def terms(self) -> dict[str, Any]:
+        """The confidence and the economics, as keyword arguments."""
+        return {"confidence": self.confidence, "economics": self.economics}
+
     def with_tolerance(self, tolerance: float) -> "Costs":
         """The same company and terms, costed more or less finely."""
         return Costs(self.portfolio, self.confidence, self.economics, tolerance)
@@ -207,6 +212,22 @@ class Costs:
             accuracy=net.accuracy,
         )
         return self._evaluated[key]
+
+    def learn_together(self, rows: Floats) -> bool:
+        """Cost these increasing retentions in one pass, if the engine can, and say whether it did.
+
+        That takes a single line, with many claims and no factor on their size.
+        """
+        (part, *others), caps = parts_of(self.portfolio), rows[:, 0]
+        if others or not (found := by_cap.quantiles(part, caps, self.confidence, self.tolerance)):
+            return False
+        mean, variance, third, ceded = by_cap.moments(part, caps)
+        moments = np.array([mean, variance**0.5, third / variance**1.5, self.loadings * ceded]).T
+        for row, each, var in zip(rows, moments.tolist(), found.extrapolated.tolist(), strict=True):
+            self._moments[tuple(row.tolist())] = MomentsAndLoading(*each)
+            self._quantiles[tuple(row.tolist())] = law.Quantile(var, found.error, found.step)
+        self.evaluations += len(rows)
+        return True
 
     def _computed(self, retentions: Floats) -> law.Quantile:
         parts, mean = parts_of(self.portfolio, retentions), self.moments(retentions).mean
@@ -283,6 +304,7 @@ def cost_curve(
     """
     costs = Costs(company, confidence, economics, tolerance)
     rows = cap_rows(costs.portfolio, retentions)
+    costs.learn_together(np.unique(rows, axis=0))
     mean, std, _, loading = np.array([costs.moments(row) for row in rows]).T
     var = np.array([costs.var(row) for row in rows])
     warn_if_short(max(costs.quantile(row).error for row in rows), costs.tolerance)

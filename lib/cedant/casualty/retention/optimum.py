@@ -9,7 +9,7 @@ from cedant.casualty.model.line import Line
 from cedant.casualty.model.portfolio import CasualtyPortfolio, warn_if_short
 from cedant.casualty.retention.costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty.retention.economics import Economics
-from cedant.casualty.retention.search import CLOSE_STEPS, JointMinimum, SearchPath
+from cedant.casualty.retention.search import CLOSE_STEPS, SearchPath
 from cedant.casualty.retention.valleys import with_margin
 from cedant.core import TOLERANCE, InputError
 from cedant.core.checks import Floats, number
@@ -92,28 +92,22 @@ def optimal_retention(
     if len(costs.portfolio.lines) > 1:
         raise InputError("optimal_retention takes one line: use optimal_retentions for several.")
     margin = number("margin", margin, 0)
-    best, *others = found = one_line_minima(costs)
-    error = max(costs.quantile(np.array(each.retentions)).error for each in found)
+    per_doubling = 6 if costs.tolerance < _COARSE_SCAN_FROM else 3
+    found = SearchPath(costs, costs.gross, 0, per_doubling).minima(OTHER_MINIMA)
+    best, *others = [_closer(costs, np.array(each.retentions)) for each in found]
+    ceiling = with_margin(costs.total(best), OTHER_MINIMA)
+    others = [each for each in others if costs.total(each) <= ceiling]
+    error = max(costs.quantile(each).error for each in (best, *others))
     warn_if_short(error, costs.tolerance)
     return Optimum(
-        retention=best.retentions[0],
-        total_cost=best.total_cost,
+        retention=best.item(),
+        total_cost=costs.total(best),
         gross_cost=costs.total(costs.gross),
-        near_best=SearchPath(costs, best.retentions, 0, per_doubling=4).within(margin),
-        other_minima=tuple(Minimum(each.retentions[0], each.total_cost) for each in others),
+        near_best=SearchPath(costs, best, 0, per_doubling=4).within(margin),
+        other_minima=tuple(Minimum(each.item(), costs.total(each)) for each in others),
         converged=error <= costs.tolerance,
         evaluations=costs.evaluations,
     )
-
-
-def one_line_minima(costs: Costs) -> list[JointMinimum]:
-    """The least cost for a company of one line, and then the other minima worth reporting."""
-    per_doubling = 6 if costs.tolerance < _COARSE_SCAN_FROM else 3
-    path = SearchPath(costs, costs.gross, 0, per_doubling)
-    found = [_closer(costs, np.array(each.retentions)) for each in path.minima(OTHER_MINIMA)]
-    ceiling = with_margin(costs.total(found[0]), OTHER_MINIMA)
-    minima = [JointMinimum(tuple(each.tolist()), costs.total(each)) for each in found]
-    return [each for each in minima if each.total_cost <= ceiling]
 
 
 def _closer(costs: Costs, retentions: Floats) -> Floats:
@@ -121,4 +115,6 @@ def _closer(costs: Costs, retentions: Floats) -> Floats:
     if not 0 < retentions[0] < np.inf:
         return retentions
     closer = np.array(SearchPath(costs, retentions, 0, CLOSE_STEPS).bottom().retentions)
-    return min(closer, retentions, key=costs.total)
+    # At a corner it can be worse, but a smaller difference than this is the lattice's.
+    is_worse = costs.total(closer) > with_margin(costs.total(retentions), costs.tolerance / 10)
+    return retentions if is_worse else closer

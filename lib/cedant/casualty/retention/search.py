@@ -36,6 +36,9 @@ _LEAST_LOADING = 1e-3  # stands for a loading of zero, which no ratio could move
 # times as fast as its skewness suggests; and steps that double the retention may miss the bottom
 # of a valley by this share of its cost.
 _SAFETY_FACTOR, _MISSED = 1.5, 0.25
+# Where the engine can, it costs the doublings from the first of these to the second in one pass.
+# They bear on speed alone. Four points to each doubling place a minimum to a few parts in 1,000.
+_NEARBY, _NEARBY_STEPS = (-2, 5), 4
 
 
 class JointMinimum(NamedTuple):
@@ -109,13 +112,18 @@ class SearchPath:
 
         A retention that saves no more than a tie gives way to having no reinsurance.
         """
-        tried = self._scan(margin)
+        nearby = self._nearby()
+        tried = self._scan(nearby, margin)
         positions, values = zip(*sorted(tried.items()), strict=True)
         gross, found = tried.get(math.inf, math.inf), []
         for index in valleys.dips(values, self._tie):
             if values[index] > with_margin(min(values), margin + _MISSED / self._per_doubling):
                 continue
-            best = self.bottom(positions[index])
+            if nearby[0] < positions[index] < nearby[-1]:
+                dip = positions[index - 1 : index + 2]
+                best = self._minimum(*valleys.interpolated(tried, *dip))
+            else:
+                best = self.bottom(positions[index])
             # An interpolated cost is too rough to settle a tie.
             if math.isclose(best.total_cost, gross, rel_tol=self.costs.tolerance):
                 best = best._replace(total_cost=self.costs.total(np.array(best.retentions)))
@@ -130,8 +138,7 @@ class SearchPath:
         cost = self.cost(position)
         if math.isinf(position) or cost == math.inf:
             return self._minimum(position, cost)
-        # The last cubic is about ten times as close as the parabola that is tested.
-        noise = min(self.costs.tolerance, 10 * self._tie) * abs(cost)
+        noise = min(self.costs.tolerance, ROUGH_TIE) * abs(cost)
         return self._minimum(*valleys.bottom(self.cost, position, self._steps, noise))
 
     def within(self, margin: float) -> tuple[float, float]:
@@ -158,12 +165,20 @@ class SearchPath:
 
         return float(self.at(edge(-1))[line]), float(self.at(edge(1))[line])
 
-    def _scan(self, margin: float) -> dict[float, float]:
-        """The cost at the start, and at each step that may come within `margin` of the best."""
-        tried = {0.0: self.cost(0)}
+    def _nearby(self) -> list[float]:
+        """The positions around the start if they can be costed in one pass, or else the start."""
+        steps, (first, last) = max(self._per_doubling, _NEARBY_STEPS), _NEARBY
+        positions = [k * self._per_doubling / steps for k in range(first * steps, last * steps + 1)]
+        together = self.costs.learn_together(np.array([self.at(each) for each in positions]))
+        return positions if together else [0.0]
+
+    def _scan(self, nearby: list[float], margin: float) -> dict[float, float]:
+        """The cost `nearby`, and at each step beyond that may come within `margin` of the best."""
+        tried = {each: self.cost(each) for each in nearby}
         for direction, bounds in ((-1, self._bounds_beneath), (1, self._bounds_above)):
-            last, falling = 0.0, True
-            for step in self._beyond(0, direction):
+            *inner, last = nearby[::direction]
+            falling = not inner or with_margin(tried[last], self._tie) < tried[inner[-1]]
+            for step in self._beyond(last, direction):
                 ceiling = with_margin(min(tried.values()), margin + self._tie)
                 here, onwards = bounds(step, last)
                 if falling or here <= ceiling:

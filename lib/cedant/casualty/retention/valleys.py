@@ -50,7 +50,7 @@ def bottom(
             break
         centre, dip = x[lowest], slice(lowest - 1, lowest + 2)
         if trusted or np.ptp(y[dip]) <= 2 * noise:
-            return _interpolated(tried, *x[dip])
+            return interpolated(tried, *x[dip])
         parabola = np.polyfit(x[dip] - centre, y[dip], 2)
         move, longer = -parabola[1] / (2 * parabola[0]), max(x[dip] - centre, key=abs)
         if abs(move) < abs(longer) * _GOLDEN / 2:  # so near a known point, it would prove nothing
@@ -73,7 +73,7 @@ def _bracket(cost: Callable[[float], float], start: float, steps: range) -> dict
     return tried
 
 
-def _interpolated(
+def interpolated(
     tried: Mapping[float, float], low: float, centre: float, high: float
 ) -> tuple[float, float]:
     """The bottom of a cubic through the three points of a dip and the next nearest, if any."""

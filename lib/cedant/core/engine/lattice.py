@@ -83,11 +83,11 @@ class Lattice:
         return fft.rfft(np.bincount(positions % self.size, weights, minlength=self.size))
 
     def invert(self, transform: Complexes) -> Floats:
-        """The masses from `first` to `last` of the law with this transform."""
+        """The masses from `first` to `last` of the law with this transform, or of each row's."""
         circle, start = fft_for(self.size).irfft(transform, self.size), self.first % self.size
-        masses = np.concatenate([circle[start:], circle[:start]]) if start else circle
-        masses = masses[: self.last - self.first + 1]
-        return masses * np.exp(self.tilt * np.arange(masses.size)) if self.tilt else masses
+        masses = np.roll(circle, -start, axis=-1) if start else circle
+        masses = masses[..., : self.last - self.first + 1]
+        return masses * np.exp(self.tilt * np.arange(masses.shape[-1])) if self.tilt else masses
 
 
 def fft_for(points: int, rows: int = 1) -> ModuleType:

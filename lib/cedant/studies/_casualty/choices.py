@@ -4,7 +4,6 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,11 +11,11 @@ from cedant.casualty import (
     JointMinimum,
     closed_form_retention,
     closed_form_retentions,
+    optimal_retention,
     optimal_retentions,
     proportional_retentions,
 )
 from cedant.casualty.retention.costs import Costs
-from cedant.casualty.retention.optimum import one_line_minima
 from cedant.casualty.retention.search import claim_sizes, with_retention
 from cedant.casualty.retention.valleys import with_margin
 from cedant.core import InputError
@@ -27,11 +26,12 @@ _ROUND_DIGITS = (1, 2.5, 5)  # three to each power of ten, about evenly spaced i
 
 def minima(costs: Costs) -> list[JointMinimum]:
     """The local minima of the cost, cheapest first."""
+    terms = costs.terms | {"tolerance": costs.tolerance}
     if costs.gross.size == 1:
-        return one_line_minima(costs)
-    joint = optimal_retentions(
-        costs.portfolio, tolerance=costs.tolerance, progress=sys.stderr.isatty(), **_terms(costs)
-    )
+        best = optimal_retention(costs.portfolio, **terms)
+        found = [(best.retention, best.total_cost), *best.other_minima]
+        return [JointMinimum((retention,), cost) for retention, cost in found]
+    joint = optimal_retentions(costs.portfolio, progress=sys.stderr.isatty(), **terms)
     return [JointMinimum(joint.retentions, joint.total_cost), *joint.other_minima]
 
 
@@ -54,7 +54,7 @@ def best_offered(costs: Costs, best: Floats, offered: Sequence[float]) -> Floats
 
 def closed_form(costs: Costs) -> tuple[Floats, str]:
     """The normal approximation's retentions, and the equation that gave them."""
-    company, terms = costs.portfolio, _terms(costs)
+    company, terms = costs.portfolio, costs.terms
     if len(company.lines) == 1:
         # For one line, a shock is more uncertainty in the severity (8.63).
         (line,) = company.lines
@@ -80,7 +80,3 @@ def round_retentions(low: float, high: float) -> list[float]:
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     amounts = [float(f"{digit}e{power}") for power in powers for digit in _ROUND_DIGITS]
     return [amount for amount in amounts if low <= amount <= high]
-
-
-def _terms(costs: Costs) -> dict[str, Any]:
-    return {"confidence": costs.confidence, "economics": costs.economics}

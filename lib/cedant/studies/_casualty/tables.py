@@ -8,12 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cedant.casualty import (
-    CasualtyPortfolio,
-    Evaluation,
-    JointMinimum,
-    allocate_capital,
-)
+from cedant import casualty
+from cedant.casualty import CasualtyPortfolio, Evaluation, JointMinimum, allocate_capital
 from cedant.casualty.retention.costs import Costs
 from cedant.casualty.retention.search import ROUGH_TOLERANCE, SearchPath, with_retention
 from cedant.core import normal_ppf
@@ -69,26 +65,18 @@ def choices(outcomes: Mapping[str, Evaluation]) -> pd.DataFrame:
 
 def cost_curve(costs: Costs, found: Sequence[JointMinimum]) -> pd.DataFrame:
     """The cost as each line's retention moves, with the other lines at their best."""
-    rough, best, rows = costs.with_tolerance(ROUGH_TOLERANCE), np.array(found[0].retentions), []
+    best, score, frames = np.array(found[0].retentions), normal_ppf(costs.confidence, 0, 1), []
     for line, name in enumerate(tracked(costs.portfolio.names, "Drawing the cost")):
-        dips = [each.retentions[line] for each in found]
-        for retention in _curve_grid(centres(costs, best)[line], np.array(dips)):
-            moved = with_retention(best, line, retention)
-            moments, total, normal = rough.moments(moved), rough.total(moved), math.nan
-            if moments.std < math.inf:
-                quantile = normal_ppf(costs.confidence, moments.mean, moments.std)
-                normal = rough.total_given(moments, quantile)
-            rows.append(
-                {
-                    "line": name,
-                    "retention": retention,
-                    "profit": total - moments.reinsurance_cost,
-                    "reinsurance_cost": moments.reinsurance_cost,
-                    "total_cost": total,
-                    "normal_total_cost": normal,
-                }
-            )
-    return pd.DataFrame(rows)
+        grid = _curve_grid(centres(costs, best)[line], [each.retentions[line] for each in found])
+        moved = [with_retention(best, line, retention) for retention in grid]
+        curve = casualty.cost_curve(
+            costs.portfolio, moved, tolerance=ROUGH_TOLERANCE, **costs.terms
+        )
+        std = np.where(curve.std < math.inf, curve.std, math.nan)
+        normal = costs.economics.charge(score * std, std) + curve.reinsurance_cost
+        shown = {key: getattr(curve, key) for key in ("profit", "reinsurance_cost", "total_cost")}
+        frames.append({"line": name, "retention": grid, **shown, "normal_total_cost": normal})
+    return pd.concat(map(pd.DataFrame, frames), ignore_index=True)
 
 
 def other_minima(costs: Costs, found: Sequence[JointMinimum]) -> pd.DataFrame:
@@ -122,13 +110,7 @@ def standalone(costs: Costs) -> pd.DataFrame:
 
 def allocation(costs: Costs, best: Floats) -> pd.DataFrame:
     """Each line's share of the company's figures, by Euler's rule."""
-    shares = allocate_capital(
-        costs.portfolio,
-        best,
-        confidence=costs.confidence,
-        economics=costs.economics,
-        tolerance=costs.tolerance,
-    )
+    shares = allocate_capital(costs.portfolio, best, tolerance=costs.tolerance, **costs.terms)
     figures = ("mean", "var", "profit", "surplus", "standalone_surplus")
     return pd.DataFrame({"line": shares.name} | {name: getattr(shares, name) for name in figures})
 
@@ -139,8 +121,8 @@ def _figures(found: Evaluation) -> dict[str, Any]:
     return {name: getattr(found, name) for name in (*risk, *price)}
 
 
-def _curve_grid(centre: float, dips: Floats) -> Floats:
-    dips = dips[(dips > 0) & (dips < math.inf)]
+def _curve_grid(centre: float, minima: Sequence[float]) -> Floats:
+    dips = np.array([each for each in minima if 0 < each < math.inf])
     low = min([centre / _CURVE_REACH, *dips / _PAST_A_MINIMUM])
     high = max([centre * _CURVE_REACH, *dips * _PAST_A_MINIMUM])
     return np.union1d(np.geomspace(low, high, _CURVE_POINTS), dips)

@@ -8,6 +8,7 @@ Read in this order:
 
 1. `survival`: the size of a claim. `part`: one line of them, with its count, scale and cap.
 2. `law`: what callers ask for, which is the whole law or a few quantiles.
+   `by_cap` gives one quantile beneath many caps at once.
 3. `model`: the parts as a model for the solver, with its window and first step.
 4. `transform`: one part on a lattice, at a given scale.
 5. `quadrature`: the average over the scales, with the kernel in `_smoothing`.

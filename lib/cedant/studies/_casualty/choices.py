@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,7 @@ _ROUND_DIGITS = (1, 2.5, 5)  # three to each power of ten, about evenly spaced i
 
 def minima(costs: Costs) -> list[JointMinimum]:
     """The local minima of the cost, cheapest first."""
-    terms = costs.terms | {"tolerance": costs.tolerance}
+    terms: dict[str, Any] = costs.terms | {"tolerance": costs.tolerance}
     if costs.gross.size == 1:
         best = optimal_retention(costs.portfolio, **terms)
         found = [(best.retention, best.total_cost), *best.other_minima]

@@ -14,21 +14,12 @@ from cedant.files.tables.source import Source
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 100_000
+_TOO_DEEP = f"the values are nested more than {MAX_DEPTH} deep."
 _TABLES = (".csv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 class _Loader(yaml.SafeLoader):
     """Refuses what plain YAML would quietly read as something else."""
-
-    depth = 0
-
-    def compose_node(self, parent: Any, index: Any) -> Any:
-        self.depth += 1
-        if self.depth > MAX_DEPTH:
-            raise _at(self.get_mark(), f"the values are nested more than {MAX_DEPTH} deep.")
-        node = super().compose_node(parent, index)
-        self.depth -= 1
-        return node
 
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
         seen = set()
@@ -94,6 +85,8 @@ def parse_yaml(text: str, origin: str) -> Any:
         raise InputError(f"{origin}{line}: {problem}.{hint}") from None
     except yaml.YAMLError:
         raise InputError(f"{origin} holds characters that are not plain text.") from None
+    except RecursionError:
+        raise InputError(f"{origin}: {_TOO_DEEP}") from None
 
 
 def _check_size(root: Any, origin: str) -> None:
@@ -110,7 +103,7 @@ def _check_size(root: Any, origin: str) -> None:
                 raise InputError(f"{origin} holds more than {MAX_VALUES:,} values.")
         level, total = children, total + len(children)
     if level:
-        raise InputError(f"{origin}: the values are nested more than {MAX_DEPTH} deep.")
+        raise InputError(f"{origin}: {_TOO_DEEP}")
 
 
 def _at(mark: Any, problem: str) -> yaml.MarkedYAMLError:

@@ -22,8 +22,9 @@ def test_distinct_cells_are_numbered_as_they_appear_even_if_hashes_collide(colli
     assert codes.tolist() == list(map(in_order.index, texts))
 
 
-def test_many_ids_are_numbered_as_a_dictionary_numbers_them():
-    ids = np.random.default_rng(0).integers(10**9, 10**9 + 10**5, 10**5).astype("S10")
+@pytest.mark.parametrize("values", [300, 10**5])
+def test_many_ids_are_numbered_as_a_dictionary_numbers_them(values):
+    ids = np.random.default_rng(0).integers(10**9, 10**9 + values, 10**5).astype("S10")
     seen = {}
     expected = [seen.setdefault(each, len(seen)) for each in ids.tolist()]
     assert columns.distinct(ids)[0].tolist() == expected

@@ -9,10 +9,10 @@ from pydantic import ValidationError
 
 from cedant.files.tables import _delimited
 from cedant.files.tables.fields import CURRENCY, STATUS, Field
-from cedant.files.tables.open import find_columns, read_grids
+from cedant.files.tables.open import open_table, read_grids
 from cedant.files.tables.options import AmbiguityError, FileOptions
 from cedant.files.tables.source import reconciliation
-from cedant.files.tables.table import read_table, table_at
+from cedant.files.tables.table import Table, read_table
 
 FIELDS = [
     Field("amount", "amount", "loss", required=True),
@@ -183,17 +183,23 @@ def test_each_choice_that_an_ambiguity_offers_settles_it(read, content, key, cho
 
 
 def test_the_columns_of_a_file_can_be_listed_though_one_is_missing(save):
-    found = find_columns(save("Policies\nNo;Smoker;CCY\n1;Y;EUR\n"), FIELDS)
-    assert found == (["No", "Smoker", "CCY"], {"smoker": ["Smoker"], "currency": ["CCY"]}, None)
+    header, source = open_table(save("Policies\nNo;Smoker;CCY\n1;Y;EUR\n"), FIELDS, FileOptions())
+    assert (header.names, source.sheet) == (["No", "Smoker", "CCY"], None)
+    assert header.places == {"smoker": [1], "currency": [2]}
 
 
 @pytest.mark.parametrize("gap", ["   ", ";", "\t"])
-def test_a_block_of_cells_can_be_read_under_a_header_of_its_own(save, refusal, gap):
-    lines = ["A title, with a comma", "", "Men Women", "40 0,5 7", "41 1,5 x", "Notes"]
-    text = "\n".join(lines[:2] + [line.replace(" ", gap) for line in lines[2:]])
-    ((grid, source),) = read_grids(save(text), FileOptions())
-    table = table_at(grid, ["", "amount", "reserve"], range(3, 5), FIELDS, FileOptions(), source)
+def test_a_table_can_be_read_under_a_header_that_the_reader_makes_up(save, refusal, gap):
+    lines = ["A title, with a comma", "", "Loss Women", "40 0,5 7", "41 1,5 x", "", "Notes"]
+    path = save("\n".join(lines[:2] + [line.replace(" ", gap) for line in lines[2:]]))
+    ((grid, _),) = read_grids(path, FileOptions())
+    assert grid.rows[3][:3] == ["40", "0,5", "7"]
+
+    def under(*names):
+        header, source = open_table(path, FIELDS, FileOptions())
+        return Table(header.renamed(list(names), 2, FIELDS, {}), FIELDS, FileOptions(), source)
+
+    table = under("", "amount", "reserve")
     assert table.numbers("amount").tolist() == [0.5, 1.5]
     assert 'row 5, column "reserve"' in refusal(table.numbers, "reserve")
-    narrow = grid, ["", "amount"], range(3, 5), FIELDS, FileOptions(), source
-    assert "row 4: there are more cells" in refusal(table_at, *narrow)
+    assert "row 4: there are more cells" in refusal(under, "", "amount")

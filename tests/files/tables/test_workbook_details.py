@@ -134,6 +134,22 @@ def test_a_merged_amount_is_not_counted_twice_nor_a_merged_header_as_data(tmp_pa
     assert claims(listing(("B3:C3", 50), ("B4:C4", 7))).amount.tolist() == [50, 7]
 
 
+def test_a_subtotal_beside_a_merged_name_is_seen(tmp_path, refusal):
+    rows = [
+        ["Member", "Claim No", "Loss"],
+        ["A", 1, 50],
+        ["", 2, 70],
+        ["", "Total", 120],
+        ["B", 3, 9],
+    ]
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.merge_range("A2:A4", None)
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+    assert "row 4: this looks like a total" in refusal(claims, tmp_path / "book.xlsx")
+
+
 def by_openpyxl(path, rows):
     book = Workbook()
     for row in rows:

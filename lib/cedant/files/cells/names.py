@@ -109,6 +109,13 @@ def look_alikes(rows: Mapping[str, int]) -> list[tuple[str, str]]:
     return pairs
 
 
+def equal_numbers(names: Collection[str]) -> list[tuple[str, str]]:
+    """Return each name that has the value of an earlier one, with that one, if all are numbers."""
+    values, first = dict(zip(names, as_numbers(names), strict=True)), dict[str, str]()
+    pairs = [(name, first.setdefault(values[name], name)) for name in names]
+    return [(name, other) for name, other in pairs if name != other]
+
+
 def _words(name: str) -> list[str]:
     unaccented = re.sub("[\u0300-\u036f]", "", normalize("NFKD", name).casefold())
     return [word for word in _WORD.findall(unaccented) if word not in _FILLERS]

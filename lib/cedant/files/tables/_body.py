@@ -15,8 +15,8 @@ from cedant.files.cells.columns import Column, Mask, filled, is_bytes
 from cedant.files.cells.numbers import decimal_mark, parse_number
 from cedant.files.cells.text import UNSAVED, as_text
 from cedant.files.tables import _limits
+from cedant.files.tables._delimited import too_many_cells
 from cedant.files.tables._header import Header
-from cedant.files.tables.grid import Chunk
 
 _TAIL_ROWS = 20  # the most remarks that may follow a table
 _TOTAL_WORDS = ("total", "totaal", "sum", "gesamt", "gesamtsumme", "somme")
@@ -56,7 +56,9 @@ class Body:
         self.tail: list[list[str]] = []
         self.subtotals: list[int] = []
         self._parsed: dict[int, Floats] = {}
-        self._gather(header.grid.chunks(header.index, kinds, self.decimal), file)
+        self._gather(header, file)
+        written = (self.columns[i] for i in self.numeric if self.columns[i].dtype == object)
+        self.decimal = self.decimal or decimal_mark(chain(*written))
 
     def numbers(self, place: int) -> Floats:
         """Return a column's values, with NaN where a cell has none. Copy them to change them."""
@@ -64,12 +66,8 @@ class Body:
         if cells.dtype.kind in "iuf":
             return cells.astype(float, copy=False)
         if place not in self._parsed:
-            written = (self.columns[i] for i in self.numeric if self.columns[i].dtype == object)
-            self.decimal = self.decimal or decimal_mark(chain(*written))
-            cells, parse = (
-                columns.decoded(cells),
-                partial(parse_number, decimal=self.decimal or "."),
-            )
+            cells = columns.decoded(cells)
+            parse = partial(parse_number, decimal=self.decimal or ".")
             self._parsed[place] = columns.convert_text(cells, cells.copy(), parse).astype(float)
         return self._parsed[place]
 
@@ -81,11 +79,26 @@ class Body:
         self._parsed = {place: values[kept] for place, values in self._parsed.items()}
         self.tail = self.tail[: len(self.tail) - bottom][-len(self.rows) :]
 
-    def _gather(self, chunks: Iterable[Chunk], file: str) -> None:
+    def fill_down(self, merged: Iterable[tuple[int, range]]) -> dict[int, list[int]]:
+        """Give a `merged` cell's value to each of its rows. Return each column's rows under one."""
+        under: dict[int, list[int]] = {place: [] for place in self.kinds}
+        for place, rows in merged:
+            top, end = np.searchsorted(self.rows, np.array([rows.start, rows.stop], np.int32))
+            if place in self.kinds and end > top + 1 and self.rows[top] == rows.start:
+                under[place] += self.rows[top + 1 : end].tolist()
+                if self.kinds[place] != "amount":  # which would then be counted twice
+                    self.columns[place][top:end] = self.columns[place][top]
+                    self._parsed.pop(place, None)
+        return under
+
+    def _gather(self, header: Header, file: str) -> None:
         numbers, counts = [], []
         pieces: dict[int, list[Column]] = {place: [] for place in self.kinds}
-        for rows, cells in chunks:
-            count = np.add.reduce([filled(each) for each in cells], dtype=np.int16)
+        for rows, cells in header.grid.chunks(header.index, self.kinds, self.decimal):
+            is_filled = np.array([filled(each) for each in cells])
+            if (spills := is_filled[len(header.names) :].any(axis=0)).any():
+                raise too_many_cells(file, rows[spills.argmax()], header.grid.delimiter)
+            count = is_filled.sum(axis=0, dtype=np.int16)
             if not (in_use := count > 0).all():
                 rows, count, cells = rows[in_use], count[in_use], [each[in_use] for each in cells]
             if not len(rows):
@@ -94,8 +107,7 @@ class Body:
             numbers.append(rows)
             counts.append(count)
             for place in self.kinds:
-                column = cells[place]
-                cells[place] = columns.trimmed(column) if is_bytes(column) else column.copy()
+                cells[place] = columns.trimmed(cells[place])
                 pieces[place].append(cells[place])
             self.tail = (self.tail + _last_rows(cells))[-_TAIL_ROWS:]
             sparse = (count < count.max()) | (count <= 2)

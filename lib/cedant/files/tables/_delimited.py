@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
@@ -17,7 +17,7 @@ from cedant.core import InputError
 from cedant.files.cells.columns import Column, filled, fills_its_width, is_bytes
 from cedant.files.tables import _limits
 from cedant.files.tables.encoding import find_encoding, open_text
-from cedant.files.tables.grid import Cells, Chunk, Details
+from cedant.files.tables.grid import Chunk, Grid
 from cedant.files.tables.source import Source
 
 _NO_DELIMITER = "\x1f"
@@ -31,44 +31,36 @@ _MOST_BYTES = 100  # beyond this, Python's own strings take less room
 
 
 @dataclass
-class Delimited:
+class Delimited(Grid):
     """A text file split at one delimiter."""
 
     path: Path
     encoding: str
-    delimiter: str
-    head: list[list[str]]
-    details: Details = field(default_factory=Details)
+
+    @property
+    def rows(self) -> list[list[str]]:
+        """All the rows, as text. This is for small files."""
+        _limits.check(self.path.name, self.path.stat().st_size, _limits.WHOLE_TEXT_BYTES, "bytes")
+        with open_text(self.path, self.encoding) as file:
+            text = io.StringIO(file.read().rstrip(_END_OF_FILE))
+        rows = [cells for _, cells in self._numbered(text, 1)]
+        width = max(map(len, rows), default=0)
+        _limits.check(self.path.name, width * len(rows), _limits.SHEET_CELLS, "cells")
+        return [row + [""] * (width - len(row)) for row in rows]
 
     def chunks(self, header: int, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Chunk]:
         """Yield the rows after the header, as `Grid.chunks` describes."""
         width = len(self.head[header])
         rows, gaps = 0, False
         for columns in self._columns(header, kinds, decimal):
-            numbers = np.arange(len(columns[0]), dtype=np.int32) + (header + 2 + rows)
-            if (spills := np.any([filled(cells) for cells in columns[width:]], axis=0)).any():
-                raise too_many_cells(self.path.name, numbers[spills.argmax()], self.delimiter)
-            rows += len(numbers)
+            yield np.arange(len(columns[0]), dtype=np.int32) + (header + 2 + rows), columns
+            rows += len(columns[0])
             gaps = gaps or not filled(columns[width - 1]).all()
-            yield Chunk(numbers, columns[:width])
         # pandas says nothing of short rows, or of lines lost between two stray quotation marks.
         # Counting characters rules out both in a clean file; any other gets a second reading.
         lines, delimiters, quotes = self._count(header)
         if lines != rows or (gaps and (quotes or delimiters != rows * (width - 1))):
             self._audit(header)
-
-    def whole(self) -> Cells:
-        """Return all the rows, as text. This is for small files."""
-        _limits.check(self.path.name, self.path.stat().st_size, _limits.WHOLE_TEXT_BYTES, "bytes")
-        with open_text(self.path, self.encoding) as file:
-            rows: list[list[str]] = []
-            try:
-                rows.extend(_records(io.StringIO(file.read().rstrip(_END_OF_FILE)), self.delimiter))
-            except csv.Error:  # a cell of great length
-                raise self._open_quote(len(rows) + 1) from None
-        width = max(map(len, rows), default=0)
-        _limits.check(self.path.name, width * len(rows), _limits.SHEET_CELLS, "cells")
-        return Cells([row + [""] * (width - len(row)) for row in rows], self.delimiter)
 
     @contextmanager
     def _below(self, header: int) -> Iterator[TextIO]:
@@ -88,21 +80,19 @@ class Delimited:
             cells = (row[place] for row in self.head[header + 1 :] if place < len(row))
             room = 2 * max(map(len, cells), default=0) + _SPARE_BYTES
             types[place] = f"S{room}" if room <= _MOST_BYTES else object
-        for done, frame in enumerate(self._parse(header, width, types, decimal)):
-            columns = _arrays(frame, types)
+        for done, columns in enumerate(self._parse(header, width, types, decimal)):
             if any(fills_its_width(columns[place]) for place in text):
                 types |= dict.fromkeys(text, object)
-                for frame in islice(self._parse(header, width, types, decimal), done, None):
-                    yield _arrays(frame, types)
+                yield from islice(self._parse(header, width, types, decimal), done, None)
                 return
             yield columns
 
     def _parse(
         self, header: int, width: int, types: Mapping[int, Any], decimal: str | None
-    ) -> Iterator[pd.DataFrame]:
+    ) -> Iterator[list[Column]]:
         try:
             with self._below(header) as file:
-                yield from pd.read_csv(
+                frames = pd.read_csv(
                     file,
                     sep=self.delimiter,
                     names=range(width),
@@ -116,6 +106,7 @@ class Delimited:
                     low_memory=False,
                     chunksize=_CHUNK_CELLS // width,
                 )
+                yield from (_arrays(frame, types) for frame in frames)
         except pd.errors.ParserError as error:
             if found := re.search(r"fields in line (\d+)", str(error)):
                 row = header + 1 + int(found[1])
@@ -136,20 +127,24 @@ class Delimited:
 
     def _audit(self, header: int) -> None:
         """List the short rows, and refuse a row that runs over lines which look like rows."""
-        width, row, lines = len(self.head[header]), header + 1, 0
+        width = len(self.head[header])
         with self._below(header) as file:
-            reader = _records(file, self.delimiter)
-            try:
-                for row, cells in enumerate(reader, header + 2):
-                    if len(cells) < width:
-                        self.details.short_rows.append(row)
-                    if reader.line_num > lines + 1:
-                        spanned = self.delimiter.join(cells).split("\n")
-                        if sum(line.count(self.delimiter) >= width - 1 for line in spanned) > 1:
-                            raise self._open_quote(row)
-                    lines = reader.line_num
-            except csv.Error:  # a cell of great length
-                raise self._open_quote(row + 1) from None
+            for row, cells in self._numbered(file, header + 2):
+                if len(cells) < width:
+                    self.short_rows.append(row)
+                if "\n" in (text := self.delimiter.join(cells)):
+                    lines = text.split("\n")
+                    if sum(line.count(self.delimiter) >= width - 1 for line in lines) > 1:
+                        raise self._open_quote(row)
+
+    def _numbered(self, file: TextIO, row: int) -> Iterator[tuple[int, list[str]]]:
+        """Yield the number and the cells of each row that is left, starting from `row`."""
+        try:
+            for cells in _records(file, self.delimiter):
+                yield row, cells
+                row += 1
+        except csv.Error:  # a cell of great length
+            raise self._open_quote(row) from None
 
     def _open_quote(self, row: int) -> InputError:
         return InputError(
@@ -175,7 +170,7 @@ def splittings(path: Path, encoding: str | None, source: Source) -> list[Delimit
                 _limits.check(
                     source.file, max(map(len, head), default=0), _limits.COLUMNS, "columns"
                 )
-            grids.append(Delimited(path, encoding, delimiter, head))
+            grids.append(Delimited(head, delimiter, path, encoding))
     if not grids:
         raise InputError(f"{source.file} is not a table, or a quotation mark is never closed.")
     return grids
@@ -200,5 +195,5 @@ def _arrays(frame: pd.DataFrame, types: Mapping[int, Any]) -> list[Column]:
     return columns
 
 
-def _records(file: TextIO, delimiter: str) -> Any:
+def _records(file: TextIO, delimiter: str) -> Iterator[list[str]]:
     return csv.reader(file, delimiter=delimiter, skipinitialspace=True)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from cedant.core import InputError
@@ -12,8 +12,6 @@ from cedant.files.cells.numbers import is_number, parse_number
 from cedant.files.cells.text import as_text
 from cedant.files.tables.fields import Field, spelling
 from cedant.files.tables.grid import Grid, quoted
-from cedant.files.tables.options import AmbiguityError
-from cedant.files.tables.source import Source
 
 Overrides = Mapping[str, str | None]
 _FIGURE = re.compile(r"\b\d")
@@ -25,21 +23,38 @@ _NOT_AN_AMOUNT = re.compile(
 
 @dataclass
 class Header:
-    """A row taken as the header. `places` lists the columns that could hold each field.
+    """The row `index` of a grid, taken as its header, with the rows of titles `above` it.
 
-    `above` has the rows before it, and `below` the first of those after it.
+    A column's place is its position from 0. `places` lists those that could hold each field.
     """
 
     grid: Grid
     index: int
     names: list[str]
-    places: dict[str, list[int]]
     above: list[list[Any]]
-    below: list[list[Any]]
+    places: dict[str, list[int]]
 
-    def headers(self, field: str) -> list[str]:
-        """Return the headers of the columns that could hold the field."""
-        return [self.names[place] for place in self.places.get(field, ())]
+    @property
+    def below(self) -> list[list[Any]]:
+        """The first of the rows after it."""
+        return self.grid.head[self.index + 1 :]
+
+    def renamed(
+        self, names: list[str], index: int, fields: Sequence[Field], overrides: Overrides
+    ) -> "Header":
+        """Return a header that a reader has made up, for the rows of a small file after `index`."""
+        # The rows of such a table, as of select rates, may stop short.
+        grid = Grid(self.grid.rows, self.grid.delimiter) if self.grid.delimiter else self.grid
+        header = Header(grid, index, names, [], _match(names, fields, overrides))
+        return _narrowed(header, fields, overrides)
+
+    def lacking(self, fields: Sequence[Field]) -> list[str]:
+        """Return those of the required `fields` that have no column."""
+        return [each.name for each in fields if each.required and not self.serves(each)]
+
+    def serves(self, field: Field) -> bool:
+        """Tell whether there is a column for the field, or for one that may take its place."""
+        return any(name in self.places for name in (field.name, *field.or_else))
 
     def sample(self, place: int) -> list[Any]:
         """Return the first cells of a column, without the blanks."""
@@ -67,7 +82,10 @@ class Header:
 
 
 def find_header(grid: Grid, fields: Sequence[Field], overrides: Overrides) -> Header | None:
-    """Return the row that names most fields, or None if the grid is empty."""
+    """Return the row that names most fields, or None if the grid is empty.
+
+    Among equals, it is one with fewer figures than the next row, and then the one with most words.
+    """
     rows = [(i, list(map(as_text, row))) for i, row in enumerate(grid.head)]
     rows = [(i, names) for i, names in rows if any(names)]
     figures = [sum(bool(_FIGURE.search(name)) for name in names) for _, names in rows] + [0]
@@ -75,26 +93,14 @@ def find_header(grid: Grid, fields: Sequence[Field], overrides: Overrides) -> He
     for n, (index, names) in enumerate(rows):
         if n > _TITLE_ROWS and 0 < figures[n] == figures[n - 1] == figures[n + 1]:
             continue  # plainly a row of data
-        places = _match(names, fields, overrides)
-        header = Header(grid, index, names, places, grid.head[:index], grid.head[index + 1 :])
+        header = Header(grid, index, names, grid.head[:index], _match(names, fields, overrides))
         words = sum(map(bool, names)) - figures[n]
         merit = len(header.places), figures[n] < figures[n + 1], words
         candidates.setdefault(tuple(names), (merit, header))  # the first of a repeated header
     if not candidates:
         return None
     _, best = max(candidates.values(), key=lambda candidate: candidate[0])
-    _narrow(best, fields, overrides)
-    return best
-
-
-def given_header(
-    grid: Grid, index: int, names: Sequence[str], fields: Sequence[Field], overrides: Overrides
-) -> Header:
-    """Return a header that a reader has made up for the rows after `index`."""
-    places = _match(list(names), fields, overrides)
-    header = Header(grid, index, list(names), places, [], grid.head[index + 1 :])
-    _narrow(header, fields, overrides)
-    return header
+    return _narrowed(best, fields, overrides)
 
 
 def columns_headed(wanted: str, names: Sequence[str]) -> list[int]:
@@ -106,66 +112,34 @@ def columns_headed(wanted: str, names: Sequence[str]) -> list[int]:
 
 def resembling(header: Header, fields: Sequence[Field], overrides: Overrides) -> dict[int, str]:
     """Return each spare column that is like a field which has none, with the first such field."""
-    taken = {place for found in header.places.values() for place in found}
     lacking = [field for field in fields if field.name not in {*header.places, *overrides}]
     return {
         place: field.name
-        for place, name in enumerate(header.names)
+        for place, name in _spare(header.names, header.places).items()
         for field in reversed(lacking)
-        if place not in taken and field.is_like(name)
+        if field.is_like(name)
     }
 
 
-def check_header(
-    header: Header, fields: Sequence[Field], overrides: Overrides, source: Source
+def check_columns_key(
+    header: Header, fields: Sequence[Field], overrides: Overrides, file: str
 ) -> None:
-    """Refuse a header that lacks a required field, or a column that `columns` names."""
+    """Refuse a field or a header that `columns` names, and that does not exist."""
     known = [field.name for field in fields]
     for name, wanted in overrides.items():
         if name not in known:
             raise InputError(
-                f'{source.place}: `columns` has "{name}", which is not one of '
+                f'{file}: `columns` has "{name}", which is not one of '
                 f"{', '.join(known)}.{_suggestion(name, known)}"
             )
         if wanted is not None and name not in header.places:
-            raise header.lacks(
-                wanted, f"{source.place}: `columns` gives {quoted(wanted)} for {name}"
-            )
-    for field in fields:
-        if field.required and not {field.name, *field.or_else} & header.places.keys():
-            raise no_column(header, field.name, source)
-
-
-def rival_columns(name: str, headers: Sequence[str], source: Source) -> AmbiguityError:
-    """Return the error for a field that could be under any of several `headers`."""
-    rename = "Rename one, or choose" if len(set(headers)) < len(headers) else "Choose"
-    return AmbiguityError(
-        f"{source.place}: {name} could be in column {' or '.join(map(quoted, headers))}. "
-        f"{rename} with `columns: {{{name}: {quoted(headers[0])}}}`.",
-        file=source.file,
-        key=["columns", name],
-        choices=list(dict.fromkeys(headers)),
-    )
-
-
-def no_column(header: Header, name: str, source: Source, otherwise: str = "") -> InputError:
-    """Return the error for a field that was not found."""
-    if not header.places and any(map(is_number, header.names)):
-        return InputError(f'{source.place} has no header row. Add one that names "{name}".')
-    return AmbiguityError(
-        f"{source.place} has no column for {name} among {header.listing()}. "
-        f"Name it with `columns: {{{name}: HEADER}}`{otherwise}.",
-        file=source.file,
-        key=("columns", name),
-        choices=list(filter(None, header.names)),
-    )
+            raise header.lacks(wanted, f"{file}: `columns` gives {quoted(wanted)} for {name}")
 
 
 def _match(names: list[str], fields: Sequence[Field], overrides: Overrides) -> dict[str, list[int]]:
     """Return the columns whose headers suit each field best."""
     places = {name: columns_headed(wanted, names) for name, wanted in overrides.items() if wanted}
-    taken = {place for found in places.values() for place in found}
-    free = {place: name for place, name in enumerate(names) if name and place not in taken}
+    free = _spare(names, places)
     for field in fields:
         if field.name not in overrides:
             strengths = {place: field.strength(name) for place, name in free.items()}
@@ -174,8 +148,8 @@ def _match(names: list[str], fields: Sequence[Field], overrides: Overrides) -> d
     return {name: found for name, found in places.items() if found}
 
 
-def _narrow(header: Header, fields: Sequence[Field], overrides: Overrides) -> None:
-    """Let the cells settle what the wording leaves open."""
+def _narrowed(header: Header, fields: Sequence[Field], overrides: Overrides) -> Header:
+    """Let the cells settle what the wording leaves open: rivals for a number, and a sole field."""
     places = header.places
     for field in fields:
         rivals = places.get(field.name, [])
@@ -188,15 +162,20 @@ def _narrow(header: Header, fields: Sequence[Field], overrides: Overrides) -> No
                 places[field.name] = kept
             elif likely and field.name not in overrides:
                 del places[field.name]
-    taken = {place for found in places.values() for place in found}
-    spare = [i for i, name in enumerate(header.names) if name and i not in taken]
+    spare = _spare(header.names, places)
     for field in fields:
-        found = {field.name, *field.or_else} & places.keys()
-        if field.sole and not found and field.name not in overrides and len(spare) == 1:
-            name = header.names[spare[0]]
+        if field.sole and len(spare) == 1 and not (header.serves(field) or field.name in overrides):
+            ((place, name),) = spare.items()
             plausible = not is_number(name) and not _NOT_AN_AMOUNT.search(spelling(name))
-            if plausible and taken and header.is_numeric(spare[0]):
-                places[field.name] = spare
+            if plausible and places and header.is_numeric(place):
+                places[field.name] = [place]
+    return header
+
+
+def _spare(names: Sequence[str], places: Mapping[str, list[int]]) -> dict[int, str]:
+    """Return the header of each column that has one, and that no field has taken."""
+    taken = set(chain(*places.values()))
+    return {place: name for place, name in enumerate(names) if name and place not in taken}
 
 
 def _suggestion(word: str, choices: Sequence[str]) -> str:

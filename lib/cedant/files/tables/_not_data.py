@@ -142,7 +142,7 @@ def _unclear_end(problem: str, body: Body, source: Source) -> AmbiguityError:
 def _check_short_rows(body: Body, header: Header, source: Source) -> None:
     """Some programs leave off a row's last blanks. A lost cell looks the same, and shifts."""
     rows = body.rows
-    short = rows[np.isin(rows, np.array(header.grid.details.short_rows, int))]
+    short = rows[np.isin(rows, np.array(header.grid.short_rows, int))]
     if 0 < len(short) < len(rows) / 2 and header.is_numeric(len(header.names) - 1):
         raise InputError(
             f"{source.place}, row {short[0]}: there are fewer cells than headers, so "

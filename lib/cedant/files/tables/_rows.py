@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from cedant.core import InputError
 from cedant.core.checks import Floats
-from cedant.files.cells import columns
 from cedant.files.cells.columns import Codes, Column, Mask
+from cedant.files.cells.numbers import is_number
 from cedant.files.cells.text import UNSAVED, as_text
-from cedant.files.tables import _selection, _warnings
 from cedant.files.tables._body import Body
-from cedant.files.tables._header import Header, check_header, no_column, resembling, rival_columns
+from cedant.files.tables._header import Header, check_columns_key, resembling
 from cedant.files.tables._not_data import drop_all_but_data
+from cedant.files.tables._selection import conditions
 from cedant.files.tables.fields import Field
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.options import AmbiguityError, FileOptions
@@ -43,30 +43,36 @@ class Rows:
     def __init__(
         self, header: Header, fields: Sequence[Field], options: FileOptions, source: Source
     ) -> None:
-        check_header(header, fields, options.columns or {}, source)
         self.source = source
-        self._header, self._options = header, options
+        self._header, self._options, self._overrides = header, options, options.columns or {}
         self._fields = {field.name: field for field in fields}
         self._given_up: set[str] = set()
-        self._conditions = _selection.conditions(header, options, source)
-        # Where `columns` gives one header for two fields, it must be kept as text.
-        found = sorted(header.places.items(), key=lambda each: not self._fields[each[0]].numeric)
-        kinds = {condition.place: "text" for condition in self._conditions} | {
-            place: self._fields[name].kind for name, places in found for place in places
-        }
-        self._resembling = resembling(header, fields, options.columns or {})
-        kinds = {place: self._fields[name].kind for place, name in self._resembling.items()} | kinds
-        self._body = Body(header, kinds, options.decimal, source.place)
+        check_columns_key(header, fields, self._overrides, source.place)
+        if lacking := header.lacking(fields):
+            raise self.missing(lacking[0])
+        self._conditions = list(conditions(header, options, source.place))
+        self._resembling = resembling(header, fields, self._overrides)
+
+        self._body = Body(header, self._kinds(), options.decimal, source.place)
         self._units = drop_all_but_data(self._body, header, options.total_row, source)
-        source.headers, source.rows = list(filter(None, header.names)), len(self._body.rows)
-        amounts = [f.name for f in fields if f.kind == "amount" and self.has_one(f.name)]
-        self.reconcile(dict.fromkeys(amounts[:1], 1))
+        merged = header.grid.details.merged if options.merged_cells != "blank" else ()
+        self._under_merged = self._body.fill_down(merged)
         source.note_rows(
-            int(self._merged_rows(*kinds).sum()),
+            len(set().union(*self._under_merged.values())),
             "A merged cell, unless an amount, serves each of its rows",
         )
-        if options.hidden_rows is None:
-            _selection.warn_of_hidden(self.rows, header.grid.details.hidden_rows, source)
+        source.headers, source.rows = list(filter(None, header.names)), len(self._body.rows)
+
+        amounts = [f.name for f in fields if f.kind == "amount" and self.has_one(f.name)]
+        self.reconcile(dict.fromkeys(amounts[:1], 1))
+        if not options.hidden_rows and (
+            count := self._among(header.grid.details.hidden_rows).sum()
+        ):
+            source.warnings.append(
+                f"{source.place} has {counted(count, 'hidden row')}, as a filter leaves them, and "
+                "they were counted. Set `hidden_rows: skip` to leave them out, or "
+                "`hidden_rows: read`."
+            )
 
     def __len__(self) -> int:
         return len(self._body.rows if isinstance(self._kept, slice) else self._kept)
@@ -98,11 +104,11 @@ class Rows:
 
     def named(self, field: str) -> bool:
         """Tell whether the scenario's `columns` names the field's column."""
-        return bool((self._options.columns or {}).get(field))
+        return bool(self._overrides.get(field))
 
     def headers(self, field: str) -> list[str]:
         """Return the header of each column that could hold the field."""
-        return self._header.headers(field)
+        return [self._header.names[place] for place in self._header.places.get(field, ())]
 
     def header(self, field: str) -> str:
         """Return the header of the field's column."""
@@ -125,11 +131,14 @@ class Rows:
         self.source.left_out.clear()
         self.source.amount = self._amount(slice(None)) if signs else None
         if self._options.hidden_rows == "skip":
-            hidden = list(self._header.grid.details.hidden_rows)
-            self.leave_out(np.isin(self.rows, hidden), "Hidden in the workbook")
+            self.leave_out(
+                self._among(self._header.grid.details.hidden_rows), "Hidden in the workbook"
+            )
         for condition in self._conditions:
             self._refuse_unsaved(condition.place)
-        for rows, reason in _selection.unwanted(self._conditions, self._body.columns, self.source):
+            rows, reason = condition.unwanted(
+                self._body.columns[condition.place], self.source.place
+            )
             self.leave_out(rows[self._kept], reason)
 
     def leave_out(self, rows: Mask, reason: str) -> None:
@@ -141,13 +150,6 @@ class Rows:
         kept = np.arange(len(self._body.rows))[self._kept]
         self.source.leave_out(reason, rows.sum(), self._amount(kept[rows]))
         self._kept = kept[~rows]
-
-    def shares_id_with_left_out(self, field: str) -> Mask:
-        """Return the rows whose id is also that of a row which has been left out."""
-        if isinstance(self._kept, slice):
-            return np.zeros(len(self), bool)
-        codes = columns.distinct(self._body.columns[self._place(field)])[0]
-        return np.isin(codes[self._kept], np.delete(codes, self._kept))
 
     @contextmanager
     def trying(self, field: str, otherwise: str = "") -> Iterator[None]:
@@ -189,62 +191,44 @@ class Rows:
 
     def missing(self, field: str, otherwise: str = "") -> InputError:
         """Return the error for a field that the file lacks. `otherwise` offers another way."""
-        return no_column(self._header, field, self.source, otherwise)
+        header, place = self._header, self.source.place
+        if not header.places and any(map(is_number, header.names)):
+            return InputError(f'{place} has no header row. Add one that names "{field}".')
+        return AmbiguityError(
+            f"{place} has no column for {field} among {header.listing()}. "
+            f"Name it with `columns: {{{field}: HEADER}}`{otherwise}.",
+            file=self.source.file,
+            key=["columns", field],
+            choices=list(filter(None, header.names)),
+        )
 
     def rivals(self, field: str, headers: Sequence[str]) -> InputError:
         """Return the error for a field that could be under any of several `headers`."""
-        return rival_columns(field, headers, self.source)
+        rename = "Rename one, or choose" if len(set(headers)) < len(headers) else "Choose"
+        return AmbiguityError(
+            f"{self.source.place}: {field} could be in column {' or '.join(map(quoted, headers))}. "
+            f"{rename} with `columns: {{{field}: {quoted(headers[0])}}}`.",
+            file=self.source.file,
+            key=["columns", field],
+            choices=list(dict.fromkeys(headers)),
+        )
 
     def warn(self, field: str, doubt: str) -> None:
         """Record a warning that names the field's column and goes on with `doubt`, if any."""
         self._warn_at(self._place(field), doubt)
 
-    def under_merged(self, field: str) -> Mask:
-        """The rows whose cell for `field` is covered by one merged down from above."""
-        return self._merged_rows(self._place(field))
-
-    def warn_of_merged(self, *fields: str) -> None:
-        """Warn of cells merged down, in those of the `fields` where a blank would pass as well."""
-        for field in filter(self.has, fields):
-            if not self._options.merged_cells and (count := self.under_merged(field).sum()):
-                self.warn(
-                    field,
-                    f"cells are merged down, and their value was also given to {counted(count)} "
-                    "that would else be blank. Set `merged_cells: fill` to confirm this, or "
-                    "`merged_cells: blank` to leave those rows blank.",
-                )
-
-    def note_unused(self, **remedies: str) -> None:
-        """Record the columns that nobody asked for, and warn of those that may matter.
-
-        Call it last. It warns if the rows differ in a `uniform` field, unless `where` chose them.
-
-        Parameters
-        ----------
-        remedies
-            For each field that would change the answer, a sentence that says how to use it, in
-            which HEADER stands for its header. It is shown if the file has such a column, which
-            was not used and is not all blank, zero or no. For a `uniform` field, it ends the
-            warning that the rows differ. An empty one says that the column is harmless.
-        """
-        names = self._header.names
-        used = {*self.source.columns.values(), *(each.header for each in self._conditions)}
-        if unused := self._header.listing(without=used):
-            self.source.notes.append(f"Columns not used: {unused}.")
-        passed_over = []
-        found = [(each, field) for field, places in self._header.places.items() for each in places]
-        for place, field in [*found, *self._resembling.items()]:
-            if names[place] in used or field in self._given_up or remedies.get(field) == "":
-                continue
-            column = _warnings.Unused(names[place], self._cells_at(place), remedies.get(field))
-            if self._fields[field].uniform:
-                self._warn_at(place, _warnings.of_mixture(column))
-            elif column.remedy:
-                passed_over.append(column)
-        if warning := _warnings.of_passed_over(passed_over, self.source.place):
-            self.source.warnings.append(warning)
-
     # From a field to its cells
+
+    def _kinds(self) -> dict[int, str]:
+        """Return the kind of field in each column that may be wanted."""
+        kinds: dict[int, str] = {
+            place: self._fields[name].kind for place, name in self._resembling.items()
+        }
+        kinds |= {condition.place: "text" for condition in self._conditions}
+        # Where `columns` gives one header for two fields, it must be kept as text.
+        for name in sorted(self._header.places, key=lambda name: not self._fields[name].numeric):
+            kinds |= dict.fromkeys(self._header.places[name], self._fields[name].kind)
+        return kinds
 
     def _place(self, field: str) -> int:
         if not self.has(field):
@@ -292,11 +276,9 @@ class Rows:
             for field, sign in self._signs.items()
         )
 
-    def _merged_rows(self, *places: int) -> Mask:
-        """The rows that lie under a cell merged down over them."""
-        merged = [rows for place, rows in self._header.grid.details.merged if place in places]
-        beneath = [row for rows in merged if rows[0] >= self._body.rows[0] for row in rows[1:]]
-        return np.isin(self.rows, beneath) if beneath else np.zeros(len(self), bool)
+    def _among(self, rows: Sequence[int]) -> Mask:
+        """Return the rows that are still in and have one of these numbers."""
+        return np.isin(self.rows, rows) if rows else np.zeros(len(self), bool)
 
 
 def total(values: Floats) -> float:

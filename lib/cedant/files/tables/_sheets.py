@@ -2,8 +2,7 @@
 
 import io
 import re
-import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,53 +13,40 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from cedant.core import InputError
 from cedant.files.tables import _limits
-from cedant.files.tables._workbook_details import XLS, ZIP, Workbook, workbook
-from cedant.files.tables.grid import Cells, Chunk, Details, quoted
-from cedant.files.tables.options import AmbiguityError, FileOptions
+from cedant.files.tables._workbook_details import XLS, ZIP, Workbook, open_workbook
+from cedant.files.tables.grid import Details, Grid, quoted
+from cedant.files.tables.options import AmbiguityError
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format
 
 
 @dataclass
-class Sheet:
+class Sheet(Grid):
     """One sheet of a workbook. Only its first rows are fetched until it is chosen."""
 
     path: Path
     book: Workbook
     cells: CalamineSheet
-    fills_merged: bool
-    delimiter: str = ""
 
-    @cached_property
-    def head(self) -> list[list[Any]]:
-        """The first rows."""
-        return self.cells.to_python(skip_empty_area=False, nrows=_limits.HEAD_ROWS)
-
-    @cached_property
-    def details(self) -> Details:
-        """The hidden rows, merged cells, percentages and date system."""
-        with _refusing_damage(self.path):
-            details = self.book.details(self.cells.name)
-            for (top, column), (bottom, _) in self.cells.merged_cell_ranges or ():
-                details.merged.append((column, range(top + 1, bottom + 2)))
-        if not self.fills_merged:
-            details.merged.clear()
-        details.percentage_rows = self._percentage_rows
-        return details
-
-    def whole(self) -> Cells:
-        """Return all the rows."""
+    @property
+    def rows(self) -> list[list[Any]]:
+        """All the rows, fetched afresh so that they need not be held."""
         rows = self.cells.to_python(skip_empty_area=False)
         with _refusing_damage(self.path):
             for (row, column), error in self.book.errors(self.cells.name).items():
                 rows[row][column] = error
-        return Cells(rows, self.delimiter, self.details)
+        return rows
 
-    def chunks(self, header: int, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Chunk]:
-        """Yield the rows after the header."""
-        return self.whole().chunks(header, kinds, decimal)
+    @cached_property
+    def details(self) -> Details:
+        """The hidden rows, date system and merged cells."""
+        with _refusing_damage(self.path):
+            details = self.book.details(self.cells.name)
+            ranges = self.cells.merged_cell_ranges or ()
+        merged = [(column, range(top + 1, bottom + 2)) for (top, column), (bottom, _) in ranges]
+        return details._replace(merged=details.merged or merged)
 
-    def _percentage_rows(self, place: int) -> list[int]:
+    def percentage_rows(self, place: int) -> list[int]:
         """Return the rows in which a column shows 0.0015 as 0.15%. This reads the file again."""
         with _refusing_damage(self.path):
             codes = enumerate(self.book.formats(self.cells.name, place), start=1)
@@ -73,20 +59,21 @@ def is_workbook(path: Path) -> bool:
         return file.read(4) in (ZIP, XLS)
 
 
-def sheets(path: Path, options: FileOptions) -> dict[str, Sheet]:
+def sheets(path: Path, wanted: str | int | None) -> dict[str, Sheet]:
     """Return the wanted sheet, or else every visible one, by name."""
     found = {}
     with _refusing_damage(path):
-        book = workbook(_contents(path))
+        book = open_workbook(path)
         with CalamineWorkbook.from_filelike(io.BytesIO(book.marked())) as opened:
-            for name in _names(opened, options.sheet, path.name):
+            for name in _names(opened, wanted, path.name):
                 cells = opened.get_sheet_by_name(name)
                 if cells.end is not None:
                     rows, columns = (last + 1 for last in cells.end)
                     place = f"{path.name}, sheet {quoted(name)},"
                     _limits.check(place, columns, _limits.COLUMNS, "columns")
                     _limits.check(place, rows * columns, _limits.SHEET_CELLS, "cells")
-                    found[name] = Sheet(path, book, cells, options.merged_cells != "blank")
+                    head = cells.to_python(skip_empty_area=False, nrows=_limits.HEAD_ROWS)
+                    found[name] = Sheet(head, "", path, book, cells)
     return found
 
 
@@ -125,15 +112,3 @@ def _names(book: CalamineWorkbook, wanted: str | int | None, file: str) -> list[
         key=["sheet"],
         choices=visible,
     )
-
-
-def _contents(path: Path) -> bytes:
-    """Return the workbook's bytes, once their size has been checked."""
-    limit = _limits.WORKBOOK_BYTES
-    _limits.check(path.name, path.stat().st_size, limit, "bytes")
-    packed = path.read_bytes()
-    if not packed.startswith(ZIP):
-        return packed
-    parts = zipfile.ZipFile(io.BytesIO(packed)).infolist()
-    _limits.check(path.name, sum(part.file_size for part in parts), limit, "bytes unpacked")
-    return packed

@@ -1,19 +1,15 @@
 """The words for columns that were not used and may change the answer, and for look-alike names.
 
-The whole column is judged, and one that changes nothing is passed over in silence. A mixture of
-statuses or currencies has a warning of its own. All other unused columns share one. Each
-function returns "" if there is nothing to say.
+The whole column is judged. Each function returns "" if there is nothing to say.
 """
 
 import json
 import re
-from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
 from cedant.files.cells.columns import Column, Labels, labelled
-from cedant.files.cells.names import as_numbers, folded, look_alikes
+from cedant.files.cells.names import equal_numbers, folded, look_alikes
 from cedant.files.cells.numbers import parse_number
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.source import counted
@@ -24,22 +20,9 @@ _MOST_NAMES = 5_000  # that are searched for look-alikes: more than any study ta
 _IN_FORCE = re.compile(r"in-?force.*|if|active|live|y|yes|true")
 
 
-class Unused(NamedTuple):
-    """A column that nobody asked for, and any sentence on how to use it, with HEADER in it."""
-
-    header: str
-    cells: Column
-    remedy: str | None
-
-    @property
-    def advice(self) -> str:
-        """That sentence, with the header in its place."""
-        return (self.remedy or "").replace("HEADER", as_yaml(self.header))
-
-
-def of_mixture(column: Unused) -> str:
+def of_mixture(header: str, cells: Column) -> str:
     """Say that the rows differ in a column, such as a status, in which they should be alike."""
-    codes, names = labelled(column.cells).merged(folded)
+    codes, names = labelled(cells).merged(folded)
     if np.count_nonzero(names != "") < 2:
         return ""
     rows = np.bincount(codes)
@@ -53,52 +36,34 @@ def of_mixture(column: Unused) -> str:
     return (
         f"the file has {listed}{' and others' if len(names) > _LISTED else ''}. All were counted "
         "alike. To keep only some, use `where`, as in "
-        f"`where: {{{as_yaml(column.header)}: {as_yaml(kept)}}}`. {column.advice}"
-    ).rstrip()
+        f"`where: {{{as_yaml(header)}: {as_yaml(kept)}}}`."
+    )
 
 
-def of_passed_over(columns: Iterable[Unused], file: str) -> str:
-    """Name, all together, those of the `columns` that say something."""
-    remarks = [
-        f"{quoted(column.header)} has an entry in {counted(count)}. {column.advice}"
-        for column in columns
-        if (count := _entries(column.cells))
-    ]
-    if not remarks:
+def of_entries(header: str, cells: Column) -> str:
+    """Say how many of a column's cells are not blank, zero or a plain no."""
+    if cells.dtype.kind in "iuf":
+        count = np.count_nonzero(np.nan_to_num(cells))
+    else:
+        count = np.count_nonzero(labelled(cells).where(_says_something))
+    return f"{quoted(header)} has an entry in {counted(count)}." if count else ""
+
+
+def of_names(labels: Labels, kind: str, *, as_numbers: bool) -> str:
+    """Name those that may be one: North and North., or `as_numbers` 1.1 and 1.10."""
+    rows = dict(zip(labels.names, np.bincount(labels.codes).tolist(), strict=True))
+    if as_numbers and (pairs := equal_numbers(rows)):
+        remedy = "Set `numeric_names: false` to confirm this, or `numeric_names: true` to join them"
+    elif len(rows) <= _MOST_NAMES and (pairs := look_alikes(rows)):
+        remedy = "If two are one, spell them alike in the file"
+    else:
         return ""
-    some = "A column" if len(remarks) == 1 else "Columns"
-    return f"{some} of {file} that could change the answer went unused. {' '.join(remarks)}"
-
-
-def of_look_alikes(labels: Labels, kind: str) -> str:
-    """Name those that may be one, such as North and North. with a stop."""
-    if len(labels.names) > _MOST_NAMES:
-        return ""
-    remedy = "If two are one, spell them alike in the file."
-    return _of_pairs(look_alikes(labels.counts()), labels, kind, remedy)
-
-
-def of_equal_numbers(labels: Labels, kind: str) -> str:
-    """Name those that are one number, such as 1.1 and 1.10, if all the names are numbers."""
-    first: dict[str, str] = {}
-    values = zip(labels.names, as_numbers(labels.names), strict=True)
-    pairs = [
-        (name, first[value]) for name, value in values if first.setdefault(value, name) != name
-    ]
-    remedy = "Set `numeric_names: false` to confirm this, or `numeric_names: true` to join them."
-    return _of_pairs(pairs, labels, kind, remedy)
-
-
-def _of_pairs(pairs: list[tuple[str, str]], labels: Labels, kind: str, remedy: str) -> str:
-    if not pairs:
-        return ""
-    rows = labels.counts()
     listed = ", and ".join(
         f"{quoted(name)} ({counted(rows[name])}) may be {quoted(other)}"
         for name, other in pairs[:_LISTED]
     )
     more = f", among {len(pairs)} such pairs" if len(pairs) > _LISTED else ""
-    return f"{listed}{more}. Each was taken as a {kind} of its own. {remedy}"
+    return f"{listed}{more}. Each was taken as a {kind} of its own. {remedy}."
 
 
 def as_yaml(text: str) -> str:
@@ -107,11 +72,5 @@ def as_yaml(text: str) -> str:
     return text if plain else json.dumps(text, ensure_ascii=False)
 
 
-def _entries(cells: Column) -> int:
-    """Count the cells that are not blank, zero or a plain no."""
-    if cells.dtype.kind in "iuf":
-        return int(np.count_nonzero(np.nan_to_num(cells)))
-    empty = labelled(cells).where(
-        lambda text: folded(text) in _NOTHING or parse_number(text.replace(",", "."), ".") == 0
-    )
-    return int(np.count_nonzero(~empty))
+def _says_something(text: str) -> bool:
+    return folded(text) not in _NOTHING and parse_number(text.replace(",", "."), ".") != 0

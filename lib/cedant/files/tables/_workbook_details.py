@@ -11,12 +11,14 @@ import zipfile
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from html import unescape
+from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook
 
 from cedant.files.cells.text import UNSAVED
+from cedant.files.tables import _limits
 from cedant.files.tables.grid import Details
 
 ZIP, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -54,16 +56,12 @@ class Workbook:
         return iter(())
 
     def _part(self, name: str) -> bytes:
-        with zipfile.ZipFile(io.BytesIO(self._contents)) as archive:
-            return archive.read(name)
+        return zipfile.ZipFile(io.BytesIO(self._contents)).read(name)
 
     def _rewritten(self, folder: str, rewrite: Callable[[bytes], bytes]) -> bytes:
         """Return the archive uncompressed, with `rewrite` applied to the parts in `folder`."""
-        unpacked = io.BytesIO()
-        with (
-            zipfile.ZipFile(io.BytesIO(self._contents)) as old,
-            zipfile.ZipFile(unpacked, "w") as new,
-        ):
+        old, unpacked = zipfile.ZipFile(io.BytesIO(self._contents)), io.BytesIO()
+        with zipfile.ZipFile(unpacked, "w") as new:
             for part in old.infolist():
                 with old.open(part) as file:
                     xml = file.read(part.file_size)  # no more than was declared, and checked
@@ -72,14 +70,18 @@ class Workbook:
         return unpacked.getvalue()
 
 
-def workbook(contents: bytes) -> Workbook:
-    """Return the workbook as the class that knows its format."""
+def open_workbook(path: Path) -> Workbook:
+    """Return the workbook as the class that knows its format, once its size has been checked."""
+    _limits.check(path.name, path.stat().st_size, _limits.WORKBOOK_BYTES, "bytes")
+    contents = path.read_bytes()
     if contents.startswith(XLS):
         return _Xls(contents)
-    parts = zipfile.ZipFile(io.BytesIO(contents)).namelist()
-    if "content.xml" in parts:
+    archive = zipfile.ZipFile(io.BytesIO(contents))
+    unpacked = sum(part.file_size for part in archive.infolist())
+    _limits.check(path.name, unpacked, _limits.WORKBOOK_BYTES, "bytes unpacked")
+    if "content.xml" in archive.namelist():
         return _Ods(contents)
-    return _Xlsx(contents) if "xl/workbook.xml" in parts else Workbook(contents)
+    return _Xlsx(contents) if "xl/workbook.xml" in archive.namelist() else Workbook(contents)
 
 
 class _Xlsx(Workbook):

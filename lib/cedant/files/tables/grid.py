@@ -1,54 +1,53 @@
 """What a text file and a sheet have in common: rows of cells."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cedant.files.cells.columns import Column, filled
+from cedant.files.cells.columns import Column
 from cedant.files.cells.text import as_text
 
 _is_blank = np.frompyfunc(lambda cell: isinstance(cell, str) and not cell.strip(), 1, 1)
 
+Chunk = tuple[NDArray[np.int32], list[Column]]
+"""Some rows, numbered as the user sees them, and each column's cells in those rows."""
 
-class Chunk(NamedTuple):
-    """Some rows, numbered as the user sees them, and each column's cells in those rows."""
 
-    rows: NDArray[np.int32]
-    columns: list[Column]
+class Details(NamedTuple):
+    """What a sheet has besides its cells. Rows are numbered from 1, and columns from 0."""
+
+    hidden_rows: Sequence[int] = ()
+    date_system: int = 1900
+    merged: Sequence[tuple[int, range]] = ()  # a column, and its rows
 
 
 @dataclass
-class Details:
-    """What a grid knows besides its cells. Rows are numbered from 1, and columns from 0.
+class Grid:
+    """One way to see a file as rows of cells: a sheet, or text split at one delimiter.
 
-    `percentage_rows` gives the rows in which a column holds a fraction, but shows a percentage.
+    The `head` has the first rows, from row 1, with "" for a blank cell. In this class it has all.
     """
 
-    hidden_rows: Collection[int] = ()
-    date_system: int = 1900  # of dates that are bare serial numbers
-    merged: list[tuple[int, range]] = field(default_factory=list)  # a column, and its rows
-    short_rows: list[int] = field(default_factory=list)  # known once `chunks` has run
-    percentage_rows: Callable[[int], list[int]] = lambda column: []
-
-
-class Grid(Protocol):
-    """One way to see a file as rows of cells: a sheet, or text split at one delimiter."""
-
+    head: list[list[Any]]
     delimiter: str  # empty for a sheet
+    short_rows: list[int] = field(default_factory=list, init=False)  # known after `chunks`
 
     @property
-    def head(self) -> list[list[Any]]:
-        """The first rows, from row 1, with "" for a blank cell."""
+    def rows(self) -> list[list[Any]]:
+        """All the rows, made up to one length."""
+        return self.head
 
     @property
     def details(self) -> Details:
-        """What else is known of the rows."""
+        """The hidden rows, date system and merged cells."""
+        return Details()
 
-    def whole(self) -> "Cells":
-        """Return all the rows."""
+    def percentage_rows(self, place: int) -> list[int]:
+        """Return the rows in which a column holds 0.0015, but shows 0.15%."""
+        return []
 
     def chunks(self, header: int, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Chunk]:
         """Yield every row after `head[header]`.
@@ -56,38 +55,10 @@ class Grid(Protocol):
         `kinds` has the kind of field in each column that is wanted. A cell of a text file becomes
         a number only if a number is wanted, and it is whole or has the `decimal` mark.
         """
-
-
-@dataclass
-class Cells:
-    """A grid that is held whole. `rows` are of one length, with "" for a blank cell."""
-
-    rows: list[list[Any]]
-    delimiter: str
-    details: Details = field(default_factory=Details)
-
-    @property
-    def head(self) -> list[list[Any]]:
-        """All the rows."""
-        return self.rows
-
-    def whole(self) -> "Cells":
-        """Return itself."""
-        return self
-
-    def chunks(self, header: int, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Chunk]:
-        """Yield the rows after the header. Cells that are merged down share their value."""
-        if not (rows := self.rows[header + 1 :]):
-            return
-        cells, first = np.array(rows, dtype=object), header + 2
-        cells[_is_blank(cells).astype(bool)] = np.nan
-        in_use = np.count_nonzero(filled(cells), axis=1) > 0
-        for place, merged in self.details.merged:
-            # An amount that served two rows would be counted twice.
-            if kinds.get(place) not in (None, "amount") and first <= merged[0] < first + len(rows):
-                span = slice(merged.start - first, merged.stop - first)
-                cells[span, place][in_use[span]] = cells[span.start, place]
-        yield Chunk(np.arange(first, first + len(rows), dtype=np.int32), list(cells.T))
+        if rows := self.rows[header + 1 :]:
+            cells = np.array(rows, dtype=object)
+            cells[_is_blank(cells).astype(bool)] = np.nan
+            yield np.arange(len(rows), dtype=np.int32) + (header + 2), list(cells.T)
 
 
 def quoted(cell: Any) -> str:

@@ -2,8 +2,8 @@
 
 import hashlib
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
 
 from cedant.core import InputError
 from cedant.files.cells.numbers import is_number
@@ -12,61 +12,49 @@ from cedant.files.tables._delimited import splittings
 from cedant.files.tables._header import Header, find_header
 from cedant.files.tables._sheets import is_workbook, sheets
 from cedant.files.tables.fields import Field
-from cedant.files.tables.grid import Cells, quoted
+from cedant.files.tables.grid import Grid, quoted
 from cedant.files.tables.options import AmbiguityError, FileOptions
 from cedant.files.tables.source import Source
 
-__all__ = ["Columns", "Header", "find_columns", "open_table", "read_grids"]
-
-
-class Columns(NamedTuple):
-    """A file's headers, and for each field that was found, those that could hold it."""
-
-    headers: list[str]
-    found: dict[str, list[str]]
-    sheet: str | None
-
-
-def find_columns(
-    path: str | Path, fields: Sequence[Field], options: FileOptions | None = None
-) -> Columns:
-    """Return the headers of the file at `path`, and the `fields` among them. None need be there."""
-    header, source = open_table(Path(path), fields, options or FileOptions())
-    found = {field: header.headers(field) for field in header.places}
-    return Columns(list(filter(None, header.names)), found, source.sheet)
-
-
-def read_grids(path: str | Path, options: FileOptions) -> list[tuple[Cells, Source]]:
-    """Return all the cells of a small file, for a reader that finds its own way among them.
-
-    A workbook gives a grid for each visible sheet, or for the one in `options`. A text file gives
-    one, split at the delimiter that yields most numbers. `table_at` makes a table of any block.
-    """
-    path = Path(path)
-    checksum = _checksum(path)
-    if is_workbook(path):
-        found = sheets(path, options).items()
-        grids = [(sheet.whole(), Source(path.name, checksum, name)) for name, sheet in found]
-    else:
-        source = Source(path.name, checksum)
-        text = max(
-            splittings(path, options.encoding, source),
-            key=lambda grid: sum(is_number(cell) for row in grid.head for cell in row),
-        )
-        grids = [(text.whole(), source)]
-    if not any(grid.rows for grid, _ in grids):
-        raise InputError(f"{path.name} is empty.")
-    return grids
+__all__ = ["Header", "open_table", "read_grids"]
 
 
 def open_table(path: Path, fields: Sequence[Field], options: FileOptions) -> tuple[Header, Source]:
     """Find the table's header. The rows under it are not parsed yet."""
-    source = Source(path.name, _checksum(path))
-    choose = _choose_sheet if is_workbook(path) else _choose_delimiter
-    header = choose(path, fields, options, source)
-    if header is None:
-        raise InputError(f"{source.place} is empty.")
-    return header, source
+    found = [
+        (header, source)
+        for grid, source in _grids(path, options)
+        if (header := find_header(grid, fields, options.columns or {}))
+    ]
+    if not found:
+        raise InputError(f"{path.name} is empty.")
+    if is_workbook(path):
+        return _best_sheet(found, fields)
+    return max(found, key=lambda each: _merit_of_delimiter(each[0]))
+
+
+def read_grids(path: str | Path, options: FileOptions) -> list[tuple[Grid, Source]]:
+    """Return the cells of a small file, for a reader that finds its own way among them.
+
+    A workbook gives a grid for each visible sheet, or for the one in `options`. A text file gives
+    one, split at the delimiter that yields most numbers.
+    """
+    grids = _grids(path := Path(path), options)
+    if not any(grid.head for grid, _ in grids):
+        raise InputError(f"{path.name} is empty.")
+    if is_workbook(path):
+        return grids
+    return [max(grids, key=lambda each: sum(map(is_number, chain(*each[0].head))))]
+
+
+def _grids(path: Path, options: FileOptions) -> list[tuple[Grid, Source]]:
+    """Return each way to see the file: every sheet, or the text split at every delimiter."""
+    checksum = _checksum(path)
+    if is_workbook(path):
+        found = sheets(path, options.sheet).items()
+        return [(sheet, Source(path.name, checksum, name)) for name, sheet in found]
+    source = Source(path.name, checksum)
+    return [(text, source) for text in splittings(path, options.encoding, source)]
 
 
 def _checksum(path: Path) -> str:
@@ -80,48 +68,29 @@ def _checksum(path: Path) -> str:
         raise InputError(f"{path} cannot be opened: {error.strerror}.") from None
 
 
-def _choose_delimiter(
-    path: Path, fields: Sequence[Field], options: FileOptions, source: Source
-) -> Header | None:
-    def merit(header: Header) -> tuple[int, bool, int]:
-        if header.grid.delimiter != " ":
-            return len(header.places), True, len(header.names)
-        # Spaces also part the words of a title, so the cells below must line up too.
-        lines_up = all(header.sample(place) for place, name in enumerate(header.names) if name)
-        return len(header.places) * lines_up, False, 0
-
-    grids = splittings(path, options.encoding, source)
-    headers = [find_header(grid, fields, options.columns or {}) for grid in grids]
-    return max(filter(None, headers), key=merit, default=None)
+def _merit_of_delimiter(header: Header) -> tuple[int, bool, int]:
+    """Prefer the delimiter that shows most fields, then any but a space, then most columns."""
+    if header.grid.delimiter != " ":
+        return len(header.places), True, len(header.names)
+    # Spaces also part the words of a title, so the cells below must line up too.
+    lines_up = all(header.sample(place) for place, name in enumerate(header.names) if name)
+    return len(header.places) * lines_up, False, 0
 
 
-def _choose_sheet(
-    path: Path, fields: Sequence[Field], options: FileOptions, source: Source
-) -> Header | None:
-    headers = {
-        name: header
-        for name, sheet in sheets(path, options).items()
-        if (header := find_header(sheet, fields, options.columns or {}))
-    }
-    if not headers:
-        return None
-    required = [{each.name, *each.or_else} for each in fields if each.required]
-    suitable = [
-        name
-        for name, header in headers.items()
-        if all(names & header.places.keys() for names in required)
-    ]
-    if len(suitable) > 1:
+def _best_sheet(
+    found: list[tuple[Header, Source]], fields: Sequence[Field]
+) -> tuple[Header, Source]:
+    """Return the one sheet that lacks no required field, or else the one with most fields."""
+    suitable = [(header, source) for header, source in found if not header.lacking(fields)]
+    header, source = max(suitable or found, key=lambda each: len(each[0].places))
+    if len(names := [each.sheet for _, each in suitable]) > 1:
         raise AmbiguityError(
             f"{source.file} has several sheets that could hold the table: "
-            f"{', '.join(map(quoted, suitable))}. Choose one with `sheet`.",
+            f"{', '.join(map(quoted, names))}. Choose one with `sheet`.",
             file=source.file,
             key=["sheet"],
-            choices=suitable,
+            choices=names,
         )
-    source.sheet = max(suitable or headers, key=lambda name: len(headers[name].places))
-    if others := [quoted(name) for name in headers if name != source.sheet]:
-        source.notes.append(
-            f"Sheets without the columns needed were not read: {', '.join(others)}."
-        )
-    return headers[source.sheet]
+    if others := ", ".join(quoted(each.sheet) for _, each in found if each is not source):
+        source.notes.append(f"Sheets without the columns needed were not read: {others}.")
+    return header, source

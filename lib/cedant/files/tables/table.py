@@ -1,7 +1,6 @@
 """The one table reader: any file in, checked columns out."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -17,18 +16,16 @@ from cedant.files.cells.dates import Days, is_serial, means_never, parse_dates
 from cedant.files.cells.ids import is_rounded, is_unknown, parse_ids
 from cedant.files.cells.names import as_numbers, folded
 from cedant.files.cells.numbers import currencies, is_number, reads_two_ways
-from cedant.files.cells.text import as_text, is_error
+from cedant.files.cells.text import is_error
 from cedant.files.tables import _warnings
-from cedant.files.tables._delimited import too_many_cells
-from cedant.files.tables._header import given_header
 from cedant.files.tables._rows import LARGEST_AMOUNT, Rows, total
 from cedant.files.tables.fields import Field
-from cedant.files.tables.grid import Cells, quoted
+from cedant.files.tables.grid import quoted
 from cedant.files.tables.open import open_table
 from cedant.files.tables.options import FileOptions
-from cedant.files.tables.source import Source
+from cedant.files.tables.source import counted
 
-__all__ = ["Mask", "Table", "read_table", "table_at"]
+__all__ = ["Mask", "Table", "read_table"]
 
 _BLANKS = ("", "-", "NULL")
 
@@ -36,36 +33,6 @@ _BLANKS = ("", "-", "NULL")
 def read_table(path: str | Path, fields: Sequence[Field], options: FileOptions) -> "Table":
     """Read the columns for `fields` from the text file or workbook at `path`, as `options` say."""
     header, source = open_table(Path(path), fields, options)
-    return Table(header, fields, options, source)
-
-
-def table_at(
-    grid: Cells,
-    names: Sequence[str],
-    rows: range,
-    fields: Sequence[Field],
-    options: FileOptions,
-    source: Source,
-) -> "Table":
-    """Make a table of a block of cells, under a header that the caller has worked out.
-
-    Parameters
-    ----------
-    grid, source
-        As `read_grids` gave them.
-    names
-        The header of each column from the first, with "" for one to ignore. In a text file, a cell
-        beyond the last of them is refused.
-    rows
-        The block's positions in `grid.rows`.
-    fields, options
-        As for `read_table`.
-    """
-    for index in rows if grid.delimiter else ():
-        if any(map(as_text, grid.rows[index][len(names) :])):
-            raise too_many_cells(source.file, index + 1, grid.delimiter)
-    block = replace(grid, rows=grid.rows[: rows.stop])
-    header = given_header(block, rows.start - 1, names, fields, options.columns or {})
     return Table(header, fields, options, source)
 
 
@@ -137,7 +104,7 @@ class Table(Rows):
 
     def shown_as_percentage(self, field: str) -> Mask:
         """Return the rows whose cell in a workbook holds a number like 0.0015, and shows 0.15%."""
-        shown = np.isin(self.rows, self._header.grid.details.percentage_rows(self._place(field)))
+        shown = self._among(self._header.grid.percentage_rows(self._place(field)))
         return shown & ~self._where_text(field, lambda text: True)
 
     def labels(self, field: str, *, look_alikes: bool = False) -> Labels:
@@ -155,10 +122,9 @@ class Table(Rows):
             labels = Labels(labels.codes, np.array(as_numbers(labels.names), object)).merged(str)
         if look_alikes:
             # A spreadsheet that opens such a file takes 1.1 and 1.10 for one number.
-            in_doubt = self._header.grid.delimiter and self._body.decimal == "."
-            if in_doubt and self._options.numeric_names is None:
-                self.warn(field, _warnings.of_equal_numbers(labels, field))
-            self.warn(field, _warnings.of_look_alikes(labels, field))
+            in_doubt = bool(self._header.grid.delimiter) and self._body.decimal == "."
+            in_doubt &= self._options.numeric_names is None
+            self.warn(field, _warnings.of_names(labels, field, as_numbers=in_doubt))
         return labels
 
     def text(self, field: str, *, look_alikes: bool = False) -> NDArray[np.object_]:
@@ -193,6 +159,13 @@ class Table(Rows):
         codes, odd = parse_ids(self._column(field))
         known = codes[~odd.where(is_unknown)]
         return len(known) - int(np.count_nonzero(np.bincount(known)))
+
+    def shares_id_with_left_out(self, field: str) -> Mask:
+        """Return the rows whose id is also that of a row which has been left out."""
+        if isinstance(self._kept, slice):
+            return np.zeros(len(self), bool)
+        codes = columns.distinct(self._body.columns[self._place(field)])[0]
+        return np.isin(codes[self._kept], np.delete(codes, self._kept))
 
     def dates(
         self,
@@ -252,6 +225,55 @@ class Table(Rows):
                 "system, on which they are four years earlier.",
             )
         return days[codes]
+
+    def under_merged(self, field: str) -> Mask:
+        """Return the rows whose cell for the field is covered by one merged down from above."""
+        return self._among(self._under_merged[self._place(field)])
+
+    def warn_of_merged(self, *fields: str) -> None:
+        """Warn of cells merged down, in those of the `fields` where a blank would pass as well."""
+        for field in filter(self.has, fields):
+            if not self._options.merged_cells and (count := self.under_merged(field).sum()):
+                self.warn(
+                    field,
+                    f"cells are merged down, and their value was also given to {counted(count)} "
+                    "that would else be blank. Set `merged_cells: fill` to confirm this, or "
+                    "`merged_cells: blank` to leave those rows blank.",
+                )
+
+    def note_unused(self, **remedies: str) -> None:
+        """Record the columns that nobody asked for, and warn of those that may matter.
+
+        Call it last. It warns if the rows differ in a `uniform` field, unless `where` chose them.
+
+        Parameters
+        ----------
+        remedies
+            For each field that would change the answer, a sentence that says how to use it, in
+            which HEADER stands for its header. It is shown if the file has such a column, which
+            was not used and is not all blank, zero or no. For a `uniform` field, it ends the
+            warning that the rows differ. An empty one says that the column is harmless.
+        """
+        used = {*self.source.columns.values(), *(each.header for each in self._conditions)}
+        if unused := self._header.listing(without=used):
+            self.source.notes.append(f"Columns not used: {unused}.")
+        passed_over = []
+        found = [(each, field) for field, places in self._header.places.items() for each in places]
+        for place, field in [*found, *self._resembling.items()]:
+            header, remedy = self._header.names[place], remedies.get(field)
+            if header in used or field in self._given_up or remedy == "":
+                continue
+            advice = (remedy or "").replace("HEADER", _warnings.as_yaml(header))
+            if self._fields[field].uniform:
+                if mixture := _warnings.of_mixture(header, self._cells_at(place)):
+                    self._warn_at(place, f"{mixture} {advice}".rstrip())
+            elif advice and (entries := _warnings.of_entries(header, self._cells_at(place))):
+                passed_over.append(f"{entries} {advice}")
+        if passed_over:
+            self.source.warnings.append(
+                f"{'Columns' if passed_over[1:] else 'A column'} of {self.source.place} that could "
+                f"change the answer went unused. {' '.join(passed_over)}"
+            )
 
     def _refuse_unclear_marks(self, field: str) -> None:
         if self._body.decimal is None:

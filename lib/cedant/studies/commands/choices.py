@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cedant.files.records import claims, policies
-from cedant.files.tables.open import find_columns
+from cedant.files.tables.open import open_table
 from cedant.files.tables.options import FileOptions
 from cedant.studies.keys import Location
 from cedant.studies.outline import Key, outline
@@ -34,8 +34,9 @@ def columns_of(keys: Mapping[str, Any], folder: Path) -> FileColumns | None:
         return None
     path, fields = folder / keys[name], _FIELDS[name]
     options = FileOptions(**{key: keys.get(key) for key in ("sheet", "encoding")})
-    headers, found, _ = find_columns(path, fields, options)
-    clear = {field: candidates[0] for field, candidates in found.items() if len(candidates) == 1}
+    header, _ = open_table(path, fields, options)
+    headers = list(filter(None, header.names))
+    clear = {field: header.names[at[0]] for field, at in header.places.items() if len(at) == 1}
     return FileColumns(
         path.name, headers, [each.name for each in fields if not each.uniform], clear
     )

@@ -29,7 +29,7 @@ from cedant.files.tables.fields import Field, pairs
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.open import Header
 from cedant.files.tables.source import Source
-from cedant.files.tables.table import Table, table_at
+from cedant.files.tables.table import Table
 
 
 def _either_way(firsts: str, seconds: str) -> str:
@@ -118,12 +118,11 @@ def _table_under(
         names = ["" if name.endswith("Lx") else name for name in names]
     # Another column of ages may serve in place of the one by which the sheet was chosen.
     fields = [_AGE, *FIELDS[1:], *(Field(field, "number") for field in by_year)]
-    if names == header.names and not by_year:
-        return Table(header, fields, options, source), False
-    grid = header.grid.whole()
-    options = options.model_copy(update={"columns": (options.columns or {}) | by_year})
-    rows = range(first_row, len(grid.rows))
-    return table_at(grid, names, rows, fields, options, source), bool(joined)
+    if names != header.names or by_year:
+        columns = (options.columns or {}) | by_year
+        header = header.renamed(names, first_row - 1, fields, columns)
+        options = options.model_copy(update={"columns": columns})
+    return Table(header, fields, options, source), bool(joined)
 
 
 def _joined(upper: list[list[Any]], lower: list[list[Any]]) -> list[str] | None:

@@ -35,11 +35,11 @@ def by_cedant(claims=CLAIMS, policy_limit=None):
     from scipy import stats
 
     from cedant import Line
-    from cedant.casualty.fitting.window import Window
+    from cedant.casualty import limited_severity
     from cedant.reinsurance import ExcessOfLoss, Programme
 
     severity = stats.pareto(INDEX, scale=LEAST_CLAIM)
-    line = Line(claims, Window(severity, limit=policy_limit) if policy_limit else severity)
+    line = Line(claims, limited_severity(severity, policy_limit) if policy_limit else severity)
     layers = [ExcessOfLoss(*terms, reinstatements=rates) for *terms, rates in TOWER]
     net = Programme(layers).apply(line).net
     assert net.accuracy.within_tolerance

@@ -26,6 +26,7 @@ from cedant.casualty.fitting.severity import (
     compare_severities,
     fit_severity,
 )
+from cedant.casualty.fitting.window import limited_severity
 from cedant.casualty.model.line import CommonShock, Line
 from cedant.casualty.model.portfolio import CasualtyPortfolio
 from cedant.casualty.model.severity import Severity, SplicedSeverity
@@ -87,6 +88,7 @@ __all__ = [
     "fit_frequency",
     "fit_severity",
     "joint_taylor_moments",
+    "limited_severity",
     "marginal_profit",
     "optimal_retention",
     "optimal_retentions",

@@ -7,7 +7,13 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from cedant import InputError
-from cedant.casualty import compare_severities, diagnose_severity, fit_frequency, fit_severity
+from cedant.casualty import (
+    compare_severities,
+    diagnose_severity,
+    fit_frequency,
+    fit_severity,
+    limited_severity,
+)
 from cedant.casualty.fitting._families import FittedLaw
 from cedant.files import data_file
 
@@ -227,3 +233,25 @@ def test_each_family_is_scipys(family, scipys, shape):
     assert ours.support() == theirs.support()
     for name, at in [("sf", amounts), ("logsf", amounts), ("pdf", amounts), ("isf", chances)]:
         np.testing.assert_allclose(getattr(ours, name)(at), getattr(theirs, name)(at), rtol=1e-12)
+
+
+def test_a_policy_limit_gathers_the_larger_claims_at_it():
+    limited = limited_severity(stats.expon(scale=100), 250)
+    assert limited.mean() == pytest.approx(100 * (1 - math.exp(-2.5)))
+    assert limited.sf([249.999_999, 250]) == pytest.approx([math.exp(-2.5), 0])
+    assert limited.ppf(0.99) == 250
+
+
+@pytest.mark.parametrize(
+    ("severity", "limit", "message"),
+    [
+        (stats.pareto(2, scale=100), 100, "no higher than the smallest claim"),
+        (stats.pareto(2), "high", "limit must be numeric"),
+        (stats.norm(5), 10, "negative claims"),
+        (stats.poisson(3), 10, "continuous"),
+        ([1, 20], 10, "np.minimum"),
+    ],
+)
+def test_a_policy_limit_that_cannot_apply_is_refused(severity, limit, message):
+    with pytest.raises(InputError, match=message):
+        limited_severity(severity, limit)

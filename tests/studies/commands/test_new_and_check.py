@@ -41,6 +41,15 @@ def test_check_reads_an_example_without_computing(study, monkeypatch):
     assert ("Used" in text) == (study != "volatility")
 
 
+@pytest.mark.parametrize("study", ["casualty", "renewal"])
+def test_check_refuses_a_stated_severity_with_an_infinite_mean(study, tmp_path):
+    line = {"claim_count": 20, "severity": {"family": "fisk", "c": 0.9, "scale": 1_000}}
+    with pytest.raises(InputError, match=r"infinite mean.*`limit`"):
+        read_files({"study": study, "lines": [line]}, tmp_path, "")
+    limited = read_files({"study": study, "lines": [line | {"limit": "1m"}]}, tmp_path, "")
+    assert describe(limited).endswith("Nothing was computed.")
+
+
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_commented_scenario_holds_the_keys_that_it_was_given(study):
     assert parse_yaml(scenario_text(example(study)), study) == example(study)

@@ -17,7 +17,8 @@ from cedant.core.checks import Floats, number, numbers
 from cedant.core.errors import unknown
 
 _FEWEST_AMOUNTS = 3  # one more than a family has parameters
-_FEWEST_IN_TAIL = 10  # a judgement: five for each of the tail's parameters
+# Different amounts, five for each parameter. Even then a tail's index is out by 1/√10, or a third.
+FEWEST_TO_FIT = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +142,7 @@ def fit_severity(
         fitted = amounts[amounts > start]
         if not _can_splice(amounts, start, limit):
             raise InputError(
-                f"A spliced tail needs {_FEWEST_IN_TAIL} different amounts above its "
+                f"A spliced tail needs {FEWEST_TO_FIT} different amounts above its "
                 f"tail_threshold, {start:,.12g}. Lower that, or choose another family."
             )
     shape, scale = FAMILIES[family].estimate(fitted, start, limit)
@@ -213,4 +214,4 @@ def _tail_start(ordered: Floats, threshold: float, given: float | None) -> float
 
 
 def _can_splice(amounts: Floats, start: float, limit: float) -> bool:
-    return np.unique(amounts[(amounts > start) & (amounts < limit)]).size >= _FEWEST_IN_TAIL
+    return np.unique(amounts[(amounts > start) & (amounts < limit)]).size >= FEWEST_TO_FIT

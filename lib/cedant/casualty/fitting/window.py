@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from cedant.core.checks import Floats
+from cedant.casualty.model.severity import Severity
+from cedant.core import InputError
+from cedant.core.checks import Floats, number
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,3 +49,19 @@ class Window:
     @cached_property
     def _reported(self) -> float:
         return float(self.law.sf(self.threshold))
+
+
+def limited_severity(severity: Any, limit: float) -> Severity:
+    """A continuous `scipy.stats` distribution, `severity`, with claims cut to a policy `limit`.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> round(limited_severity(stats.pareto(0.5, scale=100), limit=10_000).mean())
+    1900
+    """
+    if not hasattr(severity, "isf") or hasattr(severity, "pmf"):
+        raise InputError("severity must be a continuous distribution. Cut claims with np.minimum.")
+    if (limit := number("limit", limit, finite=False)) <= Severity(severity).support()[0]:
+        raise InputError("`limit` is no higher than the smallest claim that `severity` allows.")
+    return Severity(Window(severity, limit=limit))

@@ -75,11 +75,14 @@ def allocate_capital(
     var = law.shares_at_quantile(parts, total, costs.confidence, costs.tolerance)
 
     shares = means / means.sum() if means.any() else np.full(means.size, 1 / means.size)
-    idle = economics.cost_of_idle_assets * shares
+    idle, of_risk = (
+        economics.cost_of_idle_assets * shares,
+        replace(economics, non_admitted_assets=0),
+    )
     # A line that hedges the others has a negative share of the spread, which `profit` refuses.
-    profit = economics.cost_of_funding * (var - means) + economics.cost_of_volatility * std + idle
-    standalone = replace(economics, non_admitted_assets=0).surplus(
-        means, [each.amount for each in alone], np.sqrt(covariances.diagonal())
+    profit = of_risk.charge(var - means, std) + idle
+    standalone = of_risk.surplus(
+        means, [each.amount for each in alone], covariances.diagonal() ** 0.5
     )
     return Allocation(
         costs.portfolio.names, means, var, std, var - means - profit, profit, standalone - idle

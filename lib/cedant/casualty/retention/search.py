@@ -32,10 +32,12 @@ CLOSE_STEPS = 24
 # as good as straight, to one that no claim reaches, or at most this multiple of the median.
 _LOWEST, _HIGHEST = 1 / 512, 1e12
 _LEAST_LOADING = 1e-3  # stands for a loading of zero, which no ratio could move
-# Two judgements, which the tests check against the cost at every step. Capital may fall this many
-# times as fast as its skewness suggests; and steps that double the retention may miss the bottom
-# of a valley by this share of its cost.
-_SAFETY_FACTOR, _MISSED = 1.5, 0.25
+# Capital may fall this many times as fast as the normal power approximation says. A larger factor
+# only costs time, and the tests check this one against the cost at every step.
+_SAFETY_FACTOR = 1.5
+# Steps that double the retention r may miss the bottom of a valley by this share of its cost. In
+# one as steep as a r + b / r^3 they miss it by at most 18%.
+_MISSED = 0.25
 # Where the engine can, it costs the doublings from the first of these to the second in one pass.
 # They bear on speed alone. Four points to each doubling place a minimum to a few parts in 1,000.
 _NEARBY, _NEARBY_STEPS = (-2, 5), 4

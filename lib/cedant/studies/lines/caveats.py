@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from cedant.casualty.fitting.severity import FEWEST_TO_FIT
 from cedant.core.formats import percent
-from cedant.studies.lines.fitted import FEWEST_TO_FIT, FittedLine
+from cedant.studies.lines.fitted import FittedLine
 
-# These only decide what is said, and change no figure. They are judgements.
-MATERIAL_SHARE = 0.2
-_FEW_CLAIMS = 50
-_FEW_YEARS = 5
-_UNLIKELY = 1e-3
-_SIGNIFICANT = 0.05
+# These only decide what is said, and change no figure.
+MATERIAL_SHARE = 0.2  # an error in the mean claim that exceeds a usual loading
+_FEW_CLAIMS = 50  # with fewer, a tail's index has a standard error above 1/√50, or 14%
+_FEW_YEARS = 5  # with fewer, the variance of the counts has a standard error above 70%
+_UNLIKELY, _SIGNIFICANT = 1e-3, 0.05  # the customary levels of a strict test and an ordinary one
 
 
 def of_the_amounts(fitted: FittedLine) -> Iterator[str]:

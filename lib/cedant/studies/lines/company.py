@@ -25,11 +25,12 @@ from cedant.studies.study import Reading
 class ModelledLines:
     """The lines of a `scenario`. Nothing is fitted until it is asked for.
 
-    `fitted` holds the lines that have a listing, by their position.
+    By their position, `fitted` holds the lines that have a listing, and `stated` the others.
     """
 
     scenario: LinesScenario
     fitted: Mapping[int, FittedLine]
+    stated: Mapping[int, Line]
 
     @cached_property
     def company(self) -> CasualtyPortfolio:
@@ -37,8 +38,7 @@ class ModelledLines:
         lines = []
         for position, keys in enumerate(self.scenario.lines):
             with _naming_the_line(keys, self.scenario):
-                fitted = self.fitted.get(position)
-                lines.append(fitted.line if fitted else stated_line(keys))
+                lines.append(self.stated.get(position) or self.fitted[position].line)
         shocks = [CommonShock(**shock.model_dump()) for shock in self.scenario.common_shocks or ()]
         return CasualtyPortfolio(lines, shocks)
 
@@ -101,13 +101,16 @@ class ModelledLines:
 
 
 def read_lines(scenario: LinesScenario, folder: Path) -> Reading[ModelledLines]:
-    """Read every line's listing, whose path is relative to `folder`."""
-    listings, fitted = Listings(scenario.lines, folder), {}
+    """Check each stated line, and read each listing, whose path is relative to `folder`."""
+    listings, fitted, stated = Listings(scenario.lines, folder), {}, {}
     for position, keys in enumerate(scenario.lines):
-        if keys.claims is not None:
-            with _naming_the_line(keys, scenario):
+        with _naming_the_line(keys, scenario):
+            if keys.claims is None:
+                stated[position] = stated_line(keys)
+            else:
                 fitted[position] = FittedLine(keys, listings.experience(keys))
-    return Reading(ModelledLines(scenario, fitted), listings.reconciled(), listings.warnings)
+    lines = ModelledLines(scenario, fitted, stated)
+    return Reading(lines, listings.reconciled(), listings.warnings)
 
 
 @contextmanager

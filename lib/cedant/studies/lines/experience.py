@@ -61,9 +61,9 @@ class Experience:
         The least amount above which every year's claims are all there, at today's prices.
     years
         None where the claims cannot be told apart by year.
-    counts, exposure, reported
+    counts, exposure
         An entry for each of `years`, or one for the whole time. `exposure` is what the counts
-        arose from: the volume of business, times the share that is `reported`.
+        arose from: the volume of business, times the share of its claims that are reported.
     next_exposure
         The coming year's volume of business.
     past
@@ -79,7 +79,6 @@ class Experience:
     years: np.ndarray | None
     counts: np.ndarray
     exposure: Floats
-    reported: Floats
     next_exposure: float
     past: tuple[PastYear, ...]
     lists_small_claims: bool
@@ -135,7 +134,6 @@ def experience_of(
         years=years,
         counts=counts,
         exposure=volume * reported,
-        reported=reported,
         next_exposure=next_volume,
         past=tuple(past),
         lists_small_claims=bool((claims.amount[inside] < (keys.threshold or 0)).any()),

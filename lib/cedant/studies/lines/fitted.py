@@ -15,13 +15,13 @@ from cedant.casualty import (
     compare_severities,
     fit_frequency,
     fit_severity,
+    limited_severity,
 )
-from cedant.casualty.fitting.window import Window
+from cedant.casualty.fitting.severity import FEWEST_TO_FIT
 from cedant.core import InputError
 from cedant.studies.lines.experience import Experience
 from cedant.studies.lines.keys import EMPIRICAL, MAX_CLAIM_COUNT, LineKeys, SeverityKeys
 
-FEWEST_TO_FIT = 10  # different amounts; a judgement, of five for each parameter
 _INFINITE = (
     "has an infinite mean, so no retention has a finite cost. Set `limit` to the most that one "
     "claim can cost, or choose a lighter tail."
@@ -32,11 +32,8 @@ def stated_line(keys: LineKeys) -> Line:
     """The line that is given by its `claim_count` and `severity`."""
     assert isinstance(keys.severity, SeverityKeys)
     assert keys.claim_count is not None
-    severity = Severity(keys.severity.law())
-    if keys.limit:
-        if keys.limit <= severity.support()[0]:
-            raise InputError("`limit` is no higher than the smallest claim that `severity` allows.")
-        severity = Severity(Window(keys.severity.law(), limit=keys.limit))
+    law = keys.severity.law()
+    severity = limited_severity(law, keys.limit) if keys.limit else Severity(law)
     if severity.mean() == math.inf:
         raise InputError(f"The severity {_INFINITE}")
     return keys.as_line(keys.claim_count, keys.count_cv or 0.0, severity)

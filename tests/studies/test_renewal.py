@@ -8,6 +8,7 @@ from scipy import stats
 
 from cedant import InputError
 from cedant.studies import run
+from cedant.studies._renewal import search
 
 PARETO = {"family": "pareto", "b": 1.5, "scale": 100}
 FIRE = {"name": "Fire", "claim_count": 6, "severity": PARETO, "limit": 5000}
@@ -267,6 +268,30 @@ def test_other_severities_and_resamples(tmp_path):
     assert others.loc["empirical", "programme"] == fresh.recommendation["programme"]
     extra = totals[result.recommendation["programme"]] - totals.min()
     assert others.loc["empirical", "extra_cost"] == pytest.approx(extra, abs=0.01 * totals.min())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("others", [False, True], ids=["layers", "with other covers and a cap"])
+def test_the_search_finds_what_costing_every_option_finds(tmp_path, monkeypatch, others):
+    sizes = 100 * (1 + np.random.default_rng(1).pareto(1.5, (10, 6)))
+    line = listed(tmp_path, dict(enumerate(sizes, 2011)), threshold=100, limit=5000)
+    keys = {"quotes": QUOTES}
+    if others:
+        share = {"type": "quota_share", "share": 0.2, "premium": 2400, "commission": 0.25}
+        stop_loss = {"type": "stop_loss", "limit": 2000, "attachment": 3000, "premium": 130}
+        keys = {"quotes": [share, *QUOTES[2:], stop_loss], "max_capital": 2000}
+    searched = renewal(tmp_path, lines=[line], resamples=20, **keys).tables
+    for constant in ("_COSTED", "_COSTED_IF_ROUGH"):
+        monkeypatch.setattr(search, constant, len(searched["options"]))
+    costed = renewal(tmp_path, lines=[line], resamples=20, **keys).tables
+    for name, key in ("bootstrap", "share_best"), ("severities", "model"):
+        found, true = (
+            each[name].set_index(["programme", key])["extra_cost"].sort_index()
+            for each in (searched, costed)
+        )
+        # The stated accuracy: 3% of the charge for capital.
+        allowed = 0.03 * searched["programmes"]["capital_cost"].max()
+        pd.testing.assert_series_equal(found, true, rtol=0, atol=allowed)
 
 
 def test_a_sheet_gives_the_same_answer_as_a_list(tmp_path, quoted):

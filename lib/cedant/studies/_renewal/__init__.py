@@ -6,7 +6,7 @@
 2. `account`: the lines, with their attritional claims and payout.
 3. `prices` and `past`: each cover against the model, and against the listing's own years.
 4. `choice`: the option of least total cost.
-5. `stability`: whether it stays best under other severities and resamples.
+5. `stability`: whether it stays best under other severities and resamples, by way of `search`.
 6. `advice`: the answer in words.
 """
 

@@ -9,6 +9,7 @@ from cedant.core.formats import amount, percent, short_amount
 from cedant.studies._renewal.offers import NO_REINSURANCE, Offers
 from cedant.studies._renewal.prices import ABOVE_EXPERIENCE
 from cedant.studies._renewal.scenario import RenewalScenario
+from cedant.studies._renewal.stability import best_on_average
 from cedant.studies.lines import EMPIRICAL, ModelledLines
 from cedant.studies.wording import first_few, listed, to_figures
 
@@ -100,8 +101,7 @@ def _how_sure(best: str, tables: Tables) -> Iterator[str]:
         yield f"This choice stays best {', and '.join(cases)}."
     if "bootstrap" in tables:
         wins = tables["bootstrap"].set_index("programme")
-        as_safe = wins[wins["share_within_cap"] >= wins.loc[best, "share_within_cap"]]
-        rival = as_safe["extra_cost"].idxmin()
+        rival = best_on_average(wins, best)
         less = wins.loc[best, "extra_cost"] - wins.loc[rival, "extra_cost"]
         average = f'"{rival}" costs {_about(less)} less' if less else "none does better"
         yield (

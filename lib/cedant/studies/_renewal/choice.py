@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from cedant.core.checks import Floats
-from cedant.reinsurance import Account, Outcome, Programme, compare
+from cedant.reinsurance import Account, Outcome, compare
 from cedant.studies._renewal.offers import Offers
 from cedant.studies._renewal.scenario import RenewalScenario
 from cedant.studies.progress import announce
@@ -21,8 +22,7 @@ _MOST_PLOTTED = 12  # as many programmes as a plot shows well
 _MOST_TIES = 4
 
 
-@dataclass(frozen=True)
-class Costs:
+class Costs(NamedTuple):
     """Some options at one confidence level, with an entry for each."""
 
     margin: Floats
@@ -57,6 +57,10 @@ class Costs:
         """The position of the one to choose."""
         return int(self.order(rate)[0])
 
+    def above_best(self, rate: float) -> Floats:
+        """What each option costs above the one to choose."""
+        return self.total(rate) - self.total(rate)[self.best(rate)]
+
     def by_rate(self) -> Iterator[tuple[float, float, int]]:
         """Each range of costs of capital, from zero upwards, and the option that is best in it."""
         low, best = 0.0, self.best(0)
@@ -70,22 +74,6 @@ class Costs:
         yield low, math.inf, best
 
 
-def costs_of(
-    programmes: Sequence[Programme],
-    account: Account,
-    scenario: RenewalScenario,
-    levels: Sequence[float],
-    tolerance: float = 1e-3,
-) -> tuple[dict[float, Costs], Floats]:
-    """The `programmes` at each confidence level by the quick route, and their relative errors."""
-    found = compare(programmes, account, confidence=levels, tolerance=tolerance)
-    capital = found.capital(scenario.risk_measure)
-    return {
-        level: Costs(found.margin, capital[:, column], found.years_held, scenario.max_capital)
-        for column, level in enumerate(levels)
-    }, found.error
-
-
 class Choice:
     """Every option ranked, and those that the report shows costed to the engine's tolerance.
 
@@ -95,6 +83,8 @@ class Choice:
         The options. The other attributes refer to them by position.
     by_level, costs
         Their costs at each confidence level of the sliders, and at the scenario's.
+    rates
+        The costs of capital of the sliders.
     best
         The one to choose.
     shown
@@ -103,16 +93,21 @@ class Choice:
 
     def __init__(self, offers: Offers, account: Account, scenario: RenewalScenario) -> None:
         self.names, self.programmes = list(offers.options), list(offers.options.values())
-        self._account, self._scenario = account, scenario
+        self._account, self.scenario = account, scenario
         self._whole = len(offers.programmes)
         self._outcomes: dict[int, Outcome] = {}
         announce(f"Ranking {len(self.names):,} options")
         levels = _including(scenario.confidence, _LEVELS)
-        self.by_level, self.errors = costs_of(self.programmes, account, scenario, levels)
+        found = compare(self.programmes, account, confidence=levels)
+        self.by_level = {
+            level: Costs(found.margin, capital, found.years_held, scenario.max_capital)
+            for level, capital in zip(levels, found.capital(scenario.risk_measure).T, strict=True)
+        }
         self.costs = self.by_level[scenario.confidence]
+        self.rates = _including(scenario.cost_of_capital, _RATES)
 
         announce("Costing the best of them in full")
-        for position in self._ties():
+        for position in self._ties(found.error):
             self._cost_in_full(position)
         # Each figure that is refined may change the order, and so what is shown.
         while pending := [each for each in self._to_show() if each not in self._outcomes]:
@@ -120,19 +115,9 @@ class Choice:
         self.best = self.costs.best(scenario.cost_of_capital)
         self.shown = {position: self._outcomes[position] for position in self._to_show()}
 
-    @property
-    def rates(self) -> list[float]:
-        """The costs of capital of the sliders."""
-        return _including(self._scenario.cost_of_capital, _RATES)
-
-    def winners(self) -> list[int]:
-        """The options that are best at some setting of the sliders."""
-        found = (costs.best(rate) for costs in self.by_level.values() for rate in self.rates)
-        return list(dict.fromkeys(found))
-
     def options(self) -> pd.DataFrame:
         """Every option, best first."""
-        costs, rate = self.costs, self._scenario.cost_of_capital
+        costs, rate = self.costs, self.scenario.cost_of_capital
         frame = pd.DataFrame(
             {
                 "programme": self.names,
@@ -154,37 +139,27 @@ class Choice:
 
     def what_if(self) -> pd.DataFrame:
         """The total cost of the leading options at each setting. It is NaN above the cap."""
-        winners = self.winners()
-        others = [each for each in self.shown if each not in winners]
-        plotted = winners + others[: max(_MOST_PLOTTED - len(winners), 0)]
+        settings = list(product(self.by_level, self.rates))
+        bests = [self.by_level[level].best(rate) for level, rate in settings]
+        plotted = [*dict.fromkeys([*bests, *self.shown])][: max(_MOST_PLOTTED, len(set(bests)))]
         plotted.sort(key=lambda position: -self.costs.held[position])
-        own = self._scenario.confidence, self._scenario.cost_of_capital
         rows = []
-        for level, costs in self.by_level.items():
-            for rate in self.rates:
-                totals, best = np.where(costs.allowed, costs.total(rate), np.nan), costs.best(rate)
-                rows += [
-                    (
-                        level,
-                        rate,
-                        self.names[each],
-                        totals[each],
-                        each == best,
-                        (level, rate) == own,
-                    )
-                    for each in plotted
-                ]
+        for (level, rate), best in zip(settings, bests, strict=True):
+            costs = self.by_level[level]
+            totals = np.where(costs.allowed, costs.total(rate), np.nan)
+            stated = (level, rate) == (self.scenario.confidence, self.scenario.cost_of_capital)
+            rows += [(level, rate, self.names[i], totals[i], i == best, stated) for i in plotted]
         columns = ["confidence", "cost_of_capital", "choice", "total_cost", "best", "stated"]
         return pd.DataFrame(rows, columns=columns)
 
     def _to_show(self) -> list[int]:
-        order = self.costs.order(self._scenario.cost_of_capital)
+        order = self.costs.order(self.scenario.cost_of_capital)
         return [*range(self._whole), *order[order >= self._whole][:1].tolist()]
 
-    def _ties(self) -> list[int]:
-        """The options that the ranking's error leaves with a chance of being best."""
-        costs, rate = self.costs, self._scenario.cost_of_capital
-        best, doubt = costs.best(rate), self.errors * np.abs(costs.capital)
+    def _ties(self, errors: Floats) -> list[int]:
+        """The options that the ranking's relative `errors` leave with a chance of being best."""
+        costs, rate = self.costs, self.scenario.cost_of_capital
+        best, doubt = costs.best(rate), errors * np.abs(costs.capital)
         total, slack = costs.total(rate), rate * costs.years_held * doubt
         close = total - slack <= total[best] + slack[best]
         may_fit = costs.allowed | (costs.capital - doubt <= (costs.max_capital or math.inf))
@@ -193,7 +168,7 @@ class Choice:
 
     def _cost_in_full(self, position: int) -> None:
         outcome = self._outcomes[position] = self.programmes[position].apply(self._account)
-        scenario, costs = self._scenario, self.costs
+        scenario, costs = self.scenario, self.costs
         costs.margin[position], costs.years_held[position] = outcome.margin, outcome.years_held
         costs.capital[position] = outcome.capital(scenario.confidence, scenario.risk_measure)
 

@@ -15,6 +15,7 @@ from cedant.studies._renewal.offers import Offers, read_offers
 from cedant.studies._renewal.past import Past, outlay
 from cedant.studies._renewal.prices import priced
 from cedant.studies._renewal.scenario import RenewalScenario
+from cedant.studies._renewal.search import Search
 from cedant.studies.lines import ModelledLines, read_lines
 from cedant.studies.study import Findings, Reading
 
@@ -64,11 +65,11 @@ def compute(scenario: RenewalScenario, inputs: Inputs) -> Findings:
         "as_if": _by_programme({name: past.as_if(each) for name, each in shown.items()}),
         "costs_of_capital": choice.costs_of_capital(),
         "what_if": choice.what_if(),
-        "severities": (others := stability.severities(choice, scenario, lines)),
     }
-    if lines.resamples:
-        rivals = others.loc[others["fits"], "programme"].tolist() if len(others) else []
-        tables["bootstrap"] = stability.bootstrap(choice, scenario, lines, rivals)
+    if lines.fitted:
+        search = Search(choice)
+        tables["severities"] = stability.severities(choice, search, lines)
+        tables["bootstrap"] = stability.bootstrap(choice, search, lines)
     tables |= lines.tables()
     tables["lines"] = _with_account(tables["lines"], account)
     tables = {name: table for name, table in tables.items() if len(table)}

@@ -65,6 +65,16 @@ def test_encodings(read, encoding, name):
     assert read(f"member,amount\n{name},5\n".encode(encoding)).text("member").tolist() == [name]
 
 
+@pytest.mark.parametrize("names", [["华东", "华南", "华北"], ["张三", "李四"]])
+def test_a_guess_at_another_alphabet_gets_a_warning_that_shows_a_word(read, names):
+    content = "".join(["member,amount\n", *(f"{name},5\n" for name in names)]).encode("gbk")
+    guessed, stated = read(content), read(content, encoding="gbk")
+    (warning,) = guessed.source.warnings
+    assert f'it has "{guessed.text("member")[0]}"' in warning
+    assert "Chinese is gbk" in warning
+    assert (stated.text("member").tolist(), stated.source.warnings) == (names, [])
+
+
 def test_a_guessed_code_page_is_reported_and_can_be_stated(read):
     content = "member,amount\nPlzeň,5\n".encode("cp1250")
     assert "`encoding`" in read(content).source.notes[0]

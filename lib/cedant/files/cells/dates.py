@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from cedant.files.cells.text import as_text
 
 Days = NDArray[np.datetime64]
-YEARS = range(1900, 2201)  # a judgement: a date outside these is taken for a slip
+YEARS = range(1900, 2201)  # from Excel's first year to past the end of any life now insured
 # Excel's two systems of day numbers. The first is a day early, as Excel takes 1900 for a leap year.
 _DAY_ZERO = {1900: date(1899, 12, 30), 1904: date(1904, 1, 1)}
 _LATEST = date(2068, 12, 31)  # POSIX's rule for two-digit years

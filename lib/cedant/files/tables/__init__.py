@@ -9,7 +9,7 @@ To follow a file through, read:
    `_sheets` and `_workbook_details` for a workbook. `_limits` says how large it may be.
 2. `_header`, which finds the header row and each field's column.
 3. `_body`, which gathers the rows beneath, and `_not_data`, which drops totals, remarks and units.
-4. `_selection`, which applies `where` and `where_not`.
-5. `_rows`, which keeps account of the rows left out and the columns used, and words each refusal.
-6. `table`, which checks each column, and `_warnings`, for what looks amiss in one.
+4. `_rows`, whose constructor takes step 3. It keeps account of the rows that `_selection` or the
+   reader leaves out, and words each refusal.
+5. `table`, which checks each column, and `_warnings`, for what looks amiss in one.
 """

@@ -18,7 +18,7 @@ from cedant.files.tables import _limits
 from cedant.files.tables._delimited import too_many_cells
 from cedant.files.tables._header import Header
 
-_TAIL_ROWS = 20  # the most remarks that may follow a table
+_TAIL_ROWS = 20  # the most remarks that may follow a table. Any more are refused as data
 _TOTAL_WORDS = ("total", "totaal", "sum", "gesamt", "gesamtsumme", "somme")
 _TOTAL = rf"(?:grand|sub)?[ -]?(?:{'|'.join(_TOTAL_WORDS)})(?:s|e|a|me)?"
 BARE_TOTAL = re.compile(rf"\W*{_TOTAL}\W*", re.IGNORECASE)  # Grand total

@@ -21,7 +21,9 @@ _OTHER = r"m/f|text|date|(?:(?:dd|mm|yy|yyyy)[-/.]?)+"
 # A unit that its field would not honour, such as an age in months, makes the row data.
 _UNITS = {"amount": _MONEY, "number": _MEASURE}
 _AVERAGE = re.compile(r"\W*(?:averages?|avg|mean)\W*", re.IGNORECASE)
-_BEYOND_CHANCE = 8  # different amounts, whose sum is unlikely to be the next one too
+# A last amount equals the sum of n others by chance only if it is n times their mean, and exactly
+# so. These are the least n that count as proof, and the less else speaks for a total, the larger.
+_FEWEST_IF_ONLY_SUMS, _FEWEST_IF_ALL_SUMS, _FEWEST_IF_ANY_SUM = 3, 5, 8
 
 
 def drop_all_but_data(
@@ -88,8 +90,8 @@ def _ends_in_a_total(body: Body, stated: bool | None, source: Source) -> bool:
     last = {place: as_text(column[-1]) for place, column in body.columns.items()}
     sums = [_adds_up(body, place) for place, cell in last.items() if cell not in ("", "0", UNSAVED)]
     # With no label, every figure must be a sum, and of too many rows for that to be chance.
-    enough = len(above) >= (3 if sparse and None not in sums else 5)
-    if not (stated or named or (enough and any(sums) and False not in sums)):
+    fewest = _FEWEST_IF_ONLY_SUMS if sparse and None not in sums else _FEWEST_IF_ALL_SUMS
+    if not (stated or named or (len(above) >= fewest and any(sums) and False not in sums)):
         return False
     check = ""
     if any(sums):
@@ -114,7 +116,7 @@ def _may_end_in_a_summary(body: Body) -> bool:
     """Tell whether the last row is an average, or has a sum beside figures that are not sums."""
     summed = (i for i, kind in body.kinds.items() if kind == "amount" and _adds_up(body, i))
     # Ten lives of 100,000 and one of a million is a fair list, so equal amounts prove nothing.
-    varied = (len(pd.unique(body.columns[place][:-1])) >= _BEYOND_CHANCE for place in summed)
+    varied = (len(pd.unique(body.columns[place][:-1])) >= _FEWEST_IF_ANY_SUM for place in summed)
     return any(map(_AVERAGE.fullmatch, body.tail[-1][:1])) or any(varied)
 
 

@@ -55,8 +55,8 @@ class Rows:
 
         self._body = Body(header, self._kinds(), options.decimal, source.place)
         self._units = drop_all_but_data(self._body, header, options.total_row, source)
-        merged = header.grid.details.merged if options.merged_cells != "blank" else ()
-        self._under_merged = self._body.fill_down(merged)
+        self._hidden, self._date_system, merged = header.grid.details
+        self._under_merged = self._body.fill_down(() if options.merged_cells == "blank" else merged)
         source.note_rows(
             len(set().union(*self._under_merged.values())),
             "A merged cell, unless an amount, serves each of its rows",
@@ -65,9 +65,7 @@ class Rows:
 
         amounts = [f.name for f in fields if f.kind == "amount" and self.has_one(f.name)]
         self.reconcile(dict.fromkeys(amounts[:1], 1))
-        if not options.hidden_rows and (
-            count := self._among(header.grid.details.hidden_rows).sum()
-        ):
+        if not options.hidden_rows and (count := self._among(self._hidden).sum()):
             source.warnings.append(
                 f"{source.place} has {counted(count, 'hidden row')}, as a filter leaves them, and "
                 "they were counted. Set `hidden_rows: skip` to leave them out, or "
@@ -131,14 +129,10 @@ class Rows:
         self.source.left_out.clear()
         self.source.amount = self._amount(slice(None)) if signs else None
         if self._options.hidden_rows == "skip":
-            self.leave_out(
-                self._among(self._header.grid.details.hidden_rows), "Hidden in the workbook"
-            )
+            self.leave_out(self._among(self._hidden), "Hidden in the workbook")
         for condition in self._conditions:
-            self._refuse_unsaved(condition.place)
-            rows, reason = condition.unwanted(
-                self._body.columns[condition.place], self.source.place
-            )
+            self._refuse_unsaved(place := condition.place)
+            rows, reason = condition.unwanted(self._body.columns[place], self.source.place)
             self.leave_out(rows[self._kept], reason)
 
     def leave_out(self, rows: Mask, reason: str) -> None:

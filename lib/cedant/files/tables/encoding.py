@@ -50,12 +50,17 @@ def find_encoding(path: Path, stated: str | None, source: Source) -> str:
         source.notes.append("The file is UTF-8, but for some letters that were read as cp1252.")
         return "utf-8-sig"
     if encoding is None:
-        encoding = _code_page(bad)
+        encoding, word = _code_page(bad)
         if _undecodable(path, encoding, source) is None:
-            source.notes.append(
-                f"The file is not UTF-8 and was read as {encoding}. "
-                "If names look wrong, set `encoding`."
-            )
+            guess = f"is not UTF-8 and was read as {encoding}"
+            if word:
+                source.warnings.append(
+                    f'{source.file} {guess}, in which it has "{word}". A few words can pass for '
+                    "another language. Set `encoding` to confirm or correct this: Chinese is gbk "
+                    "or big5, Japanese cp932, Korean cp949 and Cyrillic cp1251."
+                )
+            else:
+                source.notes.append(f"The file {guess}. If names look wrong, set `encoding`.")
             return encoding
     raise InputError(
         f"{source.file} cannot be read as {encoding} text. "
@@ -98,13 +103,16 @@ def _partly_utf8(block: bytes) -> bool:
     return "\0" not in text and accents > text.count("\ufffd\ufffd")
 
 
-def _code_page(block: bytes) -> str:
-    """Guess a code page. Detection is poor on a few accents, so it needs whole foreign words."""
+def _code_page(block: bytes) -> tuple[str, str]:
+    """Guess a code page, and give a word in it unless it is Western.
+
+    Detection is poor on a few accents, so it needs whole foreign words.
+    """
     from charset_normalizer import from_bytes
 
     whole_lines = block.rpartition(b"\n")[0] or block
     lines = b"\n".join(line for line in whole_lines.splitlines() if not line.isascii())
     foreign = re.search(rb"[\x80-\xff]{4}", lines)
     if foreign and (best := from_bytes(lines, cp_isolation=_OTHER_ALPHABETS).best()):
-        return best.encoding
-    return "latin-1" if set(block) & set(b"\x81\x8d\x8f\x90\x9d") else "cp1252"
+        return best.encoding, "".join(re.findall(r"[^\x00-\x7f]{1,20}", str(best))[:1])
+    return "latin-1" if set(block) & set(b"\x81\x8d\x8f\x90\x9d") else "cp1252", ""

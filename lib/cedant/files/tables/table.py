@@ -186,9 +186,7 @@ class Table(Rows):
         blank
             Whether a cell may be blank, or in the year 9999 or 2999 for "never". It is then NaT.
         """
-        stated = self._options.date_system
-        date_system = stated or self._header.grid.details.date_system
-        parse = partial(parse_dates, date_system=date_system)
+        parse = partial(parse_dates, date_system=self._options.date_system or self._date_system)
         codes, values = columns.distinct(self._column(field))
         last = None if latest is None else np.array(latest, "M8[D]").item()
         readings = parse(values.tolist(), latest=last)
@@ -217,7 +215,8 @@ class Table(Rows):
             )
         elif (note := f"Dates were read{order}.") not in self.source.notes:
             self.source.notes.append(note)
-        if not stated and date_system == 1904 and any(map(is_serial, values[~np.isnat(days)])):
+        unconfirmed = self._date_system == 1904 and not self._options.date_system
+        if unconfirmed and any(map(is_serial, values[~np.isnat(days)])):
             self.warn(
                 field,
                 "dates that are bare numbers were counted from 1904, as the workbook is set to. "

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 
 class Moments(NamedTuple):
@@ -37,3 +38,8 @@ class Moments(NamedTuple):
             float((variance + gap**2) @ weights),
             float((third + 3 * variance * gap + gap**3) @ weights),
         )
+
+
+def weighted_sum(weights: ArrayLike, values: ArrayLike) -> float:
+    """The same as ``weights @ values``, which on a long list wakes threads that slow other work."""
+    return float(np.sum(np.multiply(weights, values)))

@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from cedant.core import InputError
+from cedant.core.moments import weighted_sum
 from cedant.files.records.mortality import Mortality
 from cedant.files.records.policies import Policies, PolicyOptions, read_policies
 from cedant.life import LifePortfolio
@@ -53,7 +54,7 @@ def joined_lives(policies: Policies) -> LifePortfolio:
     """The lives of a list that has rates. Policies that share a life id become one life."""
     assert policies.q is not None
     sums, q, count = policies.sum_assured, policies.q, policies.count
-    if not (sums * q) @ count:
+    if not weighted_sum(count, sums * q):
         raise InputError(
             f"{policies.sources[0].place}: no life can claim, since every row has a zero "
             "for its sum assured (less any reserve), its q or its count."

@@ -9,6 +9,7 @@ from cedant.core import InputError
 from cedant.core.checks import number
 from cedant.core.curve import ROUNDING
 from cedant.core.formats import amount, percent
+from cedant.core.moments import weighted_sum
 from cedant.treaties.benefits import Benefits
 from cedant.treaties.covers import NO_REINSURANCE, Prices, Treaty
 
@@ -45,8 +46,8 @@ def line_for(benefits: Benefits, retained_share: float, *, share: float = 1.0) -
         return float(sums[count > 0].max())
     target, line, above_before = benefits.exposure * wanted / kept, 0.0, math.inf
     # Newton's method, from beneath a concave function. It ends when the slope stays the same.
-    while 0 < (above := float(count @ (sums > line))) < above_before:
-        line += (target - float(count @ np.minimum(sums, line))) / above
+    while 0 < (above := weighted_sum(count, sums > line)) < above_before:
+        line += (target - weighted_sum(count, np.minimum(sums, line))) / above
         above_before = above
     return line
 
@@ -69,7 +70,8 @@ def share_for(benefits: Benefits, retained_share: float, *, line: float = math.i
         If the line alone keeps too little.
     """
     wanted, limit = _appetite(retained_share), number("line", line, 0, finite=False)
-    kept = float(benefits.lives.count @ np.minimum(benefits.sum_assured, limit)) / benefits.exposure
+    exposure = weighted_sum(benefits.lives.count, np.minimum(benefits.sum_assured, limit))
+    kept = exposure / benefits.exposure
     _check_reach(wanted, kept, f"a line of {amount(limit)}")
     return min(wanted / kept, 1.0)
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from cedant.core import InputError
 from cedant.core.checks import Floats, number, numbers, one_each
+from cedant.core.moments import weighted_sum
 from cedant.life import LifePortfolio
 from cedant.treaties.covers import NO_REINSURANCE, Cover, group_codes
 
@@ -126,7 +127,7 @@ class Benefits:
     @property
     def exposure(self) -> float:
         """The total sum assured, equation (1)."""
-        return float(self.lives.count @ self.sum_assured)
+        return weighted_sum(self.lives.count, self.sum_assured)
 
     def criteria(self, cover: Cover = NO_REINSURANCE) -> Criteria:
         """The paper's equations (10) to (14) under a cover.
@@ -139,13 +140,13 @@ class Benefits:
         sums, count = self.sum_assured, self.lives.count
         kept = cover.retained(sums)
         ceded_part = (sums - kept) / np.where(sums > 0, sums, 1)
-        premium = float(count @ (self.premium * (1 - cover.price * ceded_part)))
+        premium = weighted_sum(count, self.premium * (1 - cover.price * ceded_part))
         claim = self.severity * kept
-        claims, size = float(count @ claim), float(count.sum())
+        claims, size = weighted_sum(count, claim), float(count.sum())
         mean = claims / size
-        variance = float(count @ (claim - mean) ** 2) / max(size - 1, 1)
+        variance = weighted_sum(count, (claim - mean) ** 2) / max(size - 1, 1)
         return Criteria(
-            retained_exposure=float(count @ kept),
+            retained_exposure=weighted_sum(count, kept),
             retained_premium=premium,
             retained_claims=claims,
             rps=premium / claims if claims else math.nan,

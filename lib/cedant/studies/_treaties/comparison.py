@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from cedant.core.formats import percent
+from cedant.core.moments import weighted_sum
 from cedant.studies._treaties.reading import Group
 from cedant.studies._treaties.scenario import TreatiesScenario
 from cedant.treaties import Benefits, Frontier, Risk, RiskModel, equal_exposure
@@ -111,7 +112,7 @@ class Comparison:
         if group.current is None:
             return dict(treaties)
         expected_claims = benefits.lives.count * benefits.lives.q
-        if not expected_claims @ group.current.retained(benefits.sum_assured):
+        if not weighted_sum(expected_claims, group.current.retained(benefits.sum_assured)):
             self.warnings.append(
                 "the current programme keeps no claims. It has no ratios, and is left out."
             )

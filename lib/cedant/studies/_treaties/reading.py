@@ -10,6 +10,7 @@ import numpy as np
 from cedant.core.checks import Floats
 from cedant.core.errors import InputError
 from cedant.core.formats import percent
+from cedant.core.moments import weighted_sum
 from cedant.files.records.policies import Policies
 from cedant.studies._treaties.scenario import MAX_GROUPS, USUAL_APPETITE, TreatiesScenario
 from cedant.studies.study import Reading
@@ -87,12 +88,12 @@ def _group(
 ) -> Group:
     assert policies.premium is not None
     sums, premium, count = policies.sum_assured[rows], policies.premium[rows], policies.count[rows]
-    exposure, multiple = float(count @ sums), keys["claim_multiple"] or 1.0
+    exposure, multiple = weighted_sum(count, sums), keys["claim_multiple"] or 1.0
     benefits, claimants = None, None
     if exposure and _uses_claims(policies, scenario):
         assert policies.claim is not None
         claim = policies.claim[rows]
-        claimants = float(count @ (claim > 0))
+        claimants = weighted_sum(count, claim > 0)
         multiple = keys["claim_multiple"] or _average_multiple(sums, claim, count)
         benefits = Benefits.from_claims(
             sums, premium, claim / scenario.years, count=count, claim_multiple=multiple
@@ -110,13 +111,13 @@ def _group(
     if exposure and policies.reinsured is not None:
         price = prices.surplus if keys["current_price"] is None else keys["current_price"]
         current = Programme(policies.reinsured[rows], price=price)
-        appetite = min(float(count @ current.retained(sums)) / exposure, 1.0)
+        appetite = min(weighted_sum(count, current.retained(sums)) / exposure, 1.0)
     appetite = keys["retained_share"] or appetite
-    claims = float((count * benefits.severity) @ sums) if benefits else 0.0
+    claims = weighted_sum(count, benefits.severity * sums) if benefits else 0.0
     totals = {
         "benefits": float(count.sum()),
         "sum_assured": exposure,
-        "premium": float(count @ premium),
+        "premium": weighted_sum(count, premium),
         "claims": claims,
         "severity": claims / exposure if exposure else 0.0,
         "claim_multiple": multiple,
@@ -129,8 +130,8 @@ def _group(
 
 def _average_multiple(sums: Floats, claim: Floats, count: Floats) -> float:
     """What the claims cost in their own sums assured. A part payment counts as a rarer full one."""
-    claimed = float((count * (claim > 0)) @ sums)
-    return max(float(count @ claim) / claimed, 1.0) if claimed else 1.0
+    claimed = weighted_sum(count, (claim > 0) * sums)
+    return max(weighted_sum(count, claim) / claimed, 1.0) if claimed else 1.0
 
 
 def _check_rows(policies: Policies) -> None:

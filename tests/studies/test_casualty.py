@@ -97,11 +97,20 @@ def test_the_examples_quantile_agrees_with_simulation(example):
 def test_sensitivity_agrees_with_the_full_search(example):
     losses = pd.read_csv(data_file("sources/danish-fire.csv"))["amount"]
     line = Line(197, fit_severity(losses, "pareto").severity, first(example, "lines")["count_cv"])
-    best = optimal_retention(line, tolerance=1e-3)
+    best = optimal_retention(line)
     followed = evaluate(line, example.recommendation["retentions"]["Fire"]).total_cost
     row = example.tables["sensitivity"].set_index("model").loc["pareto"]
-    assert row["retention"] == pytest.approx(best.retention, rel=0.03)
-    assert row["extra_cost"] == pytest.approx(followed / best.total_cost - 1, abs=2e-3)
+    assert row["retention"] == pytest.approx(best.retention, rel=0.005)
+    assert row["extra_cost"] == pytest.approx(followed / best.total_cost - 1, abs=2e-4)
+
+
+def test_the_bootstrap_agrees_with_a_plain_transform_of_each_resample():
+    # From NumPy's transform at a step of 0.25 and SciPy's minimiser, on the same 100 resamples.
+    path = data_file("examples/casualty/scenario.yml")
+    result = run(read_scenario(path) | {"cost_of_capital": None}, folder=path.parent)
+    spread = first(result, "bootstrap")
+    assert (spread["low"], spread["median"]) == pytest.approx((214.3, 322.4), rel=3e-3)
+    assert spread["extra_cost"] == pytest.approx(0.02979, abs=1e-4)
 
 
 @pytest.mark.slow

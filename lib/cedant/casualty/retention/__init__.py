@@ -7,11 +7,14 @@
 4. `optimum` and `joint`: the best retention for one line, and for several.
 5. `allocation`: each line's share of the capital.
 
-A retention passes from `optimum` or `joint` to `search`, and so to `costs`. On the way it is
-``retentions``, an array with one amount for each line: infinite for no reinsurance. Within a search
-it is also a ``position``, which `search.SearchPath.at` turns into that array.
+A retention takes this way to the engine. Until the last step it is ``retentions``, an array with
+one amount for each line, which is infinite for no reinsurance.
 
-`costs` gives it to `cedant.casualty.model.portfolio.parts_of`, which makes each line a ``Part``
-with its retention as the ``cap``. `cedant.core.engine.collective.law` takes those, and returns the
-quantile of their total.
+- `optimal_retention` asks `SearchPath.minima` for the cheapest.
+- `SearchPath.at` turns each ``position`` on its path into ``retentions``.
+- `Costs.total` costs those, from their moments and their quantile.
+- `parts_of`, in `cedant.casualty.model.portfolio`, makes each line a ``Part`` whose ``cap`` is its
+  retention. `law.quantile`, in `cedant.core.engine.collective`, returns the quantile of the parts.
+
+`Costs.learn_together` is a short cut for the last two steps, which takes many retentions at once.
 """

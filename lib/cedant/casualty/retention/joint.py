@@ -16,9 +16,9 @@ from cedant.casualty.model.portfolio import (
 )
 from cedant.casualty.retention.costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty.retention.economics import Economics
-from cedant.casualty.retention.optimum import OTHER_MINIMA
 from cedant.casualty.retention.search import (
     CLOSE_STEPS,
+    OTHER_MINIMA,
     ROUGH_TOLERANCE,
     JointMinimum,
     SearchPath,

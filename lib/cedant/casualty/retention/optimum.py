@@ -9,12 +9,11 @@ from cedant.casualty.model.line import Line
 from cedant.casualty.model.portfolio import CasualtyPortfolio, warn_if_short
 from cedant.casualty.retention.costs import CONFIDENCE, ECONOMICS, Costs
 from cedant.casualty.retention.economics import Economics
-from cedant.casualty.retention.search import CLOSE_STEPS, SearchPath
+from cedant.casualty.retention.search import CLOSE_STEPS, OTHER_MINIMA, SearchPath
 from cedant.casualty.retention.valleys import with_margin
 from cedant.core import TOLERANCE, InputError
 from cedant.core.checks import Floats, number
 
-OTHER_MINIMA = 1.0  # those that cost up to 100% more than the best are reported
 _COARSE_SCAN_FROM = 1e-3  # from this tolerance, the steps are twice as long
 
 

@@ -28,6 +28,9 @@ ROUGH_TIE = ROUGH_TOLERANCE / 10
 CLOSE_STEPS = 24
 """Steps in a doubling near a minimum: the cost then rises by about the engine's tolerance."""
 
+OTHER_MINIMA = 1.0
+"""Minima that cost up to 100% more than the best are reported."""
+
 # A path runs from a retention that keeps this share of a median claim, beneath which the cost is
 # as good as straight, to one that no claim reaches, or at most this multiple of the median.
 _LOWEST, _HIGHEST = 1 / 512, 1e12
@@ -39,8 +42,8 @@ _SAFETY_FACTOR = 1.5
 # one as steep as a r + b / r^3 they miss it by at most 18%.
 _MISSED = 0.25
 # Where the engine can, it costs the doublings from the first of these to the second in one pass.
-# They bear on speed alone. Four points to each doubling place a minimum to a few parts in 1,000.
-_NEARBY, _NEARBY_STEPS = (-2, 5), 4
+# They bear on speed alone. Three points to each doubling place a minimum to a few parts in 1,000.
+_NEARBY, _NEARBY_STEPS = (-2, 5), 3
 
 
 class JointMinimum(NamedTuple):
@@ -122,8 +125,7 @@ class SearchPath:
             if values[index] > with_margin(min(values), margin + _MISSED / self._per_doubling):
                 continue
             if nearby[0] < positions[index] < nearby[-1]:
-                dip = positions[index - 1 : index + 2]
-                best = self._minimum(*valleys.interpolated(tried, *dip))
+                best = self._minimum(*valleys.interpolated(tried, positions[index - 1 : index + 2]))
             else:
                 best = self.bottom(positions[index])
             # An interpolated cost is too rough to settle a tie.
@@ -180,14 +182,15 @@ class SearchPath:
         for direction, bounds in ((-1, self._bounds_beneath), (1, self._bounds_above)):
             *inner, last = nearby[::direction]
             falling = not inner or with_margin(tried[last], self._tie) < tried[inner[-1]]
+            _, onwards = bounds(last, last)
             for step in self._beyond(last, direction):
                 ceiling = with_margin(min(tried.values()), margin + self._tie)
+                if onwards > ceiling and not falling:
+                    break
                 here, onwards = bounds(step, last)
                 if falling or here <= ceiling:
                     tried[step] = self.cost(step)
                     last, falling = step, with_margin(tried[step], self._tie) < tried[last]
-                elif onwards > ceiling:
-                    break
                 if direction > 0 and self._cedes_too_little(last):
                     tried[math.inf] = self.cost(math.inf)
                     break

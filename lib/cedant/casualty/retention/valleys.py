@@ -11,6 +11,7 @@ import numpy as np
 
 _GOLDEN = (3 - math.sqrt(5)) / 2  # the shorter part of the golden section
 _MAX_PROBES = 30  # golden sections then leave a millionth of a step
+_PLACES = 2_001  # a bottom is placed to a thousandth of a step
 
 
 def with_margin(cost: float, margin: float) -> float:
@@ -50,7 +51,7 @@ def bottom(
             break
         centre, dip = x[lowest], slice(lowest - 1, lowest + 2)
         if trusted or np.ptp(y[dip]) <= 2 * noise:
-            return interpolated(tried, *x[dip])
+            return interpolated(tried, x[dip].tolist())
         parabola = np.polyfit(x[dip] - centre, y[dip], 2)
         move, longer = -parabola[1] / (2 * parabola[0]), max(x[dip] - centre, key=abs)
         if abs(move) < abs(longer) * _GOLDEN / 2:  # so near a known point, it would prove nothing
@@ -73,12 +74,11 @@ def _bracket(cost: Callable[[float], float], start: float, steps: range) -> dict
     return tried
 
 
-def interpolated(
-    tried: Mapping[float, float], low: float, centre: float, high: float
-) -> tuple[float, float]:
-    """The bottom of a cubic through the three points of a dip and the next nearest, if any."""
-    nearest = sorted(tried, key=lambda x: (not low <= x <= high, abs(x - centre)))[:4]
-    curve = np.polyfit(np.subtract(nearest, centre), [tried[x] for x in nearest], len(nearest) - 1)
-    turns = np.clip(np.roots(np.polyder(curve)).real, low - centre, high - centre)
-    move = min([0.0, *turns], key=lambda each: np.polyval(curve, each))
-    return centre + move, float(np.polyval(curve, move))
+def interpolated(tried: Mapping[float, float], dip: Sequence[float]) -> tuple[float, float]:
+    """The bottom of a curve through the three points of a `dip` and up to two of the nearest."""
+    low, centre, high = dip
+    nearest = sorted(tried, key=lambda x: (not low <= x <= high, abs(x - centre)))[:5]
+    curve = np.linalg.solve(np.vander(np.subtract(nearest, centre)), [tried[x] for x in nearest])
+    moves = np.linspace(low - centre, high - centre, _PLACES)
+    costs = np.polyval(curve, moves)
+    return centre + float(moves[costs.argmin()]), float(costs.min())

@@ -8,8 +8,9 @@ The lines are read and fitted in `cedant.studies.lines`. From there:
 4. `tables`, `what_if` and `uncertainty`: their costs, and how far the answer could move.
 5. `advice` and `caveats`: the answer in words.
 
-The recommended retention is ``best`` in `compute`, the choice "exact" in the tables, and
-``retentions`` in the recommendation. The scenario's own ``retentions`` are those ``offered``.
+`choices.minima` calls `optimal_retention`, or `optimal_retentions` for several lines. Its answer is
+``best`` in `compute`, the choice "exact" in the tables, and ``retentions`` in the recommendation.
+The scenario's own ``retentions`` do not steer that search: they are those ``offered``.
 """
 
 from cedant.files.output.layout import Chart, Column, Layout

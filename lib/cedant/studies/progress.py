@@ -19,6 +19,7 @@ def tracked(items: Collection[Item], doing: str) -> Iterator[Item]:
     if sys.stderr and sys.stderr.isatty():
         from tqdm import tqdm
 
+        tqdm.monitor_interval = 0  # its watching thread would rule out a fork
         steps = tqdm(items, doing, leave=False)
     for done, item in enumerate(steps):
         announce(doing, done / len(items))

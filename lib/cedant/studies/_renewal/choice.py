@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple
 from itertools import product
 from typing import NamedTuple
 
@@ -9,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from cedant.core.checks import Floats
-from cedant.reinsurance import Account, Outcome, compare
+from cedant.reinsurance import Account, Comparison, Outcome, Programme, compare
+from cedant.studies._renewal.cores import on_two_cores
 from cedant.studies._renewal.offers import Offers
 from cedant.studies._renewal.scenario import RenewalScenario
 from cedant.studies.progress import announce
@@ -20,6 +22,7 @@ _RATES = (0.04, 0.06, 0.08, 0.10, 0.12, 0.15, 0.20)
 _MOST_PLOTTED = 12  # as many programmes as a plot shows well
 # Options that tie within the ranking's error are costed in full, but no more of them than this.
 _MOST_TIES = 4
+_MANY = 256  # by timing, fewer options than this take under a second to rank
 
 
 class Costs(NamedTuple):
@@ -96,9 +99,8 @@ class Choice:
         self._account, self.scenario = account, scenario
         self._whole = len(offers.programmes)
         self._outcomes: dict[int, Outcome] = {}
-        announce(f"Ranking {len(self.names):,} options")
         levels = _including(scenario.confidence, _LEVELS)
-        found = compare(self.programmes, account, confidence=levels)
+        found = _compared(self.programmes, account, levels)
         self.by_level = {
             level: Costs(found.margin, capital, found.years_held, scenario.max_capital)
             for level, capital in zip(levels, found.capital(scenario.risk_measure).T, strict=True)
@@ -171,6 +173,21 @@ class Choice:
         scenario, costs = self.scenario, self.costs
         costs.margin[position], costs.years_held[position] = outcome.margin, outcome.years_held
         costs.capital[position] = outcome.capital(scenario.confidence, scenario.risk_measure)
+
+
+def _compared(programmes: list[Programme], account: Account, levels: list[float]) -> Comparison:
+    """`compare`, in two halves if there are many."""
+    # Options share the work on their lowest layers, so the halves differ by a low one.
+    parting = set(programmes[-1].covers[2:3])
+    order = np.argsort([parting.isdisjoint(each.covers) for each in programmes], kind="stable")
+    halves = on_two_cores(
+        lambda half: astuple(compare([programmes[i] for i in half], account, levels)),
+        np.array_split(order, 1 if len(order) < _MANY else 2),
+        f"Ranking {len(order):,} options",
+    )
+    return Comparison(
+        *(np.concatenate(each)[order.argsort()] for each in zip(*halves, strict=True))
+    )
 
 
 def _including(own: float, usual: Sequence[float]) -> list[float]:

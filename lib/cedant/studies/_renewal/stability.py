@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cedant.casualty import CasualtyPortfolio
 from cedant.studies._renewal.account import account_of
 from cedant.studies._renewal.choice import Choice, Costs
+from cedant.studies._renewal.cores import on_two_cores
 from cedant.studies._renewal.search import Search
 from cedant.studies.lines import FittedLine, ModelledLines
-from cedant.studies.progress import tracked
 
 # A model this far behind in AIC has "essentially no support" (Burnham and Anderson, 2004).
 _POOR_FIT = 10
@@ -19,13 +21,17 @@ _POOR_FIT = 10
 
 def severities(choice: Choice, search: Search, lines: ModelledLines) -> pd.DataFrame:
     """The best option under each other severity, and what the choice costs above it."""
-    rows, rate = [], choice.scenario.cost_of_capital
-    for position, model, company in lines.alternatives():
+
+    def costs_under(other: tuple[int, str, CasualtyPortfolio | None]) -> Costs | None:
+        return other[2] and search.on(account_of(other[2], choice.scenario, lines))
+
+    rows, rate, others = [], choice.scenario.cost_of_capital, list(lines.alternatives())
+    found = on_two_cores(costs_under, others, "Choosing under other tails")
+    for (position, model, _), costs in zip(others, found, strict=True):
         fitted = lines.fitted[position]
         row: dict[str, Any] = {"line": fitted.keys.name, "model": model, "fits": False}
         row |= {"programme": None, "extra_cost": math.nan, "note": "Infinite mean"}
-        if company:
-            costs = search.on(account_of(company, choice.scenario, lines))
+        if costs:
             row |= {"fits": _fits(fitted, model), "programme": choice.names[costs.best(rate)]}
             row["note"] = "" if row["fits"] else "Fits poorly"
             if costs.allowed[choice.best]:
@@ -40,21 +46,17 @@ def bootstrap(choice: Choice, search: Search, lines: ModelledLines) -> pd.DataFr
     The rows are the leaders, every option that is ever best, and the one that is best on average.
     There are none if fewer than half of the resamples could be fitted.
     """
-    accounts, resampled = [], []
-    for company in lines.resampled():
-        accounts.append(account_of(company, choice.scenario, lines))
-        resampled.append(search.on(accounts[-1]))
-    if 2 * len(resampled) <= lines.resamples:
+    accounts = [account_of(company, choice.scenario, lines) for company in lines.resampled()]
+    if 2 * len(accounts) <= lines.resamples:
         return pd.DataFrame()
-    table = _tally(resampled, choice, search.leaders)
-    if not search.is_rough:
-        return table
-    # Now that the rows are known, cost each of them in every resample.
-    again = [search.on(each, table.index) for each in tracked(accounts, "Costing the rivals")]
-    return _tally(again, choice, search.leaders)
+    table = _tally(on_two_cores(search.on, accounts, "Choosing in each resample"), choice, search)
+    if search.is_rough:  # now that the rows are known, cost each of them in every resample
+        again = on_two_cores(partial(search.on, also=table.index), accounts, "Costing the rivals")
+        table = _tally(again, choice, search)
+    return table
 
 
-def _tally(resampled: list[Costs], choice: Choice, leaders: list[int]) -> pd.DataFrame:
+def _tally(resampled: list[Costs], choice: Choice, search: Search) -> pd.DataFrame:
     rate = choice.scenario.cost_of_capital
     wins = [costs.best(rate) for costs in resampled]
     extra = np.array([costs.above_best(rate) for costs in resampled])
@@ -68,7 +70,7 @@ def _tally(resampled: list[Costs], choice: Choice, leaders: list[int]) -> pd.Dat
             "resamples": len(wins),
         }
     )
-    frame = frame.loc[np.unique([*leaders, *wins, best_on_average(frame, choice.best)])]
+    frame = frame.loc[np.unique([*search.leaders, *wins, best_on_average(frame, choice.best)])]
     return frame.sort_values(["share_best", "extra_cost"], ascending=[False, True])
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import optimize, signal, stats
+from scipy import optimize, signal, special, stats
 
 from cedant import AccuracyWarning, CasualtyPortfolio, CommonShock, InputError, Line
 from cedant.casualty import SplicedSeverity
@@ -147,6 +147,23 @@ def test_a_heavy_tail_above_a_layer_that_changes_nothing(count):
     assert net.ppf(LEVELS) == pytest.approx(gross.ppf(LEVELS), rel=2 * TOLERANCE)
     assert net.tvar(0.995) == pytest.approx(gross.tvar(0.995), rel=2 * TOLERANCE)
     assert net.std() == math.inf
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *(Line(count, stats.pareto(1.5, scale=100)) for count in (5, 11, 20, 100)),
+        Line(12, stats.lognorm(1.3, scale=90)),
+        Line(25, stats.pareto(1.5, scale=100), count_cv=0.15),
+    ],
+    ids=range(6),
+)
+def test_a_tower_that_changes_nothing_at_every_level(line):
+    # Reinstatement premiums give back all that the layers pay, and the last is never reached.
+    tower = [ExcessOfLoss(size, size, size, reinstatements=[1] * 45) for size in (500, 1000)]
+    levels = special.expit(np.linspace(-4, 13.7, 2000))
+    gross = CasualtyPortfolio([line]).claims().ppf(levels)
+    assert Programme(tower).apply(line).net.ppf(levels) == pytest.approx(gross, rel=1.5 * TOLERANCE)
 
 
 def test_rare_claims_leave_no_overshoot_beside_their_atoms():

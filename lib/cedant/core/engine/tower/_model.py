@@ -1,5 +1,6 @@
 """A cost under towers, as a model for the solver."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -18,12 +19,12 @@ from cedant.core.engine.collective.survival import Survival
 from cedant.core.engine.collective.transform import Spectrum, log_generating_function
 from cedant.core.engine.lattice import Complexes, aligned_step, common_divisor
 from cedant.core.engine.model import Model
-from cedant.core.engine.tower._curves import Table
+from cedant.core.engine.tower._curves import Table, has_even_masses
 from cedant.core.engine.tower._memory import Memory
-from cedant.core.engine.tower._recursion import Setting, Tower, most_cost
+from cedant.core.engine.tower._recursion import Setting, Tower, most_beneath_top, most_cost
 from cedant.core.engine.tower._rounding import (
+    SMOOTH,
     lattice_for,
-    mass_beneath_zero,
     masses_of,
     masses_transform,
 )
@@ -31,13 +32,13 @@ from cedant.core.engine.tower._slice import UNLIKELY
 from cedant.core.engine.tower.costs import WHOLE, Cost, LineCost
 from cedant.core.moments import Moments
 
-# Sharpening makes the distribution function overshoot at an atom, by a sixteenth of its mass at
-# most. That is within the tolerance if the upper half of the transform is this small.
-_SMOOTH = 1e-4
 # A gamma's own transform serves if the lattice cuts it off beneath this: 1e-3 of the furthest tail.
 _RESOLVED = 1e-9
 # These bear on speed alone: the points of a first lattice, and the scales worked out at once.
 _FIRST_POINTS, _BATCH = 2**9, 16
+# While the cost beneath the top slice spans fewer steps than the first number, it is worked out
+# once, on up to the second. Rounding a claim there adds 1/16 of the variance that the step would.
+_FEW_STEPS, _OWN_STEPS = 256, 1024
 # A common divisor is worth its exactness up to so many points in one transform, and in all.
 _EXACT_POINTS, _EXACT_WORK = 2**18, 2**24
 # With so many steps to a typical loss, a kink in a layer's cost moves its mean by under a 3,000th
@@ -151,6 +152,9 @@ class TowerModel(Model):
             for start, end, cost in self.cost.lines[index].slices:
                 amounts.extend(map(cost.at, [max(min(end, part.cap) - start, 0), *cost.knots]))
         step, amounts = min(span, self._high) / _FIRST_POINTS, _round_amounts(amounts)
+        if self.mean < step:
+            # A heavy tail has set the span, and so long a step would show nothing of a usual year.
+            step /= 4
         # A whole law ends on far shorter steps than its first, so it can wait for them to align.
         smallest = step if span < math.inf else min(amounts, default=step) / _FIRST_POINTS
         return aligned_step(step, amounts, smallest)
@@ -162,14 +166,15 @@ class TowerModel(Model):
         resolution = _RESOLUTION * math.sqrt(max(TOLERANCE / self.tolerance, 1))
         reach = self.cost.total.reach(limit) if limit < math.inf else limit
         spectrum = Spectrum(lattice_for(self._high / step, reach / step), step)
-        self._tables[step] = self._table(Setting(spectrum, resolution, self.memory, False))
+        setting = Setting(spectrum, resolution, self.memory, beneath=self._beneath(step))
+        self._tables[step] = self._table(setting)
         return self._tables[step].curve
 
     def exact_table(self, divisor: float) -> Table:
         """The whole law, on a step that rounds no amount."""
         spectrum = Spectrum(lattice_for(self._high / divisor), divisor)
-        transform = self._transform(Setting(spectrum, 1, self.memory, is_shared=False))
-        masses = masses_of(spectrum.lattice, transform)
+        transform = self._transform(Setting(spectrum, 1, self.memory))
+        masses = masses_of(spectrum, transform)
         return Table(masses, divisor, self.cost.total, is_exact=True)
 
     def up_to(self, step: float, reach: float, allowed: float = 0.0) -> Table:
@@ -180,27 +185,63 @@ class TowerModel(Model):
         """
         spectrum = Spectrum(lattice_for(math.inf, reach / step, allowed > _ROUGH), step)
         negligible = max(_NEGLIGIBLE_SHARE * allowed, UNLIKELY)
-        return self._table(Setting(spectrum, reach / step / 8, self.memory, True, negligible))
+        setting = Setting(spectrum, reach / step / 8, self.memory, True, negligible=negligible)
+        return self._table(setting)
 
     def rounding_error(self, curve: Curve, amounts: Floats, step: float) -> Floats:
         """The largest error since the amount before, for the solver sees nothing in between."""
-        return self._tables[step].error_between(np.append(amounts[0], amounts[:-1]), amounts)
+        if self._beneath(2 * step) and not self._beneath(step):
+            # Each claim is rounded here, and only their sum was before, so the two may err alike.
+            return np.full_like(amounts, step)
+        errors = self._tables[step].error_between(np.append(amounts[0], amounts[:-1]), amounts)
+        return np.maximum(errors, step * self._has_gaps)
+
+    @cached_property
+    def _has_gaps(self) -> bool:
+        """Whether claims are of so few amounts that the totals have gaps, which a step may hide."""
+        if any(cv for _, cv in self._attritional) or any(part.sigma for part in self._capped):
+            return False
+        return all(part.ties and part.widest_gap == math.inf for part in self._capped)
+
+    def _beneath(self, step: float) -> float | None:
+        """A step for `Setting.beneath`, which is the same for all the long steps."""
+        if not 0 < (steps := self._most_beneath / step) < _FEW_STEPS:
+            return None
+        return step / 2 ** math.floor(math.log2(_OWN_STEPS / steps))
+
+    @cached_property
+    def _most_beneath(self) -> float:
+        pairs = [(self.parts[index], self.cost.lines[index].slices) for index in self.live]
+        return max(itertools.starmap(most_beneath_top, pairs), default=0.0)
 
     def _table(self, setting: Setting) -> Table:
         lattice, step = setting.spectrum.lattice, setting.spectrum.step
         # Sharpen if the law was smooth at the step before, unless it then proves not to be.
-        hopeful = self.smooth.get(2 * step, self.chance_of_least < _SMOOTH)
+        hopeful = self.smooth.get(2 * step, self._has_many_claims and not self.mean < step)
+        cut_short = lattice.tilt > 0
         for sharpened in (True, False) if hopeful else (False,):
-            transform = self._transform(
-                setting._replace(spectrum=Spectrum(lattice, step, sharpened))
-            )
+            spectrum = Spectrum(lattice, step, sharpened)
+            transform = self._transform(setting._replace(spectrum=spectrum))
+            masses = masses_of(spectrum, transform)[: -2 if cut_short else None]
             # A tilt hides the higher atoms, but they are no heavier than the lowest, which shows.
             roughness = np.abs(transform[lattice.size // 4 :]).max(initial=0)
-            self.smooth[step] = roughness < _SMOOTH * abs(transform[0])
+            # That lowest may lie among years too rare to be checked.
+            self.smooth[step] = roughness < SMOOTH * abs(transform[0]) or (
+                sharpened and has_even_masses(masses)
+            )
             if self.smooth[step]:
                 break
-        masses, cut_short = masses_of(lattice, transform), lattice.tilt > 0
-        return Table(masses[: -2 if cut_short else None], step, self.cost.total, cut_short)
+        is_smooth = sharpened and self.smooth[step]
+        return Table(masses, step, self.cost.total, cut_short, is_smooth=is_smooth)
+
+    @cached_property
+    def _has_many_claims(self) -> bool:
+        """Whether hardly a year is without a claim that costs something."""
+        floors = [(self.parts[index], self.cost.lines[index].floor) for index in self.live]
+        if self.chance_of_least and any(floor for _, floor in floors):
+            shares = ((part, 1 - float(part.survival(np.array(floor)))) for part, floor in floors)
+            return math.prod(part.chance_that_all(share) for part, share in shares) < SMOOTH
+        return self.chance_of_least < SMOOTH
 
     def _transform(self, setting: Setting) -> Complexes:
         """The transform of the sum of the lines' costs."""
@@ -270,9 +311,7 @@ def _of_total(setting: Setting, line: LineCost, part: Part, scales: Floats) -> C
     lattice = lattice_for(math.inf, reach / spectrum.step)
     inner = setting._replace(spectrum=replace(spectrum, lattice=lattice))
     transforms = _of_line(inner, line._replace(total=WHOLE), part, scales)
-    masses = masses_of(lattice, transforms)
-    if spectrum.sharpened:
-        masses[:, 0] += mass_beneath_zero(lattice, transforms)
+    masses = masses_of(inner.spectrum, transforms)
     masses[:, -1] += 1 - masses.sum(axis=1)
     return masses_transform(
         spectrum, line.total(spectrum.step * np.arange(masses.shape[1])), masses

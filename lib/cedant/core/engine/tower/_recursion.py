@@ -16,7 +16,7 @@ import bisect
 import math
 import sys
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -30,6 +30,7 @@ from cedant.core.engine.lattice import Complexes, LatticeTooLargeError
 from cedant.core.engine.tower._memory import Memory
 from cedant.core.engine.tower._rounding import (
     BENEATH_ZERO,
+    SMOOTH,
     lattice_for,
     masses_transform,
     point_transform,
@@ -41,9 +42,6 @@ from cedant.core.engine.tower.costs import NOTHING, Slice
 _MANY = 64
 # The most points in all the transforms of one slice: about half a minute's work.
 _MAX_WORK = 2**31
-# Where the lower slices' cost spans fewer steps than the first number, it is worked out once, on
-# about the second. Its rounding then adds at most 1/64 of the variance that the step would.
-_FEW_STEPS, _OWN_STEPS = 128, 1024
 # By trial, for speed: with fewer points than this in all, a call costs more than its arithmetic.
 _FEW = 2**17
 
@@ -62,6 +60,8 @@ class Setting(NamedTuple):
         it cuts a typical loss into this many steps at least.
     is_shared
         Whether other towers will be put on the same lattice, so that transforms are worth keeping.
+    beneath
+        A shorter step for the cost beneath the top slice, if that spans few steps of the lattice.
     negligible
         Counts of claims with no more chance than this are left out.
     """
@@ -69,7 +69,8 @@ class Setting(NamedTuple):
     spectrum: Spectrum
     resolution: float
     memory: Memory
-    is_shared: bool
+    is_shared: bool = False
+    beneath: float | None = None
     negligible: float = UNLIKELY
 
     def recall(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
@@ -111,26 +112,35 @@ class Tower:
 
     def _beneath_top(self, slices: tuple[Slice, ...], setting: Setting) -> Rows:
         """`_up_to`, but on a shorter lattice if a heavy tail above the tower has set the length."""
-        spectrum, memory = setting.spectrum, setting.memory
-        if setting.is_shared or all(piece.cost.is_linear for piece in slices):
+        spectrum = setting.spectrum
+        if setting.is_shared or not (most := _most_beneath(self._part, slices)):
             return self._up_to(slices, setting)
-        capped = self._part.with_cap(slices[-1].end)
-        steps = memory.get((capped, slices), lambda: most_cost([capped], slices)) / spectrum.step
-        finer = 2 ** math.floor(math.log2(_OWN_STEPS / steps)) if steps < _FEW_STEPS else 1
-        lattice = lattice_for(steps * finer + BENEATH_ZERO)
-        if finer == 1 and 2 * lattice.size > spectrum.lattice.size:
+        step = setting.beneath or spectrum.step
+        lattice = lattice_for(most / step + BENEATH_ZERO)
+        if not setting.beneath and 2 * lattice.size > spectrum.lattice.size:
             return self._up_to(slices, setting)
-        own = Spectrum(lattice, spectrum.step / finer, spectrum.sharpened and finer == 1)
-        compute = partial(self._up_to, slices, setting._replace(spectrum=own), trimmed=False)
-        beneath = memory.get((own, self._part, self._scales, slices), compute)
-        points = (np.arange(lattice.size, dtype=float) + BENEATH_ZERO) % lattice.size - BENEATH_ZERO
-        amounts = own.step * (points if own.sharpened else np.maximum(points, 0))
-        return Rows(
-            *(
-                masses_transform(spectrum, amounts, fft.irfft(each, lattice.size))
-                for each in beneath
-            )
-        )
+
+        def masses_if(sharpened: bool) -> Floats:
+            own = Spectrum(lattice, step, sharpened)
+
+            def compute() -> Floats:
+                rows, ratio = self._up_to(slices, setting._replace(spectrum=own), trimmed=False)
+                return fft.irfft(np.concatenate([rows, ratio[None]]), lattice.size)
+
+            return setting.memory.get((own, self._part, self._scales, slices), compute)
+
+        if not setting.beneath:
+            masses = masses_if(spectrum.sharpened)
+        # No halving checks a shorter step, so many claims are sharpened, lest their errors add up.
+        elif (
+            self._part.chance_that_all(0) > SMOOTH
+            or (masses := masses_if(True))[0, :, 0].max() > SMOOTH
+        ):
+            masses = masses_if(False)
+        points = (np.arange(lattice.size) + BENEATH_ZERO) % lattice.size - BENEATH_ZERO
+        amounts = step * (points if spectrum.sharpened else np.maximum(points, 0))
+        transforms = masses_transform(spectrum, amounts, masses)
+        return Rows(transforms[:-1], transforms[-1])
 
     def _cross(
         self, slices: tuple[Slice, ...], setting: Setting, beneath: Rows, is_top: bool
@@ -147,6 +157,18 @@ def most_cost(parts: Sequence[Part], slices: Sequence[Slice]) -> float:
     claims = CollectiveModel(parts, tolerance=1.0).high
     steepest = max(piece.cost.slopes[-1] for piece in slices)
     return steepest * claims + sum(piece.cost.at(piece.cost.knots[-1]) for piece in slices)
+
+
+def most_beneath_top(part: Part, slices: Sequence[Slice]) -> float:
+    """`most_cost` for all but the top of the slices that count; zero if those are all linear."""
+    return _most_beneath(part, _that_count(slices, part.cap, math.inf)[:-1])
+
+
+@lru_cache(maxsize=64)
+def _most_beneath(part: Part, slices: tuple[Slice, ...]) -> float:
+    if all(piece.cost.is_linear for piece in slices):
+        return 0.0
+    return most_cost([part.with_cap(slices[-1].end)], slices)
 
 
 class _Crossing:
@@ -193,9 +215,16 @@ class _Crossing:
             amounts, masses = self._excesses
             costs = self._cost(n * self._width + amounts)
             return masses_transform(self._spectrum, costs, masses[:counts] * weights)
-        one = (self._linear + claims.ending) / claims.unit
-        first = np.broadcast_to(self._point(self._cost.at(n * self._width)), one.shape)
-        return Rows(first[None], one).extended(counts) * weights
+        terms = np.empty((counts, *self._linear.shape), dtype=complex)
+        terms[0], one = self._point(self._cost.at(n * self._width)), self._one
+        for m in range(1, counts):
+            np.multiply(terms[m - 1], one, out=terms[m])
+        terms.view(float)[:] *= weights
+        return terms
+
+    @cached_property
+    def _one(self) -> Complexes:
+        return (self._linear + self._claims.ending) * (1 / self._claims.unit)
 
     @cached_property
     def _at_once(self) -> Complexes | None:
@@ -241,17 +270,19 @@ def _that_count(slices: Sequence[Slice], cap: float, room: float) -> tuple[Slice
     return tuple(kept)
 
 
-def _too_many(beneath: Sequence[Slice], setting: Setting) -> int:
+def _too_many(beneath: tuple[Slice, ...], setting: Setting) -> int:
     """So many claims passing through the slices `beneath` take the cost off a tilted lattice."""
-
-    def cost(count: int) -> float:
-        return sum(piece.cost.at(count * piece.width) for piece in beneath)
-
     # A shared slice must serve whatever lies beneath it.
-    room = _room(setting.spectrum)
-    if setting.is_shared or not setting.spectrum.lattice.tilt or cost(_MANY) <= room:
+    if setting.is_shared or not setting.spectrum.lattice.tilt:
         return sys.maxsize
-    return bisect.bisect(range(_MANY), room, key=cost)
+    count = bisect.bisect(_costs_of_passing(beneath), _room(setting.spectrum))
+    return count if count < _MANY else sys.maxsize
+
+
+@lru_cache(maxsize=64)
+def _costs_of_passing(slices: tuple[Slice, ...]) -> list[float]:
+    counts = np.arange(_MANY)
+    return sum((piece.cost(counts * piece.width) for piece in slices), 0.0 * counts).tolist()
 
 
 def _room(spectrum: Spectrum) -> float:

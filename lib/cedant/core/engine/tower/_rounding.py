@@ -16,6 +16,9 @@ _WEIGHTS = {each.size: np.linalg.inv(np.vander(each))[::-1].copy() for each in (
 SPARE_STEPS = 4
 """The last points of a tilted lattice feel the amounts that were cut down to its end."""
 
+SMOOTH = 1e-4
+"""Sharpening overshoots at an atom by up to 1/16 of it, which for this mass is within tolerance."""
+
 BENEATH_ZERO = 12
 """Sharpening puts a little mass beneath zero, and 16 times less at each further step."""
 
@@ -32,7 +35,7 @@ def point_transform(spectrum: Spectrum, amount: float) -> Complexes:
     if not amount:
         return np.ones(spectrum.lattice.size // 2 + 1, dtype=complex)
     points, weights = _shared(spectrum, np.array([amount]))
-    return spectrum.lattice.transform(points[0], weights[0])
+    return np.fft.rfft(np.bincount(points[0], weights[0], spectrum.lattice.size))
 
 
 def masses_transform(spectrum: Spectrum, amounts: Floats, masses: Floats) -> Complexes:
@@ -43,34 +46,31 @@ def masses_transform(spectrum: Spectrum, amounts: Floats, masses: Floats) -> Com
     from scipy import sparse
 
     size, (points, weights) = spectrum.lattice.size, _shared(spectrum, amounts.T.ravel())
-    if spectrum.lattice.tilt:
-        weights *= np.exp(-spectrum.lattice.tilt * points)
     rows, columns = np.atleast_2d(amounts).shape
-    points = points.reshape(columns, rows, -1) % size + size * np.arange(rows)[:, None]
+    points = points.reshape(columns, rows, -1) + size * np.arange(rows)[:, None]
     starts = np.arange(0, points.size + 1, points[0].size)
     onto = sparse.csc_array((weights.ravel(), points.ravel(), starts), (rows * size, columns))
     rounded = (onto @ masses.reshape(-1, columns).T).reshape(rows, size, -1)
     return fft.rfft(rounded.swapaxes(1, 2)).reshape(*amounts.shape[:-1], *masses.shape[:-1], -1)
 
 
-def masses_of(lattice: Lattice, transforms: Complexes) -> Floats:
-    """`Lattice.invert` along the last axis, for a lattice that starts at zero."""
-    steps = np.arange(lattice.last + 1)
-    return fft.irfft(transforms, lattice.size)[..., : steps.size] * np.exp(lattice.tilt * steps)
-
-
-def mass_beneath_zero(lattice: Lattice, transforms: Complexes) -> Floats:
-    """What sharpening has put at the far end of a tilted lattice's circle."""
-    steps = np.arange(-BENEATH_ZERO, 0)
-    return fft.irfft(transforms, lattice.size)[..., steps] @ np.exp(lattice.tilt * steps)
+def masses_of(spectrum: Spectrum, transforms: Complexes) -> Floats:
+    """The masses from zero, along the last axis. What sharpening put beneath it is moved up."""
+    lattice, beneath = spectrum.lattice, BENEATH_ZERO * spectrum.sharpened
+    steps = np.arange(-beneath, min(lattice.last + 1, lattice.size - beneath))
+    masses = fft.irfft(transforms, lattice.size).take(steps, axis=-1) * np.exp(lattice.tilt * steps)
+    masses[..., beneath] += masses[..., :beneath].sum(axis=-1)
+    return masses[..., beneath:]
 
 
 def _shared(spectrum: Spectrum, amounts: Floats) -> tuple[Integers, Floats]:
-    """For each amount, the points around it and their weights."""
-    lower, share = split(np.minimum(amounts / spectrum.step, spectrum.lattice.last + 1))
-    points = _CUBIC if spectrum.sharpened else _LINEAR
+    """For each amount, the points of the circle around it and their tilted weights."""
+    lattice, offsets = spectrum.lattice, _CUBIC if spectrum.sharpened else _LINEAR
+    lower, share = split(np.minimum(amounts / spectrum.step, lattice.last + 1))
     # This is several times quicker than np.vander.
-    powers = np.ones((points.size, share.size))
-    for power in range(1, points.size):
-        powers[power] = powers[power - 1] * share
-    return lower[:, None] + points, powers.T @ _WEIGHTS[points.size]
+    powers = np.empty((offsets.size, share.size))
+    powers[0] = np.exp(-lattice.tilt * lower)
+    for power in range(1, offsets.size):
+        np.multiply(powers[power - 1], share, out=powers[power])
+    weights = powers.T @ (_WEIGHTS[offsets.size] * np.exp(-lattice.tilt * offsets))
+    return (lower[:, None] + offsets) % lattice.size, weights

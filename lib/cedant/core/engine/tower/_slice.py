@@ -146,7 +146,7 @@ class SliceClaims:
         # A loss cannot be negative, so move that lobe by a difference that keeps two moments.
         tails[:, :3] -= tails[:, :1] * [1, -2, 1]
         one = (own.claim(tails) + self.ending) / self.unit
-        masses = masses_of(own.lattice, Rows(np.ones_like(one)[None], one).extended(counts))
+        masses = masses_of(own, Rows(np.ones_like(one)[None], one).extended(counts))
         # What lies beyond is off the cost's lattice too, or else costs no more than the last point.
         totals = (self.ending / self.unit) ** _counts(counts)
         masses[..., -1:] += totals - masses.sum(axis=-1, keepdims=True)

@@ -129,6 +129,11 @@ class LineCost(NamedTuple):
         return cls(tuple(slices[:-1]))
 
     @property
+    def floor(self) -> float:
+        """The amount beneath which the year's first claim costs nothing."""
+        return next((each.start for each in self.slices if each.cost.slopes[0]), math.inf)
+
+    @property
     def cap(self) -> float:
         """The amount above which no part of a claim costs anything."""
         return max((each.end for each in self.slices if any(each.cost.slopes)), default=0.0)

@@ -8,9 +8,11 @@ import re
 
 import numpy as np
 
-from cedant.files.cells.columns import Column, Labels, labelled
+from cedant.files.cells.columns import Column, Labels, distinct, labelled
 from cedant.files.cells.names import equal_numbers, folded, look_alikes
 from cedant.files.cells.numbers import parse_number
+from cedant.files.cells.text import as_text
+from cedant.files.tables.fields import ENDED, Field
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.source import counted
 
@@ -20,10 +22,22 @@ _MOST_NAMES = 5_000  # that are searched for look-alikes: more than any study ta
 _IN_FORCE = re.compile(r"in-?force.*|if|active|live|y|yes|true")
 
 
+def is_harmless(field: Field, cells: Column) -> bool:
+    """Tell whether a column is all one of its field's `neutral` numbers, or is not `telling`."""
+    if not (field.telling or field.neutral):
+        return False
+    entries = filter(None, map(as_text, distinct(cells)[1]))
+    if field.telling:
+        return not any(re.search(field.telling, entry) for entry in entries)
+    values = map(_number, entries)
+    first = next(values, None)
+    return first in field.neutral and all(value == first for value in values)
+
+
 def of_mixture(header: str, cells: Column) -> str:
     """Say that the rows differ in a column, such as a status, in which they should be alike."""
     codes, names = labelled(cells).merged(folded)
-    if np.count_nonzero(names != "") < 2:
+    if np.count_nonzero(names != "") < 2 and not re.search(ENDED, "".join(names)):
         return ""
     rows = np.bincount(codes)
     commonest = np.argsort(-rows, kind="stable")
@@ -32,11 +46,11 @@ def of_mixture(header: str, cells: Column) -> str:
         for i in commonest[:_LISTED]
     )
     # The commonest status of an old portfolio may well be Lapsed.
-    kept = max(filter(None, names[commonest]), key=lambda n: bool(_IN_FORCE.fullmatch(folded(n))))
+    kept = max(names[commonest], key=_fitness_to_keep)
     return (
         f"the file has {listed}{' and others' if len(names) > _LISTED else ''}. All were counted "
         "alike. To keep only some, use `where`, as in "
-        f"`where: {{{as_yaml(header)}: {as_yaml(kept)}}}`."
+        f"`where: {{{as_yaml(header)}: {as_yaml(kept) if kept else 'null'}}}`."
     )
 
 
@@ -72,5 +86,13 @@ def as_yaml(text: str) -> str:
     return text if plain else json.dumps(text, ensure_ascii=False)
 
 
+def _fitness_to_keep(entry: str) -> tuple[bool, bool, bool]:
+    return bool(_IN_FORCE.fullmatch(folded(entry))), not re.search(ENDED, entry), bool(entry)
+
+
 def _says_something(text: str) -> bool:
-    return folded(text) not in _NOTHING and parse_number(text.replace(",", "."), ".") != 0
+    return folded(text) not in _NOTHING and _number(text) != 0
+
+
+def _number(text: str) -> float:
+    return parse_number(text.replace(",", "."), ".")

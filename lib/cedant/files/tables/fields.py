@@ -7,6 +7,11 @@ from functools import cached_property, lru_cache
 from typing import Literal
 
 ID_WORDS = "id,no,nr,num,number,ref,reference"
+ENDED = (
+    r"(?i)lapse|surrender|cancel|terminat|expir|matured|death|dead|deceased|^claim|void|ceased"
+    r"|inactive|not.?(in.?force|taken)"
+)
+"""A pattern for the status of a policy that is no longer in force."""
 _MONEY = (
     r"usd|eur|euros?|gbp|chf|aud|nzd|cad|dkk|nok|sek|zar|jpy|inr|pln|czk|dollars|pounds|us|nz"
     r"|in|1?0+s?|k|m|mn|thousands?|millions?"
@@ -28,7 +33,8 @@ class Field:
     One that is `uniform` is not read, but rows that differ in it may not belong together.
     A `required` field may be missing if one of the fields in `or_else` is there.
     If a field has no column, any spare one in whose words the pattern `resembles` is found is
-    warned of in its place, and never read.
+    warned of in its place, and never read. An unused column gets no warning if every row has the
+    same one of the `neutral` numbers, or if there is a pattern `telling` and no cell has it.
     """
 
     name: str
@@ -40,6 +46,8 @@ class Field:
     uniform: bool = False
     or_else: tuple[str, ...] = ()
     resembles: str = ""
+    neutral: tuple[float, ...] = ()
+    telling: str = ""
 
     @property
     def numeric(self) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -256,22 +257,25 @@ class Table(Rows):
         used = {*self.source.columns.values(), *(each.header for each in self._conditions)}
         if unused := self._header.listing(without=used):
             self.source.notes.append(f"Columns not used: {unused}.")
-        passed_over = []
+        passed_over: dict[str, list[str]] = {}  # each remedy is given once, for its first column
         found = [(each, field) for field, places in self._header.places.items() for each in places]
         for place, field in [*found, *self._resembling.items()]:
             header, remedy = self._header.names[place], remedies.get(field)
             if header in used or field in self._given_up or remedy == "":
                 continue
+            cells = self._cells_at(place)
+            if _warnings.is_harmless(self._fields[field], cells):
+                continue
             advice = (remedy or "").replace("HEADER", _warnings.as_yaml(header))
             if self._fields[field].uniform:
-                if mixture := _warnings.of_mixture(header, self._cells_at(place)):
+                if mixture := _warnings.of_mixture(header, cells):
                     self._warn_at(place, f"{mixture} {advice}".rstrip())
-            elif advice and (entries := _warnings.of_entries(header, self._cells_at(place))):
-                passed_over.append(f"{entries} {advice}")
-        if passed_over:
+            elif remedy and (entries := _warnings.of_entries(header, cells)):
+                passed_over.setdefault(remedy, [advice]).insert(-1, entries)
+        if sentences := list(chain(*passed_over.values())):
             self.source.warnings.append(
-                f"{'Columns' if passed_over[1:] else 'A column'} of {self.source.place} that could "
-                f"change the answer went unused. {' '.join(passed_over)}"
+                f"{'Columns' if sentences[2:] else 'A column'} of {self.source.place} that could "
+                f"change the answer went unused. {' '.join(sentences)}"
             )
 
     def _refuse_unclear_marks(self, field: str) -> None:

@@ -310,6 +310,39 @@ def test_a_status_matters_only_if_it_says_that_there_is_no_claim(read):
     assert '1 row with "USD"' in currency
 
 
+@pytest.mark.parametrize(
+    ("header", "usual", "other", "field"),
+    [
+        ("Count", "1", "3", "claim_count"),
+        ("No. of Claims", "1", "0", "claim_count"),
+        ("Our Share", "100%", "40%", "share_of_risk"),
+        ("Share %", "100", "1", "share_of_risk"),
+        ("Deductible", "0", "500", "deductible"),
+        ("Policy Excess", "", "1", "deductible"),
+        ("Exchange Rate", "1.0000", "0.85", "exchange_rate"),
+        ("FX_RATE", "0", "7.46", "exchange_rate"),
+    ],
+)
+def test_a_column_that_no_key_can_use_is_named_unless_it_is_neutral(
+    read, header, usual, other, field
+):
+    content = f"Loss,{header}\n" + f"5,{usual}\n" * 300
+    assert read(content).source.warnings == []
+    content += f"7,{other}\n"
+    found = read(content)
+    (warning,) = found.source.warnings
+    assert f'"{header}"' in warning and f"`columns: {{{field}: null}}`" in warning
+    assert found.amount.sum() == 1507
+    assert read(content, columns={field: None}).source.warnings == []
+
+
+@pytest.mark.parametrize(
+    "headers", ["Loss,County", "Loss,Account", "Loss,Claim No", "Loss EUR,FX", "Year,Our Share"]
+)
+def test_columns_that_are_only_like_those_get_no_warning(read, headers):
+    assert read(f"{headers}\n2021,5\n2022,7\n").source.warnings == []
+
+
 def test_lines_that_may_be_one_are_warned_of(read):
     found = read("Line,Loss\nMotor,5\nMotor,6\nMotor.,7\n", extra=["line"])
     assert '"Motor." (1 row) may be "Motor"' in found.source.warnings[0]

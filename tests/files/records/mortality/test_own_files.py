@@ -51,6 +51,28 @@ def warnings(policies):
             "40,500,1,,1,1\n41,499,1,1000,1,1\n42,0,1,999,1,1\n",
             300,
         ),
+        ("Age from,Age to,qx\n35,39,.001\n40,44,.002\n", 400),
+        ("From,To,Male,Female\n0,40,.002,.001\n41,,.003,.0012\n", 320),
+        ("Min Age,Max Age,Sex,q\n18,999,M,.002\n18,999,F,.0012\n", 320),
+        ("Age,qx,\n,Male,Female\n40,.002,.001\n41,.003,.0012\n", 320),
+        ("Age,qx per 1000\n,F,M\n40,1,2\n41,1.2,3\n", 320),
+        ("Age,,Probability of death,\nFrom,To,Men,Women\n40,44,.002,.0012\n", 320),
+        (
+            ",mx,,qx,,ex,\nAge,Males,Females,Males,Females,Males,Females\n"
+            "40,.1,.1,.002,.001,9.5,9.5\n41,.1,.1,.003,.0012,8.5,8.5\n",
+            320,
+        ),
+        (
+            ",lx,,Lx,\nAge,Male,Female,Male,Female\n40,1000,1000,9,9\n41,998,1000,9,9\n42,990,999,9,9\n",
+            300,
+        ),
+        ("qx,,\nMale,Female,Age\n.002,.001,40\n.003,.0012,41\n", 320),
+        ("Mortality\nAge,Male,Female\n40,.002,.001\n41,.003,.0012\n", 320),
+        (
+            "Age,qx,px,d(x),nLx,Life expectancy,Deaths,Source\n"
+            "40,.002,.998,1.5,9.5,40.5,2.5,Table 1.2\n41,.003,.997,1.5,9.5,39.5,3.5,Table 1.2\n",
+            500,
+        ),
     ],
 )
 def test_layouts(with_table, table, claims):
@@ -87,6 +109,29 @@ def test_of_several_years_the_latest_is_used(with_table):
 def test_the_columns_that_were_not_used_are_listed(with_table):
     found = with_table("Age,qx,qx Smoker\n40,.002,.004\n41,.003,.005\n")
     assert found.sources[1].notes == ['Columns not used: "qx Smoker".']
+
+
+@pytest.mark.parametrize(
+    ("headers", "used"),
+    [
+        ("qx,Loaded,qx 2030", {"q": "qx"}),
+        ("qx,Smoker,Male NS", {"q": "qx"}),
+        ("Male,qx,Female", {"male": "Male", "female": "Female"}),
+    ],
+)
+def test_a_second_column_of_rates_gets_a_warning_until_one_is_named(with_table, headers, used):
+    table, second = f"Age,{headers}\n40,.002,.004,.01\n41,.002,.005,.01\n", headers.split(",")[1]
+    (warning,) = with_table(table).sources[1].warnings
+    assert all(f'"{each}"' in warning for each in {*headers.split(",")} - {*used.values()})
+    assert warning.count("`columns: {q: ") == 1
+    assert not warnings(with_table(table, own={"columns": used}))
+    other = with_table(table, own={"columns": {"q": second}})
+    assert (other.q.tolist(), warnings(other)) == ([0.004, 0.005], "")
+
+
+def test_sexes_beneath_a_measure_can_be_named_alone(with_table):
+    table, columns = ",qx,\nAge,M,F\n40,.002,.001\n41,.003,.0012\n", {"male": "M", "female": "F"}
+    assert with_table(table, own={"columns": columns}).q.tolist() == [0.002, 0.0012]
 
 
 def test_a_cohort_table_keeps_all_its_years(with_table):
@@ -210,6 +255,10 @@ def test_a_table_that_suits_its_lives_gets_none(read):
         ("x,lx\n40,1000\n41,999\n", "needs a rate at age 41"),
         ("Age,qx\n35-40,0.001\n40-45,0.002\n", 'row 3, column "Age": "40-45" has a rate already'),
         ("Age,qx\n44-40,0.001\n", "is not an age"),
+        ("Age from,Age to,qx\n35,40,.001\n40,45,.002\n", "end each band before the next"),
+        ("Age from,Age to,qx\n44,40,.001\n", "a band that runs upwards"),
+        ("Age from,Age to,qx\n35,,.001\n40,44,.002\n", "is not the last age"),
+        ("Age from,qx\n35,.001\n40,.002\n", "no column for age_to"),
         ("Age,qx\nOct-14,0.001\n", "is not an age"),
         ("Age,0,1,5\n40,.01,.02,.03\n", '"5" is out of turn'),
         (",,Males,,Females\nAge,qx,lx,qx,lx\n40,.002,9,.001,9\n", "which columns belong"),
@@ -255,6 +304,7 @@ def test_yearly_rates_at_every_fifth_age_stay_yearly(with_table, table, own):
         "  Year   Age   Female     Male    Total\n"
         "  2023    40  0.00100  0.00200  0.00150\n  2023    41  0.00120  0.00250  0.00185\n",
         "Age,mx\n40,0.002\n41,0.003\n",
+        ",mx,\nAge,Male,Female\n40,.002,.001\n41,.003,.0012\n",
     ],
 )
 def test_central_rates_are_not_taken_for_probabilities(with_table, refusal, table):

@@ -76,6 +76,13 @@ def test_the_amount_at_risk_is_net_of_the_reserve(read):
         ("Sum Assured Currency", "EUR", "USD", "where: {Sum Assured Currency: EUR}"),
         ("Smoker/Non-smoker", "No", "Yes", "male_smoker"),
         ("ClosingReserve", "0", "10", "{reserve: ClosingReserve}"),
+        ("State", "In force", "Lapsed", "where: {State: In force}"),
+        ("Contract State", "", "Surrendered", "where: {Contract State: null}"),
+        ("Status", "", "Lapsed", "where: {Status: null}"),
+        ("Remaining Term", "0", "5", "where_not: {Remaining Term: 0}"),
+        ("Years to Maturity", "", "5", "where_not: {Years to Maturity: 0}"),
+        ("Mortality %", "100", "150", "{extra_mortality: Mortality %}"),
+        ("qx", "", "0.02", "{q: qx}"),
         ("Medical Extra", "", "50", "{extra_mortality: Medical Extra}"),
     ],
 )
@@ -90,6 +97,14 @@ def test_an_unused_column_is_named_if_any_row_has_an_entry(read, header, usual, 
 @pytest.mark.parametrize("header", ["Marital Status", "State", "Reserve Basis", "Operating Unit"])
 def test_a_column_that_changes_nothing_is_not(read, header):
     assert not warnings(read(f"q,{header},sum_assured\n0.01,A,1\n0.01,B,1\n"))
+
+
+def test_a_state_is_judged_by_its_entries(read):
+    content = "q,State,sum_assured\n.01,LA,1\n.01,Maine,2\n.01,Indiana,3\n.01,,4\n"
+    assert not warnings(read(content))
+    content += ".01,Lapsed,5\n"
+    assert '"State"' in warnings(read(content))
+    assert not warnings(read(content, where_not={"State": "Lapsed"}))
 
 
 def test_lapsed_policies_can_be_left_out(read):

@@ -93,10 +93,36 @@ TRANSACTION = Field(
     pairs("transaction,trans,txn,movement,payment", "type") + ",dr/cr,debit/credit",
     "type",
 )
+# These are never read. They are looked for so that a warning can name them.
+_UNREAD = (
+    Field(
+        "claim_count",
+        "text",
+        resembles=r"(^|claims?|loss)\W*(count|cnt)$|\b(number|no|nr|num|n)\W*(of )?(claims|losses)",
+        neutral=(1,),
+    ),
+    Field(
+        "share_of_risk",
+        "text",
+        resembles=r"\bshare\b|participation|coinsurance|(signed|written) line|(ceded|line)\W*%",
+        neutral=(1, 100),
+    ),
+    Field(
+        "deductible",
+        "text",
+        resembles=unless("type|code|basis", r"deduct|\b(ded|sir|excess)\b|franchise|selbstbehalt"),
+    ),
+    Field(
+        "exchange_rate",
+        "text",
+        resembles=unless("date", r"\bexch|\b(fx|roe)\b|(currency|ccy|conversion) rate|kurs\b"),
+        neutral=(1,),
+    ),
+)
 
 ALWAYS = (
     *(AMOUNT, PAID, OUTSTANDING, EXPENSES, RECOVERIES, YEAR, DATE, PERIOD),
-    *(CLAIM_ID, VALUATION_DATE, STATUS, TRANSACTION, CURRENCY),
+    *(CLAIM_ID, VALUATION_DATE, STATUS, TRANSACTION, CURRENCY, *_UNREAD),
 )
 ON_REQUEST = (LINE, MEMBER)
 FIELDS = (*ALWAYS, *ON_REQUEST)

@@ -17,6 +17,14 @@ _HOW_TO_USE = {
     "outstanding": "If the amount lacks it, add it with `columns: {outstanding: HEADER}`.",
     "expenses": "If the amount lacks it, add it with `columns: {expenses: HEADER}`.",
     "recoveries": "If the amount is gross of it, set `columns: {recoveries: HEADER}`.",
+    "claim_count": "Each row was taken as one claim. If a row stands for several, list them one "
+    "by one. If not, set `columns: {claim_count: null}`.",
+    "share_of_risk": "If the amount is for the whole risk, cut it to your share in the file. If "
+    "not, set `columns: {share_of_risk: null}`.",
+    "deductible": "If the amount is gross of it, take it off in the file. If not, set "
+    "`columns: {deductible: null}`.",
+    "exchange_rate": "If the amounts are in several currencies, convert them in the file. If not, "
+    "set `columns: {exchange_rate: null}`.",
 }
 _REPORTED = re.compile("report|notif", re.IGNORECASE)
 _DAY_OF_LOSS = re.compile(r"(?=.*(loss|acc|occ|event|incident)).*(date|dt|day)", re.IGNORECASE)
@@ -36,11 +44,13 @@ def warn_of_unused(table: Table, options: ClaimOptions, amounts: Floats, *, by_i
         _warn_of_report_dates(table)
     header = used.get("amount") or used["paid"]
     has_usual_ids = table.has_one("claim_id") and CLAIM_ID.is_usual(table.header("claim_id"))
+    # Beside Incurred (EUR), a currency or a rate says what the amounts were converted from.
+    is_converted = any(re.fullmatch(CURRENCY, code) for code in re.findall("[A-Z]{3,}", header))
     is_harmless = {
         "amount": table.has("amount") or "outstanding" in {*used, *(options.columns or ())},
         "outstanding": AMOUNT.is_like(header),
-        # Beside Incurred (EUR), a column of currencies says what the amounts were converted from.
-        "currency": any(re.fullmatch(CURRENCY, code) for code in re.findall("[A-Z]{3,}", header)),
+        "currency": is_converted,
+        "exchange_rate": is_converted,
         "valuation_date": has_usual_ids and not by_id,  # each claim has one row
     }
     how = "set `columns: {valuation_date: HEADER}`"

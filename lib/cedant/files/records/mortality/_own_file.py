@@ -25,7 +25,7 @@ from cedant.files.records.mortality import _select
 from cedant.files.records.mortality._yearly import yearly_rates
 from cedant.files.records.mortality.basis import KINDS, SEXES, SMOKING, MortalityTable, stated
 from cedant.files.records.mortality.keys import MortalityFile
-from cedant.files.tables.fields import Field, pairs
+from cedant.files.tables.fields import Field, pairs, unless
 from cedant.files.tables.grid import quoted
 from cedant.files.tables.open import Header
 from cedant.files.tables.source import Source
@@ -37,11 +37,11 @@ def _either_way(firsts: str, seconds: str) -> str:
 
 
 def _fields_of(sex: str, words: str) -> list[Field]:
-    rates = pairs(sex, f"{RATE_WORDS},death probability,probability of death,rate")
+    rates = _either_way(words, f"{RATE_WORDS},death probability,probability of death,rate")
     smoker = _either_way(words, "smoker,smokers,sm,s")
     nonsmoker = _either_way(words, "nonsmoker,nonsmokers,nsm,ns")
     return [
-        Field(sex, "number", f"{words},{rates},{pairs(RATE_WORDS, f'{sex},{sex}s,{sex[0]}')}"),
+        Field(sex, "number", f"{words},{rates}"),
         Field(f"{sex}_age", "number", pairs(sex, "x,age x")),
         Field(f"{sex}_lx", "number", _either_way(words, "lx,survivors")),
         Field(f"{sex}_smoker", "number", f"{smoker},{_either_way(smoker, 'q,qx')}"),
@@ -52,13 +52,28 @@ def _fields_of(sex: str, words: str) -> list[Field]:
 _AGE = replace(AGE, weak_headers=f"{AGE.weak_headers},x,age x,exact age,ages,age band,age group")
 _Q = replace(Q, weak_headers=f"{Q.weak_headers},rate,nqx,5qx")
 _LX = Field("lx", "number", "survivors,number surviving,number of survivors")
-FIELDS = (
-    *(_AGE.needed(), ENTRY_AGE, _Q, _LX, SEX, SMOKER),
-    *_fields_of("male", "male,males,men,m"),
-    *_fields_of("female", "female,females,women,f"),
-    Field("mx", "number", "nmx,central rate,central death rate"),
+_MX = Field(
+    "mx", "number", f"nmx,central rate,central death rate,{pairs('mx', 'male,males,men,m')}"
+)
+_KEYS = (
+    ENTRY_AGE,
+    Field("age_from", "number", _either_way("age", "from,min,lower,low,start"), "from"),
+    Field("age_to", "number", _either_way("age", "to,max,upper,high,end"), "to"),
     Field("duration", "text", "dur,policy year,select year,years in force"),
     Field("year", "text", "period,calendar year"),
+)
+_NOT_WHOLE = r"^\d*[.,]\d+\W*$|\de-\d|\d ?[%‰]"
+# The other columns of a life table, such as dx, e(x), nLx and Life expectancy.
+_NOT_RATES = (
+    r"[n\d]?[^\Wq]\W{0,2}x\b|mu\b|force|central|surviv|expect[ae][nt]|expos|deaths$|number|lives"
+    r"|living|alive|lived|years|popul|age$"
+)
+FIELDS = (
+    replace(_AGE, required=True, or_else=("age_from",)),
+    *(*_KEYS, _Q, _LX, _MX, SEX, replace(SMOKER, telling=_NOT_WHOLE)),
+    *_fields_of("male", "male,males,men,m"),
+    *_fields_of("female", "female,females,women,f"),
+    Field("other_rates", "text", resembles=unless(_NOT_RATES, ""), telling=_NOT_WHOLE),
 )
 
 # The ways to lay out rates, in order of preference. Each gives the field for each of the KINDS.
@@ -67,6 +82,11 @@ _ARRANGEMENTS = [
     for field in ("{sex}", "q", "{sex}_{smoking}", "male", "female", "{sex}_lx", "lx")
 ]
 _BY_SMOKING = _ARRANGEMENTS[2]
+_RATES = ("q", "male", "female", *_BY_SMOKING, "smoker", "other_rates")
+_HOW_TO_USE = (
+    "Beside the file's name, name the rates that you mean, as in `columns: {q: HEADER}`, or as "
+    "`male` and `female`."
+)
 # The Human Mortality Database's title for its Mx files, whose headers say only Female and Male.
 _CENTRAL_RATES = re.compile(r"death rates \((period|cohort)", re.IGNORECASE)
 
@@ -101,7 +121,8 @@ def read_tables(header: Header, source: Source, options: MortalityFile) -> list[
         table_of(field, sex if "sex" in parting else "", smoking if "smoker" in parting else "")
         for field, (sex, smoking) in zip(fields, KINDS, strict=True)
     ]
-    table.note_unused()
+    is_chosen = not by_year and any(map(table.named, fields))
+    table.note_unused(**dict.fromkeys(_RATES, "" if is_chosen else _HOW_TO_USE))
     return tables
 
 
@@ -110,12 +131,12 @@ def _table_under(
 ) -> tuple[Table, bool]:
     """The table with its select columns `by_year`, and whether its header had two rows."""
     names, first_row = header.names, header.index + 1
-    if joined := _joined(header.above[-1:], [header.names]):
+    if joined := _joined(header.above[-1:], [header.names], options):
         names = joined
-    elif joined := _joined([header.names], header.below[:1]):
+    elif joined := _joined([header.names], header.below[:1], options):
         names, first_row = joined, first_row + 1
-    if any(name.endswith("lx") for name in names):  # beside lx, Lx is the years lived
-        names = ["" if name.endswith("Lx") else name for name in names]
+    if re.search(r"lx\b", " ".join(names)):  # beside lx, Lx is the years lived
+        names = ["" if re.search(r"Lx\b", name) else name for name in names]
     # Another column of ages may serve in place of the one by which the sheet was chosen.
     fields = [_AGE, *FIELDS[1:], *(Field(field, "number") for field in by_year)]
     if names != header.names or by_year:
@@ -125,19 +146,37 @@ def _table_under(
     return Table(header, fields, options, source), bool(joined)
 
 
-def _joined(upper: list[list[Any]], lower: list[list[Any]]) -> list[str] | None:
-    """One row of names, if the `upper` row names the sexes and the `lower` their columns."""
+def _joined(
+    upper: list[list[Any]], lower: list[list[Any]], options: MortalityFile
+) -> list[str] | None:
+    """One row of names, if one of two rows names the sexes and the other what is measured."""
     above, beneath = ([as_text(cell) for row in rows for cell in row] for rows in (upper, lower))
     is_measure = any(field.strength(name) for field in (_Q, _LX, SMOKER) for name in beneath)
     has_sexes = {"male", "female"} <= {stated(SEXES, cell) for cell in above}
-    if not (has_sexes and (is_measure or "NS" in beneath)):
+    sexes_above = has_sexes and (is_measure or "NS" in beneath)
+    if not (sexes_above or _has_sexes_beneath(above, beneath, options)):
         return None
     names, heading = [], ""
     for own, name in zip_longest(above[: len(beneath)], beneath, fillvalue=""):
         if own:  # a heading also serves the columns to its right that have none
             heading = f"{sex} {stated(SMOKING, own) or ''}" if (sex := stated(SEXES, own)) else own
+        elif not sexes_above and any(field.strength(name) for field in (_AGE, *_KEYS)):
+            heading = ""
         names.append(" ".join(f"{heading} {name}".split()) if name or own else "")
     return names
+
+
+def _has_sexes_beneath(above: list[str], beneath: list[str], options: MortalityFile) -> bool:
+    """Tell whether a measure stands over the sexes, and `columns` does not name them alone."""
+    headings = {
+        place: own
+        for place, (own, name) in enumerate(zip_longest(above, beneath, fillvalue=""))
+        if stated(SEXES, name) or name in ("M", "F")
+    }
+    if any(beneath[place] in (options.columns or {}).values() for place in headings):
+        return False
+    is_measure = any(field.strength(own) for field in (_Q, _LX, _MX) for own in headings.values())
+    return is_measure and len(headings) > 1 and bool(headings[min(headings)])
 
 
 def _arrangement(table: Table, title: str, has_two_rows: bool) -> list[str]:
@@ -182,7 +221,7 @@ def _parting_rows(table: Table, field: str) -> list[str]:
 
 def _age_field(table: Table, field: str, parting: list[str]) -> str:
     """The column of ages that goes with the rates in `field`. Select rates may go by entry age."""
-    fields = [f"{field.partition('_')[0]}_age", "age", "male_age", "female_age"]
+    fields = [f"{field.partition('_')[0]}_age", "age", "male_age", "female_age", "age_from"]
     if field == "ultimate" or "duration" in parting:
         fields.insert(0, "entry_age")
     elif table.has("duration"):

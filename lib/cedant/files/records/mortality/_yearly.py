@@ -47,7 +47,7 @@ def yearly_rates(
 
     each_age = bands.loc[bands.index.repeat(bands["years"].astype(int))]
     ages = each_age["first"] + each_age.groupby(level=0).cumcount()
-    remedy = "Keep one row for each age and sex."
+    remedy = "Keep one row for each age and sex, and end each band before the next begins."
     _refuse(table, age_field, ages.duplicated(), "has a rate already", remedy)
     return pd.Series(each_age["rate"].to_numpy(), ages.to_numpy(int))
 
@@ -55,8 +55,11 @@ def yearly_rates(
 def _bands(table: Table, field: str) -> pd.DataFrame:
     """The ages of each row, and whether it `is_open` at the top."""
     first, last = np.array([_band(folded(as_text(cell))) for cell in table.cells(field)]).T
+    if field == "age_from":
+        last = np.minimum(table.numbers("age_to", blank=OLDEST, whole=True), OLDEST)
     is_age = (first >= 0) & (first <= last) & (last <= OLDEST) & (first == np.floor(first))
-    table.refuse(field, ~is_age, "is not an age", "Write a whole age, or a band such as 35-39.")
+    remedy = "Write a whole age, or a band that runs upwards, such as 35-39."
+    table.refuse(field, ~is_age, "is not an age", remedy)
     is_open = (last == OLDEST) & (first < last)
     table.refuse(field, is_open & (first < first.max()), "is open-ended, but is not the last age")
     table.source.note_rows(

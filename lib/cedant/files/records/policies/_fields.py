@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cedant.files.records._rates import AGE, ENTRY_AGE, SEX, SMOKER, Q
-from cedant.files.tables.fields import CURRENCY, ID_WORDS, STATUS, Field, pairs, unless
+from cedant.files.tables.fields import CURRENCY, ENDED, ID_WORDS, STATUS, Field, pairs, unless
 
 
 def _dates(events: str) -> str:
@@ -17,6 +17,9 @@ _EXIT = "exit,lapse,surrender,cancellation,cancel,termination,death"
 _TERM = "term,policy term,pol term,benefit term,cover term,term period"
 _SUM = "sum assured,sum insured,face amount,death benefit,benefit,cover,sa"
 _SECOND = "dob,date of birth,birth date,age,issue age,age at entry"
+_TIME = r"term\b|duration|years|yrs|months|mths"
+_LEFT = r"remain|\brem\b|outstanding|unexpired|residual|left"
+_RUN = "(run|go|maturity|expiry)"
 _OTHER_STATUS = "marital|employ|smok|tax|resid|date"
 
 FIELDS = (
@@ -31,7 +34,8 @@ FIELDS = (
         "sa,si,face,amount,benefit,cover,coverage,sum,nar",
         required=True,
     ),
-    *(Q, AGE, ENTRY_AGE, SEX, replace(SMOKER, resembles=r"smok|\bsmkr?\b|tobacco|nicotine")),
+    replace(Q, neutral=(1, 100)),  # Mortality % may be a rating, in which 100% is standard
+    *(AGE, ENTRY_AGE, SEX, replace(SMOKER, resembles=r"smok|\bsmkr?\b|tobacco|nicotine")),
     Field(
         "count", "number", f"{pairs('policy,life,lives,head', 'count')},{_LIVES}", "lives,policies"
     ),
@@ -76,7 +80,7 @@ FIELDS = (
         "date",
         f"{_dates(_END)},{pairs('policy,cover', pairs(_END, 'date'))}",
         "expiry,expires,maturity,Ablauf,Versicherungsende,einddatum",
-        resembles=unless("prem|value|amount|benefit|age|term", "expir|maturity"),
+        resembles=unless("prem|value|amount|benefit|age|term|years|months", "expir|maturity"),
     ),
     Field("term", "number", f"{_TERM},Laufzeit", pairs(_TERM, "y,m,months,mths,mth")),
     Field(
@@ -104,7 +108,19 @@ FIELDS = (
     ),
     # These are never read. They are looked for so that a warning can name them.
     replace(STATUS, resembles=unless(_OTHER_STATUS, r"\bstat(us)?\b|^(is )?(active|lapsed)$")),
+    Field(
+        "policy_state",
+        "text",
+        uniform=True,
+        resembles=r"\b(state|condition|situation|standing)\b",
+        telling=ENDED,  # or else it may be one of the United States
+    ),
     CURRENCY,
+    Field(
+        "remaining_term",
+        "text",
+        resembles=unless("prem", rf"({_LEFT}).*\b({_TIME})|\b({_TIME}).*({_LEFT}|to {_RUN})"),
+    ),
     Field("extract_date", "text", "valuation date,as at date,as of date", uniform=True),
     Field("exit_date", "text", "dod," + _dates(_EXIT)),
     Field(

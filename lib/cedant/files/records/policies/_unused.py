@@ -5,6 +5,9 @@ from cedant.files.records.policies.options import PolicyOptions
 from cedant.files.tables.table import Table
 
 _HOW_TO_USE = {
+    "q": "If it is the chance of a claim, set `columns: {q: HEADER}` to use it in place of "
+    "`mortality`. If it is a rating, set `columns: {extra_mortality: HEADER}`, after taking off "
+    "100% if that means standard.",
     "smoker": "Unless the rates allow for smoking, give four tables with `mortality: "
     "{male_smoker: ..., male_nonsmoker: ..., female_smoker: ..., female_nonsmoker: ...}`.",
     "extra_mortality": "Set `columns: {extra_mortality: HEADER}` to raise the rates by it.",
@@ -13,6 +16,7 @@ _HOW_TO_USE = {
     "term": "Set `columns: {term: HEADER}` to leave out policies past their term.",
     "expiry_date": "Set `columns: {expiry_date: HEADER}` and `valuation_date` to leave out "
     "expired policies.",
+    "remaining_term": "If a policy has none left, leave it out with `where_not: {HEADER: 0}`.",
     "exit_date": "Set `where: {HEADER: null}` to keep only the policies that have not ended.",
     "current_sum": "If a claim would pay that, set `columns: {sum_assured: HEADER}`.",
     "bonus": "If a claim would pay that too, add it to the sum assured in the file.",
@@ -44,7 +48,7 @@ def warn_of_unused(
         ("smoker",): has_no_smokers(table),
         ("second_life",): not from_tables,
         ("reserve", "current_sum", "bonus"): "risk" in table.header("sum_assured").casefold(),
-        ("term", "expiry_date"): table.named("term") or table.named("expiry_date"),
+        ("term", "expiry_date", "remaining_term"): any(map(table.named, ("term", "expiry_date"))),
         ("policies_in_force",): table.has("count"),
     }
     harmless = {field: "" for fields in is_harmless if is_harmless[fields] for field in fields}

@@ -34,6 +34,7 @@ def one_row(save, **cells):
         "5m xs 2.5m",
         "5M XS 2.5M",
         "5m x 2,5m",
+        "5mxs2.5m",
         "€5m x/s €2.5m",
         "EUR 5,000,000 excess of EUR 2,500,000",
         "5.000.000 xs 2.500.000",
@@ -97,6 +98,9 @@ def test_a_whole_quote_in_one_cell(save):
         ("1 @ 100% pro rata to amount, 1 @ 50% pro rata to amount", [1, 0.5]),
         ("100% / 50%", [1, 0.5]),
         ("3 free", [0, 0, 0]),
+        ("1 pre-paid, thereafter 2 RI @ 100% p.r.a.", [0, 1, 1]),
+        ("2 free of charge", [0, 0]),
+        ("Unlimited @ nil", None),
         ("Nil", []),
         ("0", []),
         ("no reinstatements", []),
@@ -153,6 +157,8 @@ def test_a_rate_on_line_that_is_the_premium_rounded_is_no_second_price(save):
         ({"Reinstatements": "nil", "Reinstatement_rate": "100%, 50%"}, "contradicts the reinst"),
         ({"Reinstatements": "", "Reinstatement_rate": "100%"}, "number of reinstatements"),
         ({"Premium": None, "ROL (%)": "0.8"}, "could be 0.8% or 80%"),
+        ({"Layer": "5m - 10m"}, '"5m - 10m" has no limit'),
+        ({"Rate": "1%", "GNPI": ""}, "the premium income is not given"),
         ({"Type": "Surplus"}, "is not per-claim excess of loss"),
     ],
 )
@@ -244,3 +250,60 @@ def test_an_amount_merged_over_two_layers_is_refused(tmp_path):
         sheet.merge_range("D2:D3", "1m")
     with pytest.raises(InputError, match=r'row 3, column "AAD".* merged over several covers'):
         read(path)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "80% of 5m xs 2.5m, 2 reinstatements at 100%, 1m aggregate deductible, 8% rate on line",
+        "80% p/o 5,000,000 xs 2,500,000 xs 1m AAD, 2 @ 100% ROL 8%",
+        "5m xs 2.5m @ 8% ROL with 2 reinstatements at 100% and a 1m AAD; 80% placed",
+    ],
+)
+def test_lines_of_text_need_no_header(save, line):
+    quotes, _ = read(save(f"{line}\n\nLayer 2: 10m xs 10m, nil reinstatements, premium 1m\n"))
+    stated = {"share": 0.8, "reinstatements": [1, 1], "aggregate_deductible": 1e6}
+    assert quotes[0].terms == LAYER | stated | {"rate_on_line": 0.08}
+    assert [quote.place for quote in quotes] == ["data.csv, row 1", "data.csv, row 3"]
+
+
+@pytest.mark.parametrize(("deposit", "premium"), [("", 4e5), ("320k", 4e5), ("450k", 4.5e5)])
+def test_a_rate_on_premium_income(save, deposit, premium):
+    path = one_row(save, Premium=None, MDP=deposit, Rate="0.8%", GNPI="50m")
+    assert terms(path) == [LAYER | {"premium": premium, "reinstatements": []}]
+    assert not warnings(path)
+
+
+def across(path, merged_row):
+    """A sheet with a column for each layer, in which one row's cell is merged across both."""
+    with xlsxwriter.Workbook(path) as book:
+        sheet, percentage = book.add_worksheet(), book.add_format({"num_format": "0.0%"})
+        sheet.write("B1", "All amounts in EUR 000")
+        rows = [
+            ["", "Layer 1", "Layer 2", "Total"],
+            ["Limit", 5000, 10000, 15000],
+            ["Deductible", 2500, 7500],
+            ["Reinstatements", "1 @ 100%", "1 @ 100%"],
+            ["AAD", 1000],
+            ["ROL %"],
+        ]
+        for number, row in enumerate(rows, start=3):
+            sheet.write_row(f"B{number}", row)
+        sheet.write_row("C8", [0.08, 0.009], percentage)
+        sheet.merge_range(f"C{merged_row}:D{merged_row}", rows[merged_row - 3][1])
+        sheet.write("B10", "Subject to the index clause")
+    return path
+
+
+def test_a_column_for_each_layer(tmp_path):
+    quotes, source = read(across(tmp_path / "quotes.xlsx", merged_row=6))
+    both = LAYER | {"reinstatements": [1]}
+    assert [quote.terms for quote in quotes] == [
+        both | {"aggregate_deductible": 1e6, "rate_on_line": 0.08},
+        both | {"limit": 1e7, "attachment": 7.5e6, "rate_on_line": 0.009},
+    ]
+    assert quotes[1].place.endswith("column D")
+    (warning,) = source.warnings
+    assert 'row 10, "Subject to the index clause"' in warning
+    with pytest.raises(InputError, match=r'column D, row "AAD".* merged over several covers'):
+        read(across(tmp_path / "quotes.xlsx", merged_row=7))

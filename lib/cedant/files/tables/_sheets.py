@@ -46,6 +46,13 @@ class Sheet(Grid):
         merged = [(column, range(top + 1, bottom + 2)) for (top, column), (bottom, _) in ranges]
         return details._replace(merged=details.merged or merged)
 
+    @property
+    def merged_across(self) -> list[tuple[int, range]] | None:
+        """Each merged cell's row from 0 and columns from 1; None if the format hides them."""
+        if (ranges := self.cells.merged_cell_ranges) is None:
+            return None
+        return [(top, range(left + 1, right + 2)) for (top, left), (_, right) in ranges]
+
     def percentage_rows(self, place: int) -> list[int]:
         """Return the rows in which a column shows 0.0015 as 0.15%. This reads the file again."""
         with _refusing_damage(self.path):

@@ -45,6 +45,11 @@ class Grid:
         """The hidden rows, date system and merged cells."""
         return Details()
 
+    @property
+    def merged_across(self) -> list[tuple[int, range]] | None:
+        """Each merged cell's row from 0 and columns from 1; None if the format hides them."""
+        return []
+
     def percentage_rows(self, place: int) -> list[int]:
         """Return the rows in which a column holds 0.0015, but shows 0.15%."""
         return []

@@ -23,7 +23,7 @@ def severities(choice: Choice, search: Search, lines: ModelledLines) -> pd.DataF
     """The best option under each other severity, and what the choice costs above it."""
 
     def costs_under(other: tuple[int, str, CasualtyPortfolio | None]) -> Costs | None:
-        return other[2] and search.on(account_of(other[2], choice.scenario, lines))
+        return search.on(account_of(other[2], choice.scenario, lines)) if other[2] else None
 
     rows, rate, others = [], choice.scenario.cost_of_capital, list(lines.alternatives())
     found = on_two_cores(costs_under, others, "Choosing under other tails")

@@ -1,7 +1,8 @@
 """A broker's sheet of covers, read as it was typed.
 
-Read `_sheet` first: it goes from rows to terms. `_fields` lists the headers, `_wording`
-understands a cell such as "5m xs 5m", and `_small_print` names whatever text was not used.
+Read `_sheet` first: it goes from rows to terms. `_layout` sees each cover as a row, `_fields` lists
+the headers, `_wording` understands a cell such as "5m xs 5m", and `_small_print` names whatever
+text was not used.
 """
 
 from cedant.files.records.quotes._sheet import Quote, read_quotes

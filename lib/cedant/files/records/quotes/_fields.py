@@ -35,6 +35,8 @@ FIELDS = (
         "price,cost,quote,prem",
     ),
     Field("rate_on_line", "number", "rol,quoted rol,rate on line rol"),
+    Field("premium_rate", "number", "adjustable rate,rate on gnpi,rate on epi", "rate"),
+    Field("subject_premium", "amount", "gnpi,egnpi,gnepi,epi,estimated premium income"),
     Field(
         "reinstatements",
         "number",

@@ -14,14 +14,16 @@ from cedant.core import InputError
 from cedant.files.cells.numbers import decimal_mark
 from cedant.files.records.quotes import _wording
 from cedant.files.records.quotes._fields import FIELDS
-from cedant.files.records.quotes._small_print import Rows, name_unused, plain_text
-from cedant.files.records.quotes._wording import Unclear
+from cedant.files.records.quotes._layout import Layout, find_layout
+from cedant.files.records.quotes._small_print import Texts, name_unused
+from cedant.files.records.quotes._wording import Unclear, plain_text
 from cedant.files.tables.options import FileOptions
 from cedant.files.tables.source import Source
-from cedant.files.tables.table import Table, read_table
+from cedant.files.tables.table import Table
 
 _SIZES = ("limit", "attachment", "aggregate_deductible", "aggregate_limit")
-_RATES = ("rate_on_line", "share", "commission")
+_RATES = ("rate_on_line", "premium_rate", "share", "commission")
+_ON_INCOME = ("premium_rate", "subject_premium")
 _NAMES = ("programme", "line", "name")
 _NOT_GIVEN = re.compile(r"[-–—]*|n/?a|not applicable", re.IGNORECASE)
 _TOTAL = re.compile(r"\W*(?:grand |sub[- ]?|programme )?totals?\b.*|.* totals?\W*", re.IGNORECASE)
@@ -51,7 +53,7 @@ class Quote:
 def read_quotes(
     path: str | Path, options: FileOptions, *, base: Path = Path(), claims_unit: float = 1
 ) -> tuple[list[Quote], Source]:
-    """Read a broker's sheet, with a row for each cover.
+    """Read a broker's sheet, with a row, a column or a line of text for each cover.
 
     Parameters
     ----------
@@ -66,52 +68,62 @@ def read_quotes(
     -------
     The quotes in the file's order, and the record of what was read and what was not.
     """
-    # Layers often double, so that a row can equal the sum of those above without being a total.
-    table = read_table(base / path, FIELDS, options.model_copy(update={"total_row": False}))
-    source = table.source
-    if table.rows[-1] > len(table.head):
-        raise InputError(f"{source.place} runs past row {len(table.head)}: too long for quotes.")
+    layout = find_layout(base / path, options)
+    try:
+        # Layers often double, so that a row can equal the sum of those above and be no total.
+        options = options.model_copy(update={"total_row": False})
+        table = Table(layout.header, FIELDS, options, layout.source)
+        _keep_the_covers(table, layout)
+        sheet = _Sheet(table, layout, options, claims_unit)
+        quotes = [sheet.quote(index) for index in range(len(table))]
+    except InputError as error:
+        error.args = (layout.placed(str(error)),)
+        raise
+    table.note_unused()
+    name_unused(table, layout, base / path, sheet.leftovers)
+    return quotes, layout.source
+
+
+def _keep_the_covers(table: Table, layout: Layout) -> None:
+    """Leave out totals and remarks, and refuse an amount that is shared between covers."""
+
+    def texts() -> list[list[str]]:
+        return [[*filter(None, layout.typed[row - 1])] for row in table.rows]
+
+    source, most = table.source, len(layout.typed)
+    if table.rows[-1] > most:
+        raise InputError(f"{source.place} runs past row {most}: too long for quotes.")
     source.amount = None  # no column of such a sheet has a total that means anything
-    typed = [list(map(plain_text, row)) for row in table.head]
-    _leave_out_totals_and_remarks(table, typed)
+    table.leave_out(np.array([bool(_TOTAL.fullmatch(row[0])) for row in texts()]), "A total")
+    alone = [len(set(row)) == 1 and not _wording.starts_with_layer(row[0]) for row in texts()]
+    table.leave_out(np.array(alone), "A heading or a remark")
     for field in filter(table.has, ("premium", *_SIZES)):
         table.refuse(
             field,
             table.under_merged(field),
             "is merged with the cell above",
-            "An amount merged over several covers is not modelled. Give each row its own.",
+            "An amount merged over several covers is not modelled. Give each its own.",
         )
-    sheet = _Sheet(table, options, claims_unit, typed)
-    quotes = [sheet.quote(index) for index in range(len(table))]
-    table.note_unused()
-    name_unused(table, typed, base / path, sheet.leftovers)
-    return quotes, source
-
-
-def _leave_out_totals_and_remarks(table: Table, typed: Rows) -> None:
-    def texts() -> list[list[str]]:
-        return [[*filter(None, typed[row - 1])] for row in table.rows]
-
-    table.leave_out(np.array([bool(_TOTAL.fullmatch(row[0])) for row in texts()]), "A total")
-    alone = [len(set(row)) == 1 and not _wording.starts_with_layer(row[0]) for row in texts()]
-    table.leave_out(np.array(alone), "A heading or a remark")
 
 
 class _Sheet:
     """The text of each field in each row, and what the sheet as a whole says about reading it."""
 
-    def __init__(self, table: Table, options: FileOptions, claims_unit: float, typed: Rows) -> None:
-        self._table, self._claims_unit = table, claims_unit
-        self._cells = {
-            f.name: table.cells(f.name) for f in FIELDS if table.has(f.name) and not f.uniform
-        }
+    def __init__(
+        self, table: Table, layout: Layout, options: FileOptions, claims_unit: float
+    ) -> None:
+        self._table, self._layout, self._claims_unit = table, layout, claims_unit
+        fields = [f.name for f in FIELDS if table.has(f.name) and not f.uniform]
+        if not set(_ON_INCOME) <= set(fields):  # neither is of use without the other
+            fields = [name for name in fields if name not in _ON_INCOME]
+        self._cells = {name: table.cells(name) for name in fields}
         written = (c for column in self._cells.values() for c in column if isinstance(c, str))
         self._decimal = options.decimal or decimal_mark(
             digits for cell in written for digits in re.findall(_wording.DIGITS, plain_text(cell))
         )
-        self._unit = self._stated_unit(typed)
+        self._unit = self._stated_unit()
         self._names = {name: self._filled_down(name) for name in _NAMES if name in self._cells}
-        self.leftovers: list[tuple[int, str]] = []
+        self.leftovers: Texts = []
         if "premium" in self._cells and re.search(r"(?<!100)(?<!100 )%", self._title("premium")):
             raise InputError(
                 f'{table.source.place}: the column "{table.header("premium")}" holds rates, not '
@@ -127,6 +139,13 @@ class _Sheet:
                 value = self._value(name, field, text, index)
                 if terms.setdefault(name, value) != value:
                     raise Unclear(f"contradicts the {name.replace('_', ' ')} elsewhere in its row")
+        rate, income = (terms.pop(name, None) for name in _ON_INCOME)
+        if rate is not None:
+            with self._refusing("premium_rate", index):
+                if income is None:
+                    raise Unclear("is a rate, but the premium income is not given beside it")
+            # A premium beside it is a deposit, or else a minimum.
+            terms["premium"] = max(float(f"{rate * income:.14g}"), terms.get("premium", 0))
         self._check_amounts(terms, stated, index)
         if terms["type"] == "excess_of_loss":
             self._settle_reinstatements(terms, index)
@@ -135,17 +154,18 @@ class _Sheet:
         if terms.get("aggregate_limit") in (0, math.inf):  # "none" or "unlimited"
             del terms["aggregate_limit"]
         terms |= {name: column[index] for name, column in self._names.items() if column[index]}
-        place = f"{self._table.source.place}, row {self._table.rows[index]}"
-        return Quote(place, terms.pop("programme", ""), terms)
+        return Quote(
+            f"{self._table.source.place}, {self._place(index)}", terms.pop("programme", ""), terms
+        )
 
     def _stated(self, index: int) -> Iterator[_Term]:
-        for field in ("layer", *_SIZES, "premium", *_RATES, "reinstatements"):
+        for field in ("layer", *_SIZES, "premium", "subject_premium", *_RATES, "reinstatements"):
             if not (text := self._text(field, index)):
                 continue
             terms, rest = _wording.split_layer(text) if field in ("layer", "limit") else ({}, "")
             if not terms and field != "layer":
                 terms, rest = {field: text}, ""
-            self.leftovers.append((self._table.rows[index], rest))
+            self.leftovers.append((self._place(index), rest))
             yield from ((name, field, each) for name, each in terms.items())
 
     def _value(self, name: str, field: str, text: str, index: int) -> Any:
@@ -186,10 +206,13 @@ class _Sheet:
     def _check_amounts(self, terms: dict[str, Any], stated: Sequence[_Term], index: int) -> None:
         """Refuse the lack of a whole column, and the like of "2.5 xs 2.5m" or an AAD of 1 on 5m."""
         table = self._table
-        if not any(name in terms or table.has(name) for name in ("premium", "rate_on_line")):
+        if not {"premium", "rate_on_line", "premium_rate"} & {*terms, *self._cells}:
             raise table.missing("premium", ", or name a column for rate_on_line")
         if "limit" in terms and "attachment" not in terms and not table.has("attachment"):
             raise table.missing("attachment", ', or write each layer as in "5m xs 5m"')
+        if terms["type"] != "quota_share" and "limit" not in terms and self._text("layer", index):
+            with self._refusing("layer", index):
+                raise Unclear("has no limit", 'Write it as in "5m xs 5m", or add a column "Limit".')
         sizes = {name: terms[name] for name in _SIZES if 0 < terms.get(name, 0) < math.inf}
         for name, field, text in stated:
             negligible = name in sizes and sizes[name] < max(sizes.values()) / _OTHER_UNITS
@@ -243,16 +266,17 @@ class _Sheet:
                 raise Unclear("is not per-claim excess of loss, quota share or stop loss")
         return "excess_of_loss"
 
-    def _stated_unit(self, typed: Rows) -> float:
+    def _stated_unit(self) -> float:
         """The unit in a title or a note, such as "All amounts in EUR 000"."""
-        for number, row in enumerate(typed, start=1):
+        for number, row in enumerate(self._layout.typed, start=1):
             texts = [*dict.fromkeys(filter(None, row))]
             if number in self._table.rows or len(texts) > 2:
                 continue
             for text in texts:
                 if unit := _wording.stated_unit(text):
                     self._table.source.notes.append(
-                        f"By row {number}, an amount with no unit of its own is in {unit:,.0f}s."
+                        f"By {self._layout.place(number)}, an amount with no unit of its own is in "
+                        f"{unit:,.0f}s."
                     )
                     return unit
         return 1
@@ -272,6 +296,9 @@ class _Sheet:
     def _text(self, field: str, index: int) -> str:
         text = plain_text(self._cells[field][index]) if field in self._cells else ""
         return "" if _NOT_GIVEN.fullmatch(text) else text
+
+    def _place(self, index: int) -> str:
+        return self._layout.place(self._table.rows[index])
 
     def _title(self, field: str) -> str:
         return f"{self._table.header(field)} {self._table.unit(field)}"

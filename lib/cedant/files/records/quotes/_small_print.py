@@ -2,20 +2,18 @@
 
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from html import unescape
 from pathlib import Path
 from typing import Any
-from unicodedata import normalize
 
 from cedant.files.cells.numbers import currencies
-from cedant.files.cells.text import as_text
-from cedant.files.records.quotes._wording import DIGITS
+from cedant.files.records.quotes._layout import Layout
+from cedant.files.records.quotes._wording import DIGITS, plain_text
 from cedant.files.tables.open import read_grids
 from cedant.files.tables.options import FileOptions
 from cedant.files.tables.table import Table
 
-Rows = Sequence[Sequence[str]]
 Texts = list[tuple[str, str]]
 """Pieces of text, each after its place in the file."""
 
@@ -35,35 +33,19 @@ _LIKE_A_TERM = (
     # Whatever its header, a column of figures may be a term, unless it numbers the rows.
     rf"|^(?!(?:no|#|ref|id|item|year)\W)[^:]*: \W*{DIGITS} ?(?:%|k|m)?$"
 )
-_ABSENT = re.compile(r"(?:no|none|nil|n/?a|not applicable|false|0|[-–—])?", re.IGNORECASE)
+_ABSENT = re.compile(r"(?:no|none|nil|n/?a|not applicable|false|0|xs|[-–—])?", re.IGNORECASE)
 _MOST_NAMED = 4  # more would swamp a warning
 _LONGEST = 100  # characters of a quotation
 
 
-def plain_text(cell: Any) -> str:
-    """Return a cell on one line, with single, ordinary spaces."""
-    text = re.sub(r"[\u200b-\u200f\u202a-\u202e\ufeff]", "", normalize("NFKC", as_text(cell)))
-    return " ".join(text.split())
-
-
-def name_unused(
-    table: Table,
-    typed: Rows,
-    path: Path,
-    leftovers: Iterable[tuple[int, str]],
-) -> None:
+def name_unused(table: Table, layout: Layout, path: Path, leftovers: Texts) -> None:
     """Warn of terms that are not modelled or were not read, and note the rest of the text.
 
-    Parameters
-    ----------
-    typed
-        Every cell of the table's sheet.
-    leftovers
-        By row, the words that stood beside a layer in its cell.
+    The `leftovers` are the words that stood beside a layer in its cell.
     """
     source = table.source
-    read, unread = _own_text(table, typed)
-    unread += [(f"row {row}", text) for row, text in leftovers if re.search(r"[^\W\d]", text)]
+    read, unread = _own_text(table, layout)
+    unread += [(place, text) for place, text in leftovers if re.search(r"[^\W\d]", text)]
     unread += [("a comment", text) for text in _comments(path)]
     elsewhere = [
         (f'sheet "{other.sheet}", row {number}', _in_a_row(row))
@@ -89,19 +71,20 @@ def name_unused(
         )
 
 
-def _own_text(table: Table, typed: Rows) -> tuple[Texts, Texts]:
+def _own_text(table: Table, layout: Layout) -> tuple[Texts, Texts]:
     """The text in the columns that were read, and that everywhere else, each with its place."""
     used = set(map(plain_text, table.source.columns.values()))
     read, unread = [], []
-    for number, row in enumerate(typed, start=1):
+    for number, row in enumerate(layout.typed, start=1):
+        place = layout.place(number)
         if number in table.rows:
-            for title, text in zip(typed[table.header_row - 1], row, strict=False):
+            for title, text in zip(map(plain_text, layout.header.names), row, strict=False):
                 if title in used:
-                    read.append((f"row {number}", text))
+                    read.append((place, text))
                 elif not _ABSENT.fullmatch(text):
-                    unread.append((f"row {number}", f"{title}: {text}" if title else text))
-        elif number != table.header_row and (text := _in_a_row(row)):
-            unread.append((f"row {number}", text))
+                    unread.append((place, f"{title}: {text}" if title else text))
+        elif number != layout.header.index + 1 and (text := _in_a_row(row)):
+            unread.append((place, text))
     return read, unread
 
 

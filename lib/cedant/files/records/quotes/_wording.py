@@ -4,8 +4,10 @@ import math
 import re
 from collections.abc import Iterator
 from typing import Any
+from unicodedata import normalize
 
 from cedant.files.cells.numbers import CURRENCY, parse_number
+from cedant.files.cells.text import as_text
 
 DIGITS = r"[.,]?\d+(?:[.,'’]\d+| \d{3}(?!\d))*(?:[eE][-+]?\d+)?"
 UNLIMITED = r"unlimited|unltd|unl|no limit|∞"
@@ -16,8 +18,9 @@ _MULTIPLES = {
     r"bn|billions?": 1e9,
 }
 _MULTIPLE = "|".join(_MULTIPLES)
-_AMOUNT = rf"{CURRENCY}? ?{DIGITS} ?(?:(?:{_MULTIPLE})\b\.?)?(?: ?{CURRENCY}(?![a-z]))?"
+_AMOUNT = rf"{CURRENCY}? ?{DIGITS} ?(?:(?:{_MULTIPLE})(?:\b|(?=x))\.?)?(?: ?{CURRENCY}(?![a-z]))?"
 _PERCENTAGE = rf"{DIGITS} ?%"
+_PART_OF = rf"({_PERCENTAGE}) (?:of|part of|p/o) "
 _LAYER = re.compile(
     rf"(?:^|(?<=[\s:(]))({_AMOUNT}|{UNLIMITED}) ?(?:xs?|x/s|(?:in )?excess)\.?(?: of)? ?"
     rf"({_AMOUNT}|nil)(?![\w%])",
@@ -31,13 +34,17 @@ _CLAUSES = {
     "premium": (r"premium", _AMOUNT),
     "share": (r"share|placed", _PERCENTAGE),
 }
+_BEFORE_A_CLAUSE = r"^|(?<=%) |[,;(@]| with| and| at| xs"
 _COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _ORDINALS = ("first", "second", "third", "fourth", "fifth")
 # Words that add nothing to the number and the rates. Those about time are named by `_small_print`.
 _PADDING = re.compile(
     r"pro[ -]?rata(?: (?:as|to|both|amount|and|&|time|temporis|capita|only)\b)*|100 ?% as to time"
-    r"|\breinst\w*\.?|\b(?:full|each|paid|additional|premium|a\.?p)\b\.?|[()]"
+    r"|\breinst\w*\.?|[()]"
+    r"|\b(?:full|each|(?<!pre-)paid|additional|premium|of charge|a\.?p|p\.?r\.?a|r/?is?)\b\.?"
 )
+_FREE = r"free|nil|pre-?paid"
+_AND_FREE = rf",? (?:and |& |@ ?|at )?(?:{_FREE}|0 ?%)"
 _MOST_REINSTATEMENTS = 100  # far beyond any treaty, so a larger number is a misreading
 
 
@@ -47,6 +54,12 @@ class Unclear(ValueError):
     def __init__(self, *words: str, **settled_by: Any) -> None:
         super().__init__(*words)
         self.settled_by = settled_by  # the `key` that would settle it, and its `choices`
+
+
+def plain_text(cell: Any) -> str:
+    """Return a cell on one line, with single, ordinary spaces."""
+    text = re.sub(r"[\u200b-\u200f\u202a-\u202e\ufeff]", "", normalize("NFKC", as_text(cell)))
+    return " ".join(text.split())
 
 
 def number(text: str, decimal: str | None) -> float:
@@ -109,10 +122,8 @@ def own_unit(text: str) -> float | None:
 
 def starts_with_layer(text: str) -> bool:
     """Tell whether the text begins like "5m xs 5m" or "Layer 2: 5m xs 5m"."""
-    layer = _LAYER.search(text)
-    return bool(
-        layer and re.fullmatch(r"(?:(?:\w+ )?layer(?: \w+)?\W*)?", text[: layer.start()].lower())
-    )
+    layer, opening = _LAYER.search(text), rf"(?:(?:\w+ )?layer(?: \w+)?\W*)?(?:{_PART_OF})?"
+    return bool(layer and re.fullmatch(opening, text[: layer.start()].lower()))
 
 
 def split_layer(text: str) -> tuple[dict[str, str], str]:
@@ -123,11 +134,11 @@ def split_layer(text: str) -> tuple[dict[str, str], str]:
         return {}, text
     terms = {"limit": layer[1].strip(), "attachment": layer[2].strip()}
     before, after = text[: layer.start()], text[layer.end() :]
-    if share := re.search(rf"({_PERCENTAGE}) (?:of|part of) $", before, re.IGNORECASE):
+    if share := re.search(f"{_PART_OF}$", before, re.IGNORECASE):
         terms["share"], before = share[1], before[: share.start()]
     for name, (words, figure) in _CLAUSES.items():
         forms = rf"({figure}) ?(?:{words})|(?:{words})(?: of|:)? ?({figure})"
-        clause = rf"(?:^|[,;(]| with| and| at) ?(?:{forms}) ?(?=$|[,;)]| and\b)"
+        clause = rf"(?:{_BEFORE_A_CLAUSE})(?: an?)? ?(?:{forms}) ?(?=$|[,;)]| and\b| with\b)"
         if found := re.search(clause, after, re.IGNORECASE):
             terms[name] = (found[1] or found[2]).strip()
             after = after[: found.start()] + after[found.end() :]
@@ -139,12 +150,14 @@ def split_layer(text: str) -> tuple[dict[str, str], str]:
 def reinstatements(text: str) -> list[float | None] | None:
     """Return a rate for each reinstatement, None where it is not stated; or None if unlimited."""
     words = " ".join(_PADDING.sub(" ", text.casefold()).split()).strip(" ,;")
-    if re.fullmatch(rf"(?:free,? (?:and |& )?)?(?:{UNLIMITED})(?:,? (?:and |& )?free)?", words):
+    if re.fullmatch(rf"(?:free,? (?:and |& )?)?(?:{UNLIMITED})(?:{_AND_FREE})?", words):
         return None
     if re.fullmatch(NOTHING, words):
         return []
     rates: list[float | None] = []
-    for part in re.split(r" ?(?:,(?!\d+ ?%)|(?<=%),|[;+/&]|\band\b|\bthen\b) ?", words):
+    for part in re.split(
+        r" ?(?:,(?!\d+ ?%)|(?<=%),|[;+/&]|\band\b|\bthen\b|\bthereafter\b) ?", words
+    ):
         if part:
             rates += _rates(part, len(rates))
     if not words:
@@ -164,7 +177,7 @@ def _rates(part: str, before: int) -> Iterator[float | None]:
     """The rates of the like of "2 @ 100%", which follows `before` other reinstatements."""
     count = rf"(?P<count>\d+(?![\d.,]* ?%)|{'|'.join(_COUNTS)})"
     place = rf"(?P<place>\d+(?:st|nd|rd|th)|{'|'.join(_ORDINALS)})"
-    rate = rf"(?P<free>free|nil)|(?P<rate>{DIGITS}(?= ?%)|(?<=[@tx×] )\d\d+|(?<=[@x×])\d\d+) ?%?"
+    rate = rf"(?P<free>{_FREE})|(?P<rate>{DIGITS}(?= ?%)|(?<=[@tx×] )\d\d+|(?<=[@x×])\d\d+) ?%?"
     found = re.fullmatch(rf"(?:{place}|{count})? ?(?:@|at|x|×)? ?(?:{rate})?", part)
     if re.search(UNLIMITED, part):
         raise Unclear("are unlimited but not free", "Give a number that no year would use up.")

@@ -9,6 +9,7 @@ from scipy import stats
 
 from cedant import CasualtyPortfolio, CommonShock, Line
 from cedant.casualty import Economics, cost_curve, optimal_retentions
+from cedant.casualty.retention import valleys
 from cedant.casualty.retention.costs import Costs
 from cedant.casualty.retention.search import ROUGH_TOLERANCE, SearchPath
 
@@ -113,3 +114,12 @@ def test_the_joint_optimum_under_a_shock_beats_a_grid():
     grid = cost_curve(company, ratios * best.retentions, **terms)
     assert best.converged
     assert best.total_cost == pytest.approx(grid.total_cost.min(), rel=1e-4)
+
+
+@pytest.mark.parametrize("start", np.linspace(-1, 3, 9))
+def test_a_steep_side_does_not_pull_a_flat_valley_down(start):
+    def cost(x):
+        return 100 + 0.02 * x + math.exp(-4 * x)
+
+    position, least = valleys.bottom(cost, start, range(-9, 9), noise=0.02)
+    assert (least, cost(position)) == pytest.approx([cost(math.log(200) / 4)] * 2, abs=0.02)

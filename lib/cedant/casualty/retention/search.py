@@ -92,6 +92,7 @@ class SearchPath:
         tie: float | None = None,
     ) -> None:
         self.costs, self._per_doubling, self._tie = costs, per_doubling, tie or costs.tolerance
+        self._noise = min(costs.tolerance, ROUGH_TIE)
         self._held, self._moving = np.array(retentions, dtype=float), np.atleast_1d(moving)
         least, large, most = (each[self._moving] for each in claim_sizes(costs.portfolio))
         loadings = np.maximum(costs.loadings[self._moving], _LEAST_LOADING)
@@ -124,10 +125,10 @@ class SearchPath:
         for index in valleys.dips(values, self._tie):
             if values[index] > with_margin(min(values), margin + _MISSED / self._per_doubling):
                 continue
-            if nearby[0] < positions[index] < nearby[-1]:
-                best = self._minimum(*valleys.interpolated(tried, positions[index - 1 : index + 2]))
-            else:
-                best = self.bottom(positions[index])
+            centre, dip = positions[index], positions[index - 1 : index + 2]
+            is_near = nearby[0] < centre < nearby[-1]
+            least = is_near and valleys.interpolated(tried, dip, self._noise * abs(values[index]))
+            best = self._minimum(*least) if least else self.bottom(centre)
             # An interpolated cost is too rough to settle a tie.
             if math.isclose(best.total_cost, gross, rel_tol=self.costs.tolerance):
                 best = best._replace(total_cost=self.costs.total(np.array(best.retentions)))
@@ -142,7 +143,7 @@ class SearchPath:
         cost = self.cost(position)
         if math.isinf(position) or cost == math.inf:
             return self._minimum(position, cost)
-        noise = min(self.costs.tolerance, ROUGH_TIE) * abs(cost)
+        noise = self._noise * abs(cost)
         return self._minimum(*valleys.bottom(self.cost, position, self._steps, noise))
 
     def within(self, margin: float) -> tuple[float, float]:

@@ -50,8 +50,9 @@ def bottom(
         if (lowest := y.argmin()) in (0, x.size - 1):
             break
         centre, dip = x[lowest], slice(lowest - 1, lowest + 2)
-        if trusted or np.ptp(y[dip]) <= 2 * noise:
-            return interpolated(tried, x[dip].tolist())
+        is_flat = np.ptp(y[dip]) <= 2 * noise
+        if (trusted or is_flat) and (least := interpolated(tried, x[dip].tolist(), noise)):
+            return least
         parabola = np.polyfit(x[dip] - centre, y[dip], 2)
         move, longer = -parabola[1] / (2 * parabola[0]), max(x[dip] - centre, key=abs)
         if abs(move) < abs(longer) * _GOLDEN / 2:  # so near a known point, it would prove nothing
@@ -74,11 +75,19 @@ def _bracket(cost: Callable[[float], float], start: float, steps: range) -> dict
     return tried
 
 
-def interpolated(tried: Mapping[float, float], dip: Sequence[float]) -> tuple[float, float]:
-    """The bottom of a curve through the three points of a `dip` and up to two of the nearest."""
+def interpolated(
+    tried: Mapping[float, float], dip: Sequence[float], noise: float
+) -> tuple[float, float] | None:
+    """The bottom of a curve through the three points of a `dip` and up to two of the nearest.
+
+    It is None if the furthest point moves it by more than the `noise`, as one up a steep side can.
+    """
     low, centre, high = dip
     nearest = sorted(tried, key=lambda x: (not low <= x <= high, abs(x - centre)))[:5]
-    curve = np.linalg.solve(np.vander(np.subtract(nearest, centre)), [tried[x] for x in nearest])
-    moves = np.linspace(low - centre, high - centre, _PLACES)
-    costs = np.polyval(curve, moves)
-    return centre + float(moves[costs.argmin()]), float(costs.min())
+    x, y = np.subtract(nearest, centre), [tried[each] for each in nearest]
+    curve, moves = np.linalg.solve(np.vander(x), y), np.linspace(low, high, _PLACES) - centre
+    move = moves[np.polyval(curve, moves).argmin()]
+    # The last term of Newton's form is what the furthest point adds.
+    if x.size > 3 and abs(curve[0] * np.prod(move - x[:-1])) > noise:
+        return None
+    return centre + float(move), float(np.polyval(curve, move))

@@ -122,6 +122,18 @@ def test_immature_years_are_developed(read):
     assert table["exposure"].tolist() == pytest.approx([1] * 4)
 
 
+@pytest.mark.parametrize("key", ["development", "reported"])
+def test_an_entry_for_a_year_that_the_listing_lacks_gets_a_warning(read, key):
+    (source,) = read(FEW, {"years": [2019, 2021], key: {2022: 0.9, 2202: 0.9}}).sources
+    assert [f"`{key}` was not used for 2202," in each for each in source.warnings] == [True]
+
+
+@pytest.mark.parametrize(("factor", "is_doubted"), [(0.4, True), (0.95, False)])
+def test_a_share_developed_is_not_quietly_taken_for_a_factor(read, factor, is_doubted):
+    caveats = " ".join(read(FEW, {"development": {2022: factor}}).data.caveats())
+    assert (f"give {1 / factor:.3g} instead" in caveats) == is_doubted
+
+
 def test_a_year_that_is_half_reported_adds_no_spread(read):
     listing = {"year": np.repeat([2020, 2021, 2022, 2023], [90, 90, 90, 30]), "amount": 100}
     assert "say so with `reported`" in " ".join(read(listing).data.caveats())

@@ -36,6 +36,11 @@ def of_the_amounts(fitted: FittedLine) -> Iterator[str]:
         yield f"the model's mean claim is only {percent(ratio, 0)} of the listing's."
     if (ties := (amounts == amounts[-1]).sum()) >= 3 and fitted.comparison and not keys.limit:
         yield f"{ties:,} claims equal the largest. If that is a policy limit, set `limit`."
+    if keys.development and (least := min(keys.development.values())) < 1 - MATERIAL_SHARE:
+        yield (
+            f"a `development` of {least:g} cuts that year's claims by {percent(1 - least, 0)}. If "
+            f"it is the share developed so far, give {1 / least:.3g} instead."
+        )
     indexed = keys.inflation or keys.development
     if indexed and keys.threshold is None and np.median(amounts) < 4 * amounts[0]:
         yield (

@@ -93,6 +93,7 @@ def experience_of(
         listed, year = np.zeros(1, dtype=int), np.zeros(rows.size, dtype=int)
     else:
         listed, year = _listed_years(keys, claims.period), claims.year
+        _warn_of_stray_years(keys, {*listed.tolist(), *year.tolist()}, claims.source)
     position = np.clip(year - listed[0], 0, listed.size - 1)
     inside = rows & (year == listed[position])
     left_out = {"Outside the chosen years": rows & ~inside}
@@ -151,6 +152,16 @@ def _check_without_years(keys: LineKeys, source: Source) -> None:
     for key in ("inflation", "development", "reported"):
         if getattr(keys, key):
             raise InputError(f"{lack}, which `{key}` needs.")
+
+
+def _warn_of_stray_years(keys: LineKeys, years: set[int], source: Source) -> None:
+    """`years` lets a key have entries to spare, but one that the file lacks too may be a slip."""
+    for key in ("development", "reported"):
+        if stray := sorted(set(getattr(keys, key) or ()) - years):
+            source.warnings.append(
+                f'For "{keys.name}", `{key}` was not used for {", ".join(map(str, stray))}, since '
+                f"{source.place} has no such year. Give each entry under the year of its claims."
+            )
 
 
 def _listed_years(keys: LineKeys, period: tuple[int, int]) -> np.ndarray:

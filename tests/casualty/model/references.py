@@ -41,33 +41,34 @@ def gamma_sf(shape, count, count_cv, severity_cv):
     return sf
 
 
-def observed_sf(claims, count, severity_cv, cap=math.inf):
-    """A Poisson number of whole-number `claims`, scaled and then capped, in closed form.
+def observed_sf(claims, count, severity_cv, cap=math.inf, count_cv=0.0):
+    """Whole-number `claims`, scaled and then capped, in closed form.
 
     Between the scales at which a claim reaches the cap, the total is the scale times a sum of
-    whole numbers, plus an independent Poisson number of caps.
+    whole numbers, plus some number of caps. One transform in both gives their joint law.
     """
     amounts, rates = np.unique(claims, return_counts=True)
     rates, sigma = count * rates / len(claims), sigma_of(severity_cv)
-    most = int(stats.poisson.isf(1e-14, count))
-    sums = np.arange(fft.next_fast_len(most * int(amounts[-1]) + 1, real=True))
+    most, v = int(counts(count, count_cv)[0][-1]), count_cv**2
+    shape = most + 1 if cap < math.inf else 1, fft.next_fast_len(most * int(amounts[-1]) + 1, True)
     crossings = (np.log(cap / amounts) + sigma**2 / 2) / sigma
     bounds, stretches = special.ndtr([np.inf, *crossings, -np.inf]), []
     for beneath in np.flatnonzero(bounds[:-1] - bounds[1:] > 1e-14):
-        masses = np.bincount(amounts[:beneath], rates[:beneath], sums.size)
-        chances = fft.irfft(np.exp(fft.rfft(masses) - masses.sum()), sums.size)
-        capped = stats.poisson.pmf(np.arange(most + 1), rates[beneath:].sum())
-        likely = np.flatnonzero(chances > 1e-15)
-        stretches.append((beneath, likely, chances[likely], capped[capped.cumsum() - capped < 1]))
+        masses = np.zeros(shape)
+        masses[0, amounts[:beneath]], masses[1:2, 0] = rates[:beneath], rates[beneath:].sum()
+        claim = fft.rfft2(masses) - count
+        chances = fft.irfft2((1 - v * claim) ** (-1 / v) if v else np.exp(claim), shape)
+        capped, sums = np.nonzero(chances > 1e-16)
+        stretches.append((beneath, min(cap, 1e300) * capped, sums, chances[capped, sums]))
 
     def sf(x):
         total = 0.0
-        for beneath, likely, chances, capped in stretches:
-            room = x - np.append(0, cap * np.arange(1, capped.size))[:, None]
+        for beneath, caps, sums, chances in stretches:
             with np.errstate(all="ignore"):
-                passes = special.ndtr((np.log(room / likely) + sigma**2 / 2) / sigma)
-            passes = np.clip(np.where(room < 0, 0, passes), bounds[beneath + 1], bounds[beneath])
-            total += capped @ (bounds[beneath] - passes) @ chances
+                passes = special.ndtr((np.log((x - caps) / sums) + sigma**2 / 2) / sigma)
+            passes = np.where(x < caps, 0, np.where(sums == 0, 1, passes))
+            passes = np.clip(passes, bounds[beneath + 1], bounds[beneath])
+            total += (bounds[beneath] - passes) @ chances
         return total
 
     return sf

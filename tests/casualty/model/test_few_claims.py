@@ -32,6 +32,28 @@ def test_observed_claims_with_a_severity_cv_match_the_closed_form(claims, count,
         assert sf(net.ppf(p) * (1 + TOLERANCE)) <= 1 - p <= sf(net.ppf(p) * (1 - TOLERANCE))
 
 
+@pytest.mark.parametrize(
+    ("claims", "count", "count_cv", "severity_cv", "cap"),
+    [([10], 5, 0, 0.2, 10.5), ([10, 23, 57], 3, 0.3, 0.1, 50), ([10, 23, 57], 1, 0, 0.5, 50)],
+)
+def test_few_amounts_are_right_where_the_density_jumps(claims, count, count_cv, severity_cv, cap):
+    company = CasualtyPortfolio([Line(count, claims, count_cv, severity_cv)])
+    sf = references.observed_sf(np.array(claims), count, severity_cv, cap, count_cv)
+    amounts = cap * np.outer([1, 2, 3], 1 + np.array([-1e-2, -1e-4, -1e-5, 1e-5, 1e-4])).ravel()
+    levels = 1 - np.array([sf(x) for x in amounts])
+    assert_allclose(company.claims(cap).ppf(levels), amounts, rtol=TOLERANCE)
+    assert_allclose([company.quantile(p, cap) for p in levels[-5:]], amounts[-5:], rtol=TOLERANCE)
+
+
+def test_a_line_of_few_amounts_adds_to_an_independent_one():
+    few, other = Line(2, [10, 23, 57], severity_cv=0.1), Line(1, [7])
+    net = CasualtyPortfolio([few, other]).claims([50, None])
+    sf, k = references.observed_sf(np.array([10, 23, 57]), 2, 0.1, 50), np.arange(20)
+    amounts = np.array([33.3, 56.999, 57.001, 107.002, 250])
+    levels = [1 - stats.poisson.pmf(k, 1) @ [sf(x - 7 * n) for n in k] for x in amounts]
+    assert_allclose(net.ppf(levels), amounts, rtol=TOLERANCE)
+
+
 @pytest.mark.slow
 def test_three_lines_under_three_shocks_match_brute_force():
     laws = [stats.pareto(2.2, scale=5000), stats.expon(scale=8000), 300.0 * OBSERVED]

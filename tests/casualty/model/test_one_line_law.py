@@ -189,8 +189,27 @@ def test_a_spliced_severity_matches_its_simulation():
         assert stats.kstest(column, company.claims(retention).cdf).pvalue > 1e-3
 
 
+@pytest.mark.slow
+def test_a_quarter_of_a_million_claims_under_a_large_factor_meet_the_tolerance():
+    # In the worst years every claim is capped, and the total is a Poisson count of caps.
+    count, cap, sigma = 250_000, 25_000, math.log(1.25) ** 0.5
+    net, z = law(count, PARETO, severity_cv=0.5, retention=cap), np.linspace(-8, 8, 40_001)
+    least = np.minimum(5000 * np.exp(sigma * z - sigma**2 / 2), cap)
+    first, second, third = (
+        count * (2.2 * least**k - k * cap**k * (least / cap) ** 2.2) / (2.2 - k) for k in (1, 2, 3)
+    )
+
+    def sf(x):
+        """At one scale, the normal law with Edgeworth's term for its skewness."""
+        score = (x - first) / second**0.5
+        skewed = third / second**1.5 / 6 * (score**2 - 1) * stats.norm.pdf(score)
+        return np.average(stats.norm.sf(score) + skewed, weights=stats.norm.pdf(z))
+
+    assert_quantiles_hold(net, sf)
+
+
 def test_a_shortfall_is_reported_and_covers_the_error(monkeypatch):
-    monkeypatch.setattr(quadrature, "_MAX_WORK", 2**21)
+    monkeypatch.setattr(quadrature, "_MAX_WORK", 2**12)
     company, sigma = CasualtyPortfolio([Line(0.5, [1000], severity_cv=0.2)]), math.log(1.04) ** 0.5
     with pytest.warns(AccuracyWarning, match="short of the tolerance"):
         net = company.claims()

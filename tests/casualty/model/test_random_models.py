@@ -53,11 +53,12 @@ def gamma(rng):
 
 
 def observed(rng):
-    """From 3 to 1,000 observed amounts, scaled and perhaps capped, against their closed form."""
-    claims = np.ceil(rng.lognormal(3, rng.uniform(0.3, 1), int(between(rng, 3, 1000)))).astype(int)
-    line = Line(between(rng, 0.05, 30), claims, severity_cv=between(rng, 0.02, 0.4))
+    """From 1 to 1,000 observed amounts, scaled and perhaps capped, against their closed form."""
+    claims = np.ceil(rng.lognormal(3, rng.uniform(0.3, 1), int(between(rng, 1, 1000)))).astype(int)
+    count, severity_cv = between(rng, 0.05, 30), between(rng, 0.02, 0.4)
     cap = perhaps(rng, np.median(claims), 2 * claims.max(), math.inf)
-    sf = references.observed_sf(claims, line.claim_count, line.severity_cv, cap)
+    line = Line(count, claims, perhaps(rng, 0.05, 0.4), severity_cv)
+    sf = references.observed_sf(claims, count, severity_cv, cap, line.count_cv)
     return holds(CasualtyPortfolio([line]), cap, sf)
 
 

@@ -32,6 +32,10 @@ _TAIL_STEPS = 1024
 # has settled, and the finer quadratures that are tried before the step is halved again.
 _NEIGHBOURS, _MAX_FINER = 0.02, 3
 
+# At worst a quadrature's error falls by 1.6^(2/3) at each refinement, as its smoothing narrows.
+# What is then left is this many times the last fall.
+_TO_GO = 2.7
+
 _Model = TypeVar("_Model", bound=Model)
 
 
@@ -160,7 +164,7 @@ class _Refinement(Generic[_Model]):
 
     def halve(self) -> Floats:
         """Read the figures at half the step, and return their relative errors."""
-        gaps = 0.0 if self._model is self._coarser else self._add_nodes()
+        gaps = self._add_nodes() if self._model.finer() else 0.0
         before, self.last = self.last, self._read(self._model, self.step / 2)
         self.step, self.moves = self.step / 2, self.last.figures - before.figures
         errors = np.maximum(np.maximum(np.abs(self.moves), gaps), self.last.unseen())
@@ -172,19 +176,18 @@ class _Refinement(Generic[_Model]):
         moves = sliding_window_view(np.pad(np.abs(self.moves.ravel()), near), 2 * near + 1).max(1)
         # The next halving should move the figures by half as much as the last, or less.
         enough = np.maximum(self._tolerance * self.last.scales, moves.reshape(self.moves.shape) / 2)
-        # An error that falls only with the spacing of the nodes is about twice its last fall.
-        gaps = 2 * np.abs(self.last.figures - self._read(self._coarser, self.step).figures)
+        gaps = _TO_GO * np.abs(self.last.figures - self._read(self._coarser, self.step).figures)
         for _ in range(_MAX_FINER):
             if np.all(gaps <= enough) or np.all(gaps <= np.maximum(enough, self.last.unseen())):
                 break
             if not (finer := self._model.finer()):
-                break
+                return np.zeros(1)
             try:
                 before, self.last = self.last, self._read(finer, self.step)
             except LatticeTooLargeError:
                 break
             self._coarser, self._model = self._model, finer
-            gaps = 2 * np.abs(self.last.figures - before.figures)
+            gaps = _TO_GO * np.abs(self.last.figures - before.figures)
         return gaps
 
 

@@ -11,7 +11,8 @@ Read in this order:
    `by_cap` gives one quantile beneath many caps at once.
 3. `model`: the parts as a model for the solver, with its window and first step.
 4. `transform`: one part on a lattice, at a given scale.
-5. `quadrature`: the average over the scales, with the kernel in `_smoothing`.
+5. `quadrature`: the average over the scales, with the kernel in `_smoothing`, or with
+   `_stretches` if the claims take only a few amounts.
 6. `_atoms`: the years in which every claim is at its cap, put back exactly.
 7. `cumulants`: the closed-form moments against which all this is checked.
 """

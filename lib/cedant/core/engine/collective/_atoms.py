@@ -13,7 +13,7 @@ from scipy import fft
 
 from cedant.core.checks import Floats
 from cedant.core.curve import Curve
-from cedant.core.engine.collective.part import Part
+from cedant.core.engine.collective.part import count_chances
 from cedant.core.engine.collective.quadrature import Grid, Quadrature
 from cedant.core.engine.lattice import Complexes, Integers, split
 
@@ -110,20 +110,11 @@ def _all_capped(grid: Grid, negligible: float) -> Floats:
     """At each scale, the chance of 0, 1, 2... capped claims and no other above zero."""
     part = grid.part
     capped = part.survival(part.cap / grid.scales * (1 - 1e-13)) / part.positive_share
-    busiest = part.extreme_count(+1)
-    counts = np.arange(min(math.ceil(busiest + 8 * math.sqrt(busiest)) + 16, _MOST))
-    chances = _count_chances(part, counts)
+    counts = np.arange(min(part.most_claims, _MOST))
+    chances = count_chances(part.count * part.positive_share, part.count_variance, counts.size)
     likely = chances * min(capped.max(), 1) ** counts > negligible
     counts = counts[: np.flatnonzero(likely).max(initial=0) + 1]
     return chances[: counts.size] * capped[:, None] ** counts
-
-
-def _count_chances(part: Part, counts: Integers) -> Floats:
-    """The chance of each number of claims above zero, from the ratio of each to the last."""
-    mean, variance = part.count * part.positive_share, part.count_variance
-    ratios = mean * (1 + variance * counts[:-1]) / (1 + variance * mean) / counts[1:]
-    none = -math.log1p(variance * mean) / variance if variance else -mean
-    return np.exp(none + np.append(0, np.cumsum(np.log(ratios))))
 
 
 def _on_lattice(

@@ -105,7 +105,9 @@ def shares_at_quantile(
     if not found.amount:
         return shares
     live = [index for index, part in enumerate(parts) if not part.is_empty]
-    model = CollectiveModel([parts[index] for index in live], tolerance, level, level)
+    model = CollectiveModel(
+        [parts[index] for index in live], tolerance, level, level, on_grids=True
+    )
     model = model.finer() or model
     # Four steps beyond the quantile are a margin for the interpolation.
     spectrum = model.spectrum(found.step, found.amount + 4 * found.step)

@@ -10,7 +10,7 @@ independent routes.
 import copy
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -21,10 +21,12 @@ from cedant.core.checks import Floats
 from cedant.core.curve import Curve
 from cedant.core.engine.collective import cumulants
 from cedant.core.engine.collective._atoms import Atoms
+from cedant.core.engine.collective._stretches import error_at_jumps
 from cedant.core.engine.collective.part import REACH, Part
 from cedant.core.engine.collective.quadrature import (
     Conditional,
     Quadrature,
+    Settings,
     is_sampled,
     on_fewest_factors,
 )
@@ -70,6 +72,8 @@ class CollectiveModel(Model):
     in_proportion
         False if `transform` will be given conditionals in which the claims beneath the cap do not
         simply add up, as under a tower of layers.
+    on_grids
+        True if it will be given any conditionals at all, which are computed at single scales.
 
     Attributes
     ----------
@@ -87,21 +91,30 @@ class CollectiveModel(Model):
         to_level: float = 1.0,
         *,
         in_proportion: bool = True,
+        on_grids: bool = False,
     ) -> None:
         self._given, self._held = parts, [part.truncated() for part in parts]
         self.parts = on_fewest_factors(self._held)
         self.tolerance, self.from_level, self.to_level = tolerance, from_level, to_level
         self._upper_half_only = from_level >= 0.5
-        self._in_proportion = in_proportion
         self.is_scaled = any(part.sigma for part in parts)
         # A chance beneath this cannot move a quantile by the tolerance.
         self._negligible = tolerance * max(min(from_level, 1 - to_level), CHECKED_TAIL)
-        # The log of the trapezoid rule's error falls with the square of the number of nodes.
-        # As a margin, that error is held to a tenth of the tolerance.
-        self._fineness, self._seed = math.sqrt(math.log(tolerance / 10, TOLERANCE / 10)), 0
-        chance_of_few = math.prod(part.chance_of_few for part in self.parts)
+        # Among so many claims, a total that is a multiple of the cap is smooth to the tolerance.
+        self._is_dense = any(
+            part.extreme_count(-1) * part.positive_share * tolerance > 1 for part in parts
+        )
+        chance_of_few = 0 if self._is_dense else math.prod(p.chance_of_few for p in self.parts)
         # Such years are ignored only if far rarer than the least level. The factors are margins.
         self.has_few_claims = chance_of_few > 1e-3 * max(0.1 * from_level, CHECKED_TAIL)
+        # The log of the trapezoid rule's error falls with the square of the number of nodes.
+        # As a margin, that error is held to a tenth of the tolerance.
+        fineness = math.sqrt(math.log(tolerance / 10, TOLERANCE / 10))
+        # The mean of a lognormal comes from about sigma standard deviations further out.
+        for_mean = max(part.sigma for part in parts) - special.ndtri(tolerance / 10)
+        reach = min(max(-special.ndtri(self._negligible), for_mean), REACH)
+        on_grids = on_grids or not in_proportion
+        self._settings = Settings(fineness, reach, self.has_few_claims, in_proportion, on_grids)
         amounts, rates = self._sizes_and_rates(REACH, +1)
         self._most_claims, self._worst_mean = float(rates.sum()), float(rates @ amounts)
         self.high = window(self._worst_mean, amounts, rates)[1]
@@ -153,23 +166,16 @@ class CollectiveModel(Model):
 
     def transform(self, spectrum: Spectrum, conditionals: Sequence[Conditional] = ()) -> Complexes:
         """The total's transform, from a conditional one for each part: by default, its `total`."""
-        conditionals = conditionals or [spectrum.total] * len(self.parts)
+        conditionals = conditionals or [
+            partial(grid.stretches.total, spectrum) if grid.stretches else spectrum.total
+            for grid in self.quadrature.grids
+        ]
         return self.quadrature.average(conditionals, spectrum.frequencies)
 
     @cached_property
     def quadrature(self) -> Quadrature:
         """The scales over which the transform is averaged."""
-        # The mean of a lognormal comes from about sigma standard deviations further out.
-        for_mean = max(part.sigma for part in self.parts) - special.ndtri(self.tolerance / 10)
-        reach = min(max(-special.ndtri(self._negligible), for_mean), REACH)
-        return Quadrature(
-            self.parts, self._fineness, reach, self.has_few_claims, self._in_proportion, self._seed
-        )
-
-    def nodes(self, index: int) -> tuple[Part, Floats, Floats]:
-        """One part as it is smoothed, its scales, and their weights when it is taken alone."""
-        grid = self.quadrature.grids[index]
-        return grid.part, grid.scales, self.quadrature.marginal_weights(grid)
+        return Quadrature(self.parts, self._settings)
 
     @cached_property
     def divisor(self) -> float | None:
@@ -184,7 +190,8 @@ class CollectiveModel(Model):
         """The years in which every claim is capped or zero, if they are likely enough to matter."""
         shares = [part.capped_share + 1 - part.positive_share for part in self.parts]
         chance = math.prod(map(Part.chance_that_all, self.parts, shares))
-        return Atoms(self.quadrature, self._negligible) if chance > self._negligible else None
+        matter = chance > self._negligible and not self._is_dense
+        return Atoms(self.quadrature, self._negligible) if matter else None
 
     @cached_property
     def _smooth_step(self) -> float:
@@ -259,13 +266,15 @@ class CollectiveModel(Model):
         """The step, among totals that may have atoms or corners which the lattice has moved."""
         if self._atoms and not self._atoms.is_complete:
             return np.full_like(amounts, step)
-        has_atoms = any(part.ties for part in self.parts)
+        has_atoms, grids = any(part.ties for part in self.parts), self.quadrature.grids
+        if exact := [grid.part for grid in grids if grid.stretches]:
+            return error_at_jumps(exact, curve, amounts, (self.from_level, self.to_level))
         if self.is_scaled and has_atoms and self.has_few_claims:
             # Claims of one amount are all rounded alike, unless smoothing has spread them over
             # a few steps each. The factors of 4 were chosen by trial against exact sums.
             errors = [
                 min(4 * part.ties, 1) * (4 * (2 + part.ties) * step > grid.width * amounts)
-                for part, grid in zip(self.parts, self.quadrature.grids, strict=True)
+                for part, grid in zip(self.parts, grids, strict=True)
             ]
             return step * np.max(errors, axis=0)
         # A scale smooths the severity's corners, and so do many claims unless they are atoms.
@@ -284,22 +293,23 @@ class CollectiveModel(Model):
         return np.maximum(moved, super().rounding_error(curve, amounts, step))
 
     def finer(self) -> Self | None:
-        """The same model with more scales, if it has any."""
-        return self._finer if self.is_scaled else None
+        """The same model with more scales, if it has a grid of them."""
+        grids = self.quadrature.grids if self.is_scaled else []
+        return self._finer if any(g.part.sigma and not g.stretches for g in grids) else None
 
     def replicas(self) -> list[Self]:
         """The same model with other samples of the shared factors, if those are sampled."""
         seeds = range(1, _REPLICAS if is_sampled(self.parts) else 1)
-        return [self._with_nodes(self._fineness, seed) for seed in seeds]
+        return [self._with(self._settings._replace(seed=seed)) for seed in seeds]
 
     @cached_property
     def _finer(self) -> Self:
-        return self._with_nodes(self._fineness * _GROWTH, self._seed)
+        return self._with(self._settings._replace(fineness=self._settings.fineness * _GROWTH))
 
-    def _with_nodes(self, fineness: float, seed: int) -> Self:
+    def _with(self, settings: Settings) -> Self:
         """A copy with another quadrature, which shares all that does not depend on it."""
         model = copy.copy(self)
-        model._fineness, model._seed = fineness, seed
+        model._settings = settings
         for stale in ("quadrature", "_atoms", "_finer"):
             vars(model).pop(stale, None)
         return model

@@ -80,6 +80,12 @@ class Part:
         """The expected number of claims of the likeliest single amount."""
         return self.count * self.survival.largest_atom
 
+    @property
+    def most_claims(self) -> int:
+        """The `extreme_count` and eight standard deviations, with 16 more for a skewed count."""
+        busiest = self.extreme_count(+1)
+        return math.ceil(busiest + 8 * math.sqrt(busiest)) + 16
+
     def scale(self, score: float) -> float:
         """The scale whose log lies `score` standard deviations above its mean."""
         return math.exp(self.centre + self.sigma * score)
@@ -238,6 +244,14 @@ def part_of(
 ) -> Part:
     """The same `Part` for the same terms, so that what it has worked out is remembered."""
     return Part(count, count_variance, survival, cap, own, np.array(shared))
+
+
+def count_chances(mean: float, variance: float, size: int) -> Floats:
+    """The first `size` chances of a count as in `Part`, from the ratio of each to the last."""
+    counts = np.arange(1, size)
+    ratios = mean * (1 + variance * (counts - 1)) / (1 + variance * mean) / counts
+    none = -math.log1p(variance * mean) / variance if variance else -mean
+    return np.exp(none + np.append(0, np.cumsum(np.log(ratios))))
 
 
 # A search moves the cap, and mostly asks these two about the same amount again.

@@ -8,6 +8,7 @@ law at one scale is often not: it has corners, lumps, or one narrow peak. Whatev
 scale is smoothed away by the average, though, so it can as well be smoothed away first, by a
 kernel that leaves slower changes alone. That is done to the severity (`Survival.smoothed`), to a
 total of many claims (`Grid.rate`), and to each part as the shared factors move it (the weights).
+A part with few amounts and no shared factor is averaged exactly instead, if that is quicker.
 """
 
 import math
@@ -20,6 +21,7 @@ from scipy import special
 
 from cedant.core.checks import Floats
 from cedant.core.engine.collective._smoothing import KERNEL_REACH, damping, kernel
+from cedant.core.engine.collective._stretches import Stretches
 from cedant.core.engine.collective.part import Part
 from cedant.core.engine.lattice import Complexes, LatticeTooLargeError
 
@@ -29,6 +31,8 @@ _SPACING = 1.2
 _KERNEL_SPREAD = 2 / 3
 # A grid's nodes multiply with each shared factor, so more factors than this are sampled instead.
 _GRID_DIMENSIONS = 3
+# By timing, a stretch takes as long as this many scales: with a Poisson count, and with any other.
+_STRETCH = 16, 128
 # Limits that keep one transform to a few seconds and a few hundred megabytes.
 _MAX_NODES, _MAX_WEIGHTS, _MAX_WORK, _MAX_STORED, _MAX_PRODUCTS = 2**17, 2**24, 2**27, 2**24, 2**35
 # Arrays of this many numbers stay in the processor's cache.
@@ -36,6 +40,33 @@ _BATCH, _ROWS = 2**15, 2**7
 
 Conditional = Callable[[Part, Floats], Complexes]
 """A part's transform, with a row for each of some scales, cut short where it has died away."""
+
+
+class Settings(NamedTuple):
+    """What decides the nodes, besides the parts.
+
+    Attributes
+    ----------
+    fineness
+        The number of nodes is in proportion to it. At one, errors are usually about 1e-5.
+    reach
+        The factors are followed this many standard deviations out.
+    has_few_claims
+        Whether years with only a few claims matter.
+    in_proportion
+        Whether the sum of the claims beneath the cap moves in proportion to the scale.
+    on_grids
+        Whether every part needs a grid of scales, and none may have `Stretches`.
+    seed
+        For the factors that are sampled.
+    """
+
+    fineness: float
+    reach: float
+    has_few_claims: bool
+    in_proportion: bool
+    on_grids: bool
+    seed: int = 0
 
 
 class Grid(NamedTuple):
@@ -51,6 +82,8 @@ class Grid(NamedTuple):
         The transform is damped by the kernel's at this multiple of frequency times scale.
     width
         Of the kernel that smoothed the severity.
+    stretches
+        If there are any, each scale stands for one of them, and nothing is smoothed.
     """
 
     part: Part
@@ -58,47 +91,22 @@ class Grid(NamedTuple):
     weights: Floats
     rate: float = 0.0
     width: float = 0.0
+    stretches: Stretches | None = None
 
 
 class Quadrature:
-    """The nodes and weights for some parts.
+    """The nodes and weights for some `parts`, as `on_fewest_factors` returns them."""
 
-    Parameters
-    ----------
-    parts
-        As `on_fewest_factors` returns them.
-    fineness
-        The number of nodes is in proportion to it. At one, errors are usually about 1e-5.
-    reach
-        The factors are followed this many standard deviations out.
-    has_few_claims
-        Whether years with only a few claims matter.
-    in_proportion
-        Whether the sum of the claims beneath the cap moves in proportion to the scale.
-    seed
-        For the factors that are sampled.
-    """
-
-    def __init__(
-        self,
-        parts: Sequence[Part],
-        fineness: float,
-        reach: float,
-        has_few_claims: bool,
-        in_proportion: bool,
-        seed: int,
-    ) -> None:
+    def __init__(self, parts: Sequence[Part], settings: Settings) -> None:
         nodes, self.chances = np.zeros((1, 0)), np.ones(1)
         dimensions = parts[0].shared.size
         # The growth in the number of nodes is shared out among the axes.
-        per_axis = fineness ** (1 / (dimensions if 0 < dimensions <= _GRID_DIMENSIONS else 1))
+        axes = dimensions if 0 < dimensions <= _GRID_DIMENSIONS else 1
+        per_axis = settings.fineness ** (1 / axes)
         if dimensions:
-            spacings = _shared_spacings(parts, per_axis, has_few_claims)
-            nodes, self.chances = _shared_nodes(spacings, reach, seed)
-        self.grids = [
-            _grid(part, nodes, fineness, per_axis, reach, has_few_claims, in_proportion)
-            for part in parts
-        ]
+            spacings = _shared_spacings(parts, per_axis, settings.has_few_claims)
+            nodes, self.chances = _shared_nodes(spacings, settings.reach, settings.seed)
+        self.grids = [_grid(part, nodes, per_axis, settings) for part in parts]
 
     def marginal_weights(self, grid: Grid) -> Floats:
         """The weight of each of a `grid`'s scales, over all values of the shared factors."""
@@ -158,16 +166,9 @@ def _kernel_width(part: Part, fineness: float) -> float:
     return 0.45 * part.sigma / (1 + 3 * part.sigma) / fineness ** (2 / 3)
 
 
-def _grid(
-    part: Part,
-    nodes: Floats,
-    fineness: float,
-    per_axis: float,
-    reach: float,
-    has_few_claims: bool,
-    in_proportion: bool,
-) -> Grid:
+def _grid(part: Part, nodes: Floats, per_axis: float, settings: Settings) -> Grid:
     """One part's scales, and their weights at each of the shared factors' `nodes`."""
+    fineness, reach, has_few_claims, in_proportion, on_grids, _ = settings
     if not part.sigma:
         return Grid(part, np.ones(1), np.ones((1, 1)))
     # `detail` is the standard deviation of a normal bump as sharp as the law at one scale.
@@ -187,7 +188,12 @@ def _grid(
     of_weights = math.hypot(sigma, _KERNEL_SPREAD * shared_width * per_axis ** (2 / 3))
     spacing = _SPACING / math.hypot(1 / of_weights, 1 / detail) / fineness
     # The 1.3 is a margin for the kernel, which reaches further than a normal density.
-    logs = _axis(spacing, reach * math.hypot(part.sigma, 1.3 * shared_width))
+    extent = reach * math.hypot(part.sigma, 1.3 * shared_width)
+    if part.survival.steps_end == math.inf and not (on_grids or least or part.shared.any()):
+        stretches = Stretches(part, reach)
+        if stretches.scales.size * _STRETCH[part.count_variance > 0] < 2 * extent / spacing:
+            return Grid(part, stretches.scales, stretches.chances[None], stretches=stretches)
+    logs = _axis(spacing, extent)
     if logs.size * moves.size > _MAX_WEIGHTS:
         raise LatticeTooLargeError
     weights = kernel(logs - moves[:, None], shared_width, sigma)

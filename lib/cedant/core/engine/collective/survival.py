@@ -135,10 +135,15 @@ class Survival:
         return inner[sharp]
 
     @cached_property
+    def atoms(self) -> Floats:
+        """The chance of each edge from the second up to `steps_end`."""
+        drops = -np.diff(self.coefficients[-1], append=self.remainder)
+        return drops[self.edges[1:] <= self.steps_end]
+
+    @cached_property
     def largest_atom(self) -> float:
         """The greatest chance that a claim has of being exactly one of its listed amounts."""
-        drops = -np.diff(self.coefficients[-1], append=self.remainder)
-        largest = float(drops[self.edges[1:] <= self.steps_end].max(initial=0))
+        largest = float(self.atoms.max(initial=0))
         return largest if largest > _LEAST_ATOM else 0.0
 
     @cached_property
@@ -153,8 +158,7 @@ class Survival:
 
         Row i of the second array sums mass * (1 - cos(2 pi amount / gap)) over the first i atoms.
         """
-        amounts = self.edges[1:][self.edges[1:] <= self.steps_end]
-        masses = -np.diff(self.coefficients[-1], append=self.remainder)[: amounts.size]
+        amounts, masses = self.edges[1 : self.atoms.size + 1], self.atoms
         gaps = np.quantile(np.diff(amounts, prepend=0), np.linspace(0, 1, 16), method="nearest")
         misfits = masses[:, None] * (1 - np.cos(2 * np.pi * amounts[:, None] / gaps))
         return gaps, np.cumsum(np.vstack([0 * gaps, misfits]), axis=0)

@@ -103,9 +103,9 @@ class Table:
 
 
 def has_even_masses(masses: Floats) -> bool:
-    """Whether no mass at a level that is checked stands out by a twentieth from its neighbours."""
+    """Whether no mass at a level that is checked stands out by a fifth from its neighbours."""
     # An atom adds six times its mass to the fourth difference.
-    uneven = np.abs(np.diff(masses, 4)) > 0.3 * masses[2:-2]
+    uneven = np.abs(np.diff(masses, 4)) > masses[2:-2]
     return not uneven[masses.cumsum()[4:] > CHECKED_TAIL / 2].any()
 
 

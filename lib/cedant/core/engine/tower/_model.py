@@ -35,7 +35,7 @@ from cedant.core.moments import Moments
 # A gamma's own transform serves if the lattice cuts it off beneath this: 1e-3 of the furthest tail.
 _RESOLVED = 1e-9
 # These bear on speed alone: the points of a first lattice, and the scales worked out at once.
-_FIRST_POINTS, _BATCH = 2**9, 16
+_FIRST_POINTS, _BATCH = 2**9, 8
 # While the cost beneath the top slice spans fewer steps than the first number, it is worked out
 # once, on up to the second. Rounding a claim there adds 1/16 of the variance that the step would.
 _FEW_STEPS, _OWN_STEPS = 256, 1024

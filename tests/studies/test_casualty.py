@@ -104,6 +104,11 @@ def test_sensitivity_agrees_with_the_full_search(example):
     assert row["extra_cost"] == pytest.approx(followed / best.total_cost - 1, abs=2e-4)
 
 
+def test_sensitivity_marks_a_model_that_fits_poorly(example):
+    notes = example.tables["sensitivity"].set_index("model")["note"]
+    assert (notes["gamma"], notes["spliced"], notes["empirical"]) == ("Fits poorly", "Used", "")
+
+
 def test_the_bootstrap_agrees_with_a_plain_transform_of_each_resample():
     # From NumPy's transform at a step of 0.25 and SciPy's minimiser, on the same 100 resamples.
     path = data_file("examples/casualty/scenario.yml")

@@ -9,8 +9,8 @@ study, such as `_life`, from its ``__init__``. The others are `_casualty`, `_ren
 `_treaties`, `_pool` and `_volatility`.
 
 All share `keys`, `wording` and `progress`. Those that read a policy list share `policy_list`, and
-those with lines of business share `lines`. `commands` and `_notebook` are the ways in, and
-`outline` describes a study's keys to them.
+those with lines of business share `lines`, and `cores` for their long loops. `commands` and
+`_notebook` are the ways in, and `outline` describes a study's keys to them.
 
 A study's report is its notebook, in the book's ``studies`` folder. ``cedant run`` stores the result
 and then executes that notebook, which takes the result from `open_report` and only draws it.

@@ -223,9 +223,11 @@ class Costs:
             return False
         mean, variance, third, ceded = by_cap.moments(part, caps)
         moments = np.array([mean, variance**0.5, third / variance**1.5, self.loadings * ceded]).T
-        for row, each, var in zip(rows, moments.tolist(), found.extrapolated.tolist(), strict=True):
+        for row, each, amount in zip(
+            rows, moments.tolist(), found.extrapolated.tolist(), strict=True
+        ):
             self._moments[tuple(row.tolist())] = MomentsAndLoading(*each)
-            self._quantiles[tuple(row.tolist())] = law.Quantile(var, found.error, found.step)
+            self._quantiles[tuple(row.tolist())] = law.Quantile(amount, found.error, found.step)
         self.evaluations += len(rows)
         return True
 

@@ -14,7 +14,9 @@ from cedant.casualty.retention.valleys import with_margin
 from cedant.core import TOLERANCE, InputError
 from cedant.core.checks import Floats, number
 
-_COARSE_SCAN_FROM = 1e-3  # from this tolerance, the steps are twice as long
+# Steps in a doubling, and the tolerance from which there are half as many. A valley narrower than
+# a step, which is 12% or 26%, can be missed.
+_SCAN_STEPS, _COARSE_SCAN_FROM = 6, 1e-3
 
 
 class Minimum(NamedTuple):
@@ -35,7 +37,7 @@ class Optimum:
     total_cost
         The profit (3.18) plus the reinsurer's loading at that retention.
     gross_cost
-        The cost with no reinsurance, which is infinite if the variance is.
+        The cost with no reinsurance. It is infinite if the variance is, and is charged for.
     near_best
         The least and greatest retention of the unbroken range around the best that costs
         at most 1% more, or whatever margin was asked for.
@@ -64,9 +66,11 @@ def optimal_retention(
     margin: float = 0.01,
     tolerance: float = TOLERANCE,
 ) -> Optimum:
-    """The global minimum of profit plus the reinsurer's loading, for one line.
+    """The retention at which profit plus the reinsurer's loading is least, for one line.
 
-    The cost is scanned from ceding everything to ceding nothing, and every dip is refined.
+    The cost is scanned from ceding everything to ceding nothing, and each dip that could be the
+    lowest is refined. Steps are skipped by a bound above the start, and beneath it by the normal
+    power approximation with a margin. `cost_curve` skips none, and can confirm the answer.
 
     Parameters
     ----------
@@ -91,7 +95,7 @@ def optimal_retention(
     if len(costs.portfolio.lines) > 1:
         raise InputError("optimal_retention takes one line: use optimal_retentions for several.")
     margin = number("margin", margin, 0)
-    per_doubling = 6 if costs.tolerance < _COARSE_SCAN_FROM else 3
+    per_doubling = _SCAN_STEPS if costs.tolerance < _COARSE_SCAN_FROM else _SCAN_STEPS // 2
     found = SearchPath(costs, costs.gross, 0, per_doubling).minima(OTHER_MINIMA)
     best, *others = [_closer(costs, np.array(each.retentions)) for each in found]
     ceiling = with_margin(costs.total(best), OTHER_MINIMA)

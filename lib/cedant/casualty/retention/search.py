@@ -1,8 +1,14 @@
 """The minima of the cost along a path of retentions, from as few quantiles as will find them.
 
 The cost can have several minima, at amounts that differ by orders of magnitude. So the search
-steps outwards in even ratios, passes over the steps that the moments alone rule out, and then
-finds the bottom of each valley. A dip is the lowest of the steps that lie in a valley.
+has three stages:
+
+1. `_nearby` costs the steps around the start. Steps are in even ratios.
+2. `_scan` goes outwards from there, and passes over the steps that the moments alone rule out.
+3. `minima` finds the bottom of each valley, from its dip: the lowest of its steps.
+
+Three small shares come into it. Each cost is known to the ``tolerance``. A saving of less than a
+``tie`` is not worth having. Minima that cost up to a ``margin`` more than the best are wanted too.
 """
 
 import math
@@ -126,9 +132,10 @@ class SearchPath:
             if values[index] > with_margin(min(values), margin + _MISSED / self._per_doubling):
                 continue
             centre, dip = positions[index], positions[index - 1 : index + 2]
-            is_near = nearby[0] < centre < nearby[-1]
-            least = is_near and valleys.interpolated(tried, dip, self._noise * abs(values[index]))
-            best = self._minimum(*least) if least else self.bottom(centre)
+            lowest = None
+            if nearby[0] < centre < nearby[-1]:  # the steps there are close enough to interpolate
+                lowest = valleys.interpolated(tried, dip, self._noise * abs(values[index]))
+            best = self._minimum(*lowest) if lowest else self.bottom(centre)
             # An interpolated cost is too rough to settle a tie.
             if math.isclose(best.total_cost, gross, rel_tol=self.costs.tolerance):
                 best = best._replace(total_cost=self.costs.total(np.array(best.retentions)))
@@ -254,5 +261,6 @@ def claim_sizes(portfolio: CasualtyPortfolio) -> ClaimSizes:
         median = part.survival.exceeded(half)
         large = part.survival.exceeded(min(0.1 / (part.count or 1), half))
         most = min(part.truncated().cap, median * _HIGHEST)
+        # Claims are smaller in a year whose scale factor is low: take two standard deviations.
         rows.append([median * _LOWEST * part.scale(-2), large, most])
     return ClaimSizes(*np.transpose(rows))

@@ -1,6 +1,6 @@
 """The casualty study: the retentions at which profit and the reinsurer's loading cost least.
 
-The lines are read and fitted in `cedant.studies.lines`. From there:
+`cedant.studies.lines` reads the lines, and fits them when `compute` asks for their company.
 
 1. `scenario`: the keys that this study adds.
 2. `compute`: the steps, in order.

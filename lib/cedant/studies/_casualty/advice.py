@@ -7,6 +7,7 @@ import pandas as pd
 
 from cedant.core.formats import amount, percent
 from cedant.studies._casualty.scenario import CasualtyScenario
+from cedant.studies._casualty.tables import NEAR_BEST
 from cedant.studies.wording import listed, to_figures
 
 
@@ -83,4 +84,4 @@ def _range(low: float, high: float) -> list[str]:
     if low == high:
         return []
     upper = "upwards" if high == math.inf else f"to {about(high)}"
-    return [f"Any retention from {about(low)} {upper} costs at most 1% more."]
+    return [f"Any retention from {about(low)} {upper} costs at most {NEAR_BEST:.0%} more."]

@@ -22,7 +22,7 @@ _SEARCH_TOLERANCE = 1e-4
 
 def compute(scenario: CasualtyScenario, lines: ModelledLines) -> Findings:
     """Find the best retentions, and say what they cost and how sure they are."""
-    company = lines.company
+    company = lines.company  # this is where each line is fitted
     economics = Economics(**dict(scenario.economics), cost_of_capital=scenario.cost_of_capital)
     costs = Costs(company, scenario.confidence, economics, _SEARCH_TOLERANCE)
     fine = costs.with_tolerance(TOLERANCE)
@@ -35,7 +35,7 @@ def compute(scenario: CasualtyScenario, lines: ModelledLines) -> Findings:
     low, high = centres.min() / 10, centres.max() * 10
     offered = scenario.retentions or choices.round_retentions(low, high)
     closed_form, equation = choices.closed_form(costs)
-    # "exact" is the best under the true law of claims, as against the closed form's normal one.
+    # "exact" names the law, not the search: the true one, as against the closed form's normal one.
     chosen = {
         "exact": best,
         "offered": choices.best_offered(costs, best, offered),

@@ -18,7 +18,7 @@ from cedant.studies._casualty.choices import centres, minima
 from cedant.studies._casualty.uncertainty import extra_cost
 from cedant.studies.progress import tracked
 
-_NEAR = 0.01  # how much more than the best a retention in the quoted range may cost
+NEAR_BEST = 0.01  # how much more than the best a retention in the quoted range may cost
 # A cost curve has this many points, and runs this many times above and beneath the best retention,
 # and past every other minimum. They are chosen for the plot.
 _CURVE_POINTS, _CURVE_REACH, _PAST_A_MINIMUM = 40, 20, 3
@@ -36,7 +36,7 @@ def best_retentions(costs: Costs, chosen: Mapping[str, Floats]) -> pd.DataFrame:
     """Each line's retention under each choice, and how far the best can move at little cost."""
     best = chosen["exact"]
     paths = [SearchPath(costs, best, line, per_doubling=2) for line in range(best.size)]
-    low, high = np.transpose([path.within(_NEAR) for path in paths])
+    low, high = np.transpose([path.within(NEAR_BEST) for path in paths])
     return pd.DataFrame(
         {
             "line": costs.portfolio.names,

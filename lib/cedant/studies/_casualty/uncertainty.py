@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Collection
+from functools import partial
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -10,14 +12,19 @@ from cedant.casualty import CasualtyPortfolio
 from cedant.casualty.retention.costs import Costs
 from cedant.casualty.retention.search import ROUGH_TIE, ROUGH_TOLERANCE, SearchPath
 from cedant.core.checks import Floats
+from cedant.studies.cores import on_two_cores
 from cedant.studies.lines import ModelledLines
 
 _LEVELS = {"low": 0.05, "median": 0.5, "high": 0.95}  # the customary 90% interval
+_BATCH = 100  # the default number of resamples; each holds a copy of the claims, so no more at once
 
 
 def bootstrap(costs: Costs, lines: ModelledLines, best: Floats) -> pd.DataFrame:
     """The spread of the best retentions over resampled listings. It is empty if too few serve."""
-    answers = [_best_for(costs, company, best, lines.fitted) for company in lines.resampled()]
+    search = partial(_best_for, costs, best=best, moving=lines.fitted)
+    companies, answers = lines.resampled(), []
+    while batch := list(islice(companies, _BATCH)):
+        answers += on_two_cores(search, batch, "Searching in each resample")
     if 2 * len(answers) <= lines.resamples:
         return pd.DataFrame()
     found, _, extra = zip(*answers, strict=True)
@@ -46,7 +53,9 @@ def sensitivity(
         figures[line, model] = math.nan, math.nan, math.nan, "Infinite mean"
         if company:
             (retention,), least, extra = _best_for(costs, company, best, [line])
-            note = "Infinite variance, which needs reinsurance" if extra == math.inf else ""
+            note = "" if lines.fitted[line].fits(model) else "Fits poorly"
+            if extra == math.inf:
+                note = "Infinite variance, which needs reinsurance"
             figures[line, model] = retention, least, extra, note
     rows = [
         (each.keys.name, model, *figures[line, model])

@@ -8,8 +8,6 @@
 4. `choice`: the option of least total cost.
 5. `stability`: whether it stays best under other severities and resamples, by way of `search`.
 6. `advice`: the answer in words.
-
-`cores` shares the long loops with a second process.
 """
 
 from cedant.files.output.layout import Chart, Column, Layout

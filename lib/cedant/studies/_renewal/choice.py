@@ -11,9 +11,9 @@ import pandas as pd
 
 from cedant.core.checks import Floats
 from cedant.reinsurance import Account, Comparison, Outcome, Programme, compare
-from cedant.studies._renewal.cores import on_two_cores
 from cedant.studies._renewal.offers import Offers
 from cedant.studies._renewal.scenario import RenewalScenario
+from cedant.studies.cores import on_two_cores
 from cedant.studies.progress import announce
 
 # The settings of the report's sliders. The scenario's own level and rate take the nearest's place.

@@ -11,12 +11,9 @@ import pandas as pd
 from cedant.casualty import CasualtyPortfolio
 from cedant.studies._renewal.account import account_of
 from cedant.studies._renewal.choice import Choice, Costs
-from cedant.studies._renewal.cores import on_two_cores
 from cedant.studies._renewal.search import Search
-from cedant.studies.lines import FittedLine, ModelledLines
-
-# A model this far behind in AIC has "essentially no support" (Burnham and Anderson, 2004).
-_POOR_FIT = 10
+from cedant.studies.cores import on_two_cores
+from cedant.studies.lines import ModelledLines
 
 
 def severities(choice: Choice, search: Search, lines: ModelledLines) -> pd.DataFrame:
@@ -32,7 +29,7 @@ def severities(choice: Choice, search: Search, lines: ModelledLines) -> pd.DataF
         row: dict[str, Any] = {"line": fitted.keys.name, "model": model, "fits": False}
         row |= {"programme": None, "extra_cost": math.nan, "note": "Infinite mean"}
         if costs:
-            row |= {"fits": _fits(fitted, model), "programme": choice.names[costs.best(rate)]}
+            row |= {"fits": fitted.fits(model), "programme": choice.names[costs.best(rate)]}
             row["note"] = "" if row["fits"] else "Fits poorly"
             if costs.allowed[choice.best]:
                 row["extra_cost"] = costs.above_best(rate)[choice.best]
@@ -78,12 +75,3 @@ def best_on_average(frame: pd.DataFrame, chosen: Hashable) -> Any:
     """The cheapest row of a `bootstrap` that is within the cap as often as the `chosen` one."""
     safety = frame["share_within_cap"]
     return frame.loc[safety >= safety[chosen], "extra_cost"].idxmin()
-
-
-def _fits(fitted: FittedLine, model: str) -> bool:
-    """Whether a model is near the best in the tail. The claims themselves fit by definition."""
-    if fitted.comparison is None or model not in fitted.comparison.fits:
-        return True
-    fits = fitted.comparison.fits
-    scores = fitted.comparison.tail_aic or {name: fit.aic for name, fit in fits.items()}
-    return bool(scores[model] <= min(scores.values()) + _POOR_FIT)

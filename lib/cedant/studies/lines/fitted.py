@@ -22,6 +22,8 @@ from cedant.core import InputError
 from cedant.studies.lines.experience import Experience
 from cedant.studies.lines.keys import EMPIRICAL, MAX_CLAIM_COUNT, LineKeys, SeverityKeys
 
+# A model this far behind in AIC has "essentially no support" (Burnham and Anderson, 2004).
+_POOR_FIT = 10
 _INFINITE = (
     "has an infinite mean, so no retention has a finite cost. Set `limit` to the most that one "
     "claim can cost, or choose a lighter tail."
@@ -87,6 +89,14 @@ class FittedLine:
                 f"{MAX_CLAIM_COUNT:,}. Check `years` and `exposure`."
             )
         return self.keys.as_line(count, self._count_cv(self.frequency), severity)
+
+    def fits(self, model: str) -> bool:
+        """Whether a `model` is near the best in the tail. The claims themselves always fit."""
+        if self.comparison is None or model not in self.comparison.fits:
+            return True
+        fits = self.comparison.fits
+        scores = self.comparison.tail_aic or {name: fit.aic for name, fit in fits.items()}
+        return bool(scores[model] <= min(scores.values()) + _POOR_FIT)
 
     def resampled(self, random: np.random.Generator) -> Line:
         """The same model, fitted to claims drawn from these and to years simulated from it."""

@@ -6,7 +6,7 @@ import warnings
 import pytest
 
 from cedant import AccuracyWarning, InputError
-from cedant.studies._renewal import cores
+from cedant.studies import cores
 
 
 @pytest.fixture(autouse=True)

@@ -8,7 +8,7 @@ from scipy import stats
 
 from cedant import InputError
 from cedant.studies import run
-from cedant.studies._renewal import search
+from cedant.studies._renewal import advice, search
 
 PARETO = {"family": "pareto", "b": 1.5, "scale": 100}
 FIRE = {"name": "Fire", "claim_count": 6, "severity": PARETO, "limit": 5000}
@@ -268,6 +268,17 @@ def test_other_severities_and_resamples(tmp_path):
     assert others.loc["empirical", "programme"] == fresh.recommendation["programme"]
     extra = totals[result.recommendation["programme"]] - totals.min()
     assert others.loc["empirical", "extra_cost"] == pytest.approx(extra, abs=0.01 * totals.min())
+
+
+@pytest.mark.parametrize(("extra", "words"), [(51, "none is clearly"), (80, '"B" costs 30 less')])
+def test_a_rival_is_named_only_if_it_saves_more_than_the_resamples_can_err(extra, words):
+    both = pd.DataFrame({"programme": ["A", "B"], "share_best": 0.5, "share_within_cap": 1.0})
+    tables = {
+        "costs_of_capital": both.assign(from_rate=[0, 0.2], to_rate=[0.2, math.inf]),
+        "programmes": both.assign(capital_cost=1000),
+        "bootstrap": both.assign(extra_cost=[extra, 50]),
+    }
+    assert words in " ".join(advice._how_sure("A", tables))
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ from cedant.core.formats import amount, percent, short_amount
 from cedant.studies._renewal.offers import NO_REINSURANCE, Offers
 from cedant.studies._renewal.prices import ABOVE_EXPERIENCE
 from cedant.studies._renewal.scenario import RenewalScenario
+from cedant.studies._renewal.search import RESAMPLE_TOLERANCE
 from cedant.studies._renewal.stability import best_on_average
 from cedant.studies.lines import EMPIRICAL, ModelledLines
 from cedant.studies.wording import first_few, listed, to_figures
@@ -103,7 +104,9 @@ def _how_sure(best: str, tables: Tables) -> Iterator[str]:
         wins = tables["bootstrap"].set_index("programme")
         rival = best_on_average(wins, best)
         less = wins.loc[best, "extra_cost"] - wins.loc[rival, "extra_cost"]
-        average = f'"{rival}" costs {_about(less)} less' if less else "none does better"
+        charge = tables["programmes"].set_index("programme").loc[best, "capital_cost"]
+        is_clear = less > RESAMPLE_TOLERANCE * abs(charge)
+        average = f'"{rival}" costs {_about(less)} less' if is_clear else "none is clearly better"
         yield (
             f"When the claims are resampled it is best {percent(wins.loc[best, 'share_best'], 0)} "
             f"of the time, and on average {average}."

@@ -16,8 +16,9 @@ from cedant.reinsurance.account import costing_of
 from cedant.reinsurance.choice import compare_with
 from cedant.studies._renewal.choice import Choice, Costs
 
-# A resample moves capital by tens of per cent, so this error in it changes few verdicts.
-_TOLERANCE = 1e-2
+RESAMPLE_TOLERANCE = 1e-2
+"""A resample moves capital by tens of per cent, so this error in it changes few verdicts."""
+
 # By trial against costing every option, on four renewals at five costs of capital and three caps,
 # these find the best in 2,095 cases of 2,100. So many of the best must have been costed, or more if
 # the estimates are rough. A cover counts for this much in the fit, beside the largest capital.
@@ -57,7 +58,7 @@ class Search:
         """The costs on an `account`: estimates, but for the best, the `leaders` and `also`."""
         scenario, programmes = self._choice.scenario, self._choice.programmes
         before = costs = self._choice.costs
-        costing, levels = costing_of(account, _TOLERANCE), np.array([scenario.confidence])
+        costing, levels = costing_of(account, RESAMPLE_TOLERANCE), np.array([scenario.confidence])
         margin, capital, years = np.full((3, len(programmes)), np.nan)
         for position in self._spanning[len(self.leaders) :]:
             outcome = Outcome(programmes[position].covers, account, costing)
@@ -65,14 +66,14 @@ class Search:
         pending = np.unique([*self.leaders, *also])
         while pending.size:
             costed = [programmes[position] for position in pending]
-            found = compare_with(costing, costed, account, levels, _TOLERANCE)
+            found = compare_with(costing, costed, account, levels, RESAMPLE_TOLERANCE)
             margin[pending], years[pending] = found.margin, found.years_held
             capital[pending] = found.capital(scenario.risk_measure)[:, 0]
             # The next estimates may be as far out as the last were, so allow them as much.
             missed = max(
                 abs(costs.capital[i] / capital[i] - 1) if capital[i] else 1 for i in pending
             )
-            doubt = np.clip(missed, _TOLERANCE, 1) * np.isnan(capital)
+            doubt = np.clip(missed, RESAMPLE_TOLERANCE, 1) * np.isnan(capital)
             costs = before._replace(
                 margin=self._filled(margin, before.margin),
                 capital=self._filled(capital, before.capital),

@@ -158,6 +158,7 @@ def _accumulate(masses: Floats, cut_short: bool = False) -> Floats:
     """
     totals = np.zeros(masses.size + 1)
     masses.cumsum(out=totals[1:])
+    # A lattice's rounding reaches about 1e-10, so a shortfall of ten times that is real.
     if not cut_short and abs(totals[-1] - 1) < 1e-9:
         totals /= totals[-1]
     return np.minimum(np.maximum.accumulate(totals, out=totals), 1, out=totals)

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy import integrate, special, stats
+from scipy import fft, integrate, special, stats
 
 from cedant import AccuracyWarning, CasualtyPortfolio, Line
 from cedant.casualty import SplicedSeverity, simulate
@@ -125,6 +125,44 @@ def test_claims_without_a_divisor_match_a_count_of_each():
     chances = np.einsum("i,j,k", *[stats.poisson.pmf(k, 4 / 3)] * 3)
     assert not net.accuracy.exact
     assert_quantiles_hold(net, lambda x: chances[totals > x].sum())
+
+
+@pytest.mark.parametrize(
+    ("amounts", "noise", "count", "count_cv", "cap"),
+    [
+        (np.repeat([1, 2, 3, 4, 5, 9], [326, 35, 6, 2, 1, 5]), 0.003, 78, 0.4, 5.86),
+        (np.repeat([3, 5, 7, 12], 75), 0.006, 400, 0, 10),
+        (np.arange(1, 41), 0, 60, 0.1, 37.654),
+    ],
+)
+def test_nearly_whole_claims_keep_their_ripples(amounts, noise, count, count_cv, cap):
+    # Whole thousandths have an exact law. A cap a hair beyond one keeps the engine from using it.
+    claims = np.rint(1000 * np.random.default_rng(0).normal(amounts, noise))
+    kept, v = np.minimum(claims, round(1000 * cap)).astype(int), count_cv**2
+    less_one = count * (fft.rfft(np.bincount(kept) / kept.size, 2**22) - 1)
+    masses = fft.irfft((1 - v * less_one) ** (-1 / v) if v else np.exp(less_one))
+    levels, mean = np.array([0.6, 0.9, 0.995]), count * kept.mean()
+    true = np.cumsum(masses).searchsorted(levels)
+    company = CasualtyPortfolio([Line(count, claims, count_cv)])
+    cap = 1000 * cap + 1e-6 * math.pi
+    found = np.array([company.quantile(p, cap, tolerance=1e-4) for p in levels])
+    assert_allclose(found - mean, true - mean, rtol=1e-4)
+    assert_allclose(company.claims(cap).ppf(levels), true, rtol=TOLERANCE)
+
+
+@pytest.mark.parametrize(("count", "count_cv"), [(42, 0), (300, 0.4), (2000, 0)])
+def test_claims_of_nearly_one_amount_keep_their_ripples(count, count_cv):
+    shape, (k, chances) = 1e5, counts(count, count_cv)
+    company = CasualtyPortfolio([Line(count, stats.gamma(shape), count_cv)])
+
+    def sf(x):
+        return chances @ special.gammaincc(k * shape, x)
+
+    for p in [0.6, 0.9, 0.995]:
+        x = company.quantile(p, tolerance=1e-4)
+        room = 1e-4 * (x - count * shape)
+        assert sf(x + room) <= 1 - p <= sf(x - room)
+    assert_quantiles_hold(company.claims(), sf)
 
 
 @pytest.mark.parametrize("severity_cv", [0, 0.3])

@@ -167,7 +167,7 @@ def as_portfolio(company: CasualtyPortfolio | Line) -> CasualtyPortfolio:
 
 
 def checked_tolerance(tolerance: float) -> float:
-    """A `tolerance` that the engine can work to."""
+    """A `tolerance` that the engine can work to. A severity itself is fitted only to 1e-8."""
     return number("tolerance", tolerance, 1e-8, 0.05)
 
 

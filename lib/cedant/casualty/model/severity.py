@@ -140,6 +140,7 @@ class Severity:
         return np.asarray(self._source.ppf(p), dtype=float)
 
     def _atom_ppf(self, p: Floats) -> Floats:
+        # The 1e-13 allows for rounding in the running sum.
         rank = np.searchsorted(np.cumsum(self._masses), p - 1e-13)
         return self._amounts[np.minimum(rank, self._amounts.size - 1)]
 
@@ -182,6 +183,7 @@ def _atoms(source: Any) -> tuple[Floats, Floats]:
         listed = getattr(source, "dist", source)
         if hasattr(listed, "xk"):
             return listed.xk - listed.xk[0] + low, np.asarray(listed.pk, dtype=float)
+        # A tail under 1e-15 is lost in the rounding of a probability near 1.
         if source.sf(low + _MAX_ATOMS) < 1e-15:
             amounts = np.arange(low, source.ppf(1 - 1e-15) + 1)
             return amounts, source.pmf(amounts)

@@ -124,7 +124,7 @@ def lower_bound(amounts: Floats, rates: Floats) -> float:
     if rates.sum() <= _WINDOW_EXPONENT:
         return 0.0
     # The best slope is set by the claims that every year has plenty of. Any slope gives a
-    # true bound, so the range that is tried is a judgement.
+    # true bound, so the range that is tried bears only on the length of the lattice.
     order = (-amounts).argsort()
     usual = amounts[order[rates[order].cumsum().searchsorted(_WINDOW_EXPONENT)]]
     least = 1 / (rates @ np.minimum(amounts, usual))

@@ -62,7 +62,7 @@ class Model(ABC):
 
     @property
     def probes(self) -> int:
-        """The number of quantiles that are checked in a whole law."""
+        """The number of quantiles checked in a whole law: one to each 5% change in the odds."""
         return 601
 
     @property

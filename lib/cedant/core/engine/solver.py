@@ -228,7 +228,8 @@ def _refine(model: Model, levels: Floats, tolerance: float) -> tuple[Curve, floa
         enough = (errors * scales)[:unsettled].max(initial=0) / tolerance
         limit = min(limit, min(settled, enough) + _LAST_STEPS * step)
         # The next lattice replaces the margin too, and may be worse there if its method changes.
-        unsettled = unsettled and max(unsettled, amounts.searchsorted(limit - _FIRST_STEPS * step))
+        replaced = int(amounts.searchsorted(limit - _FIRST_STEPS * step))
+        unsettled = unsettled and max(unsettled, replaced)
     return curve, refinement.step, float(errors.max(initial=0))
 
 

@@ -61,7 +61,7 @@ def quantiles(part: Part, caps: Floats, level: float, tolerance: float) -> solve
         amounts = (spectrum.lattice.first + cell + 0.5 - short) * step
         limit = amounts[-1] + 16 * step  # room for the next reading to move
         capital = np.abs(amounts - part.count * at_caps[0][:, 0])
-        return solver.Reading(amounts, capital, lambda: np.array(min(step, model._widest_gap)))
+        return solver.Reading(amounts, capital, lambda: np.array(model.hidden_error(step)))
 
     try:
         found = solver.settle(model, first_step, read, tolerance)

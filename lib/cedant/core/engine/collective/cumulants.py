@@ -23,7 +23,8 @@ from cedant.core.moments import Moments
 _SCORES = np.linspace(-10, 14, 1201)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 _ONE = np.ones(1)
-# Where Mehler's series is cut off, by judgement: its terms fall with the factorial of their order.
+# Where Mehler's series is cut off. Between gross lines its k-th term goes as sigma^(2 k) / k!, so
+# at a sigma of one, a scale that varies by 130%, the first one left out is 1 / 16!, or 5e-14.
 _ORDERS = np.arange(16)
 _TERMS = np.arange(2 * _ORDERS.size)
 _FACTORIALS = special.factorial(_TERMS)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from cedant.core import Accuracy, Distribution, InputError
 from cedant.core.checks import Floats
@@ -71,10 +72,14 @@ def quantiles(
     some = levels > model.chance_of_least + ROUNDING
     if not some.any():
         return amounts, 0.0, 0.0
-    if model.divisor and model.high - model.low < _QUICK_POINTS * model.divisor:
-        return model.tabulate(model.divisor, math.inf).ppf(levels), 0.0, model.divisor
+    if divisor := model.divisor:
+        # No longer step will do if the divisor exceeds the error allowed in a normal law's capital.
+        spread = math.hypot(*(part.usual_total * part.usual_spread for part in parts))
+        allowed = tolerance * spread * np.abs(special.ndtri(levels)).min()
+        if divisor > min(allowed, (model.high - model.low) / _QUICK_POINTS):
+            return model.tabulate(divisor, math.inf).ppf(levels), 0.0, divisor
     # Far from zero, the window is short only if no single claim can leave it. Lower caps
-    # leave the quantiles as they are, so the 0.75 is a judgement that bears on speed alone.
+    # leave the quantiles as they are, so the 0.75 bears on speed alone.
     if model.low > 0.75 * model.usual_total:
         lowered = _with_lower_caps(parts, levels.max(), model.low)
         if lowered != parts:

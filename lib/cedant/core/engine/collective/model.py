@@ -3,8 +3,8 @@
 `CollectiveModel` has three sections: how the law is tabulated at a given step, what the solver
 checks as it halves that step, and where it starts.
 
-A number called a margin has no derivation. It is a judgement, which the tests hold against
-independent routes.
+A number called a margin has no derivation. It was tried on the models drawn in
+`tests/casualty/model/test_random_models.py`, against routes that share nothing with the engine.
 """
 
 import copy
@@ -55,7 +55,9 @@ _GROWTH = 1.6
 _WINDOW_SCORE = 8
 # The least level that is checked, 0.0001%, lies 4.75 standard deviations out. This is rounded up.
 _LOW_SCORE = 5
-_REPLICAS = 6  # a judgement: enough repeats to show their scatter, each costing a whole solution
+# Each repeat costs a whole solution. Student's 99% bound on their mean is 2.9 times their scatter
+# with four, 1.6 times with six, and 1.2 times with eight.
+_REPLICAS = 6
 
 
 class CollectiveModel(Model):
@@ -158,11 +160,13 @@ class CollectiveModel(Model):
         slack = _WINDOW_SCORE * math.sqrt(added_variance) + 16
         low, high = self.low / step - slack, self.high / step + slack
         # A lattice for the tail is good to 1e-10, a hundredth of the least chance allowed here.
-        for_tail = self._upper_half_only and self._negligible > 1e-8
+        # In a trough, what wraps round or overshoots can move a quantile to another crest.
+        has_troughs = not self.is_scaled and all(part.has_troughs for part in self.parts)
+        for_tail = self._upper_half_only and self._negligible > 1e-8 and not has_troughs
         lattice = Lattice.covering(low, high, limit / step, for_tail=for_tail)
         # A total is not smooth on a lattice that shows the gaps between its atoms.
         sharpened = step <= self._smooth_step and not step < self._widest_gap < math.inf
-        return Spectrum(lattice, step, sharpened)
+        return Spectrum(lattice, step, sharpened and not has_troughs)
 
     def transform(self, spectrum: Spectrum, conditionals: Sequence[Conditional] = ()) -> Complexes:
         """The total's transform, from a conditional one for each part: by default, its `total`."""
@@ -278,10 +282,11 @@ class CollectiveModel(Model):
             ]
             return step * np.max(errors, axis=0)
         # A scale smooths the severity's corners, and so do many claims unless they are atoms.
+        if has_atoms and self._upper_half_only and not (self.is_scaled or self.has_few_claims):
+            return np.full_like(amounts, self.hidden_error(step))
+        least = np.maximum(super().rounding_error(curve, amounts, step), self.hidden_error(step))
         if self.is_scaled or not (has_atoms or self.has_few_claims):
-            return super().rounding_error(curve, amounts, step)
-        if self._upper_half_only and not self.has_few_claims:
-            return np.full_like(amounts, min(step, self._widest_gap))
+            return least
         corners = np.concatenate([part.survival.corners for part in self.parts])
         # Corners add up only if they are atoms, and then no more often than there are claims:
         # the busiest year's count and six standard deviations. The other numbers are margins.
@@ -290,7 +295,13 @@ class CollectiveModel(Model):
         last = math.inf if self._likely_caps else times * corners.max(initial=0)
         among = (0.9 * corners.min(initial=math.inf) <= amounts) & (amounts <= last)
         moved = step * among * (2 if has_atoms and self.has_few_claims else 1)
-        return np.maximum(moved, super().rounding_error(curve, amounts, step))
+        return np.maximum(moved, least)
+
+    def hidden_error(self, step: float) -> float:
+        """How far a quantile may be moved by gaps or ripples that this `step` smooths away."""
+        if self.is_scaled:
+            return 0.0
+        return max(min(step, self._widest_gap), *(part.hidden_error(step) for part in self.parts))
 
     def finer(self) -> Self | None:
         """The same model with more scales, if it has a grid of them."""
@@ -339,8 +350,18 @@ class CollectiveModel(Model):
             needed = max(self._likely_caps[0] / 2, self.tolerance * self.low)
             if needed > affordable / 8 or not self.is_scaled:
                 step = min(step, max(needed, affordable))
-        # Holding a second cap as well is judged to be worth four times the points.
-        return aligned_step(step, self._likely_caps, step / 4)
+        # Holding a second amount as well is allowed to cost two more halvings.
+        return aligned_step(step, [*self._round_amounts, *self._likely_caps], step / 4)
+
+    @property
+    def _round_amounts(self) -> list[float]:
+        """The parts' round amounts, if blurring them would cost more than blurring the caps."""
+        if not self._widest_gap or self.has_few_claims or self._settings.on_grids:
+            return []
+        if any(part.gathers_at_cap for part in self.parts):
+            return []
+        least = self.tolerance * self.usual_total * min(self._log_spread, 1)
+        return [part.round_amount for part in self.parts if part.round_amount > least]
 
     @property
     def _likely_step(self) -> float:

@@ -8,6 +8,8 @@ import numpy as np
 from scipy import special
 
 from cedant.core.checks import Floats
+from cedant.core.curve import ROUNDING
+from cedant.core.engine.collective._ripples import misfits
 from cedant.core.engine.collective.survival import Survival
 
 REACH = 7.0
@@ -20,7 +22,7 @@ _FAINT = 1e-13
 _NEVER = 1e-10
 # A sum of more claims than this has a density with two derivatives, whatever their corners.
 _FEW = 3
-# Fewer different amounts than this can ripple together at lengths that are not gaps between them.
+# Fewer different amounts than this can ripple together at more lengths than are searched.
 _VARIED = 30
 # The scores of the scale at which a part is summarised, their weights, and the index of 5.
 _SCORES = np.linspace(-3, REACH, 21)
@@ -111,7 +113,7 @@ class Part:
         """The same part with its severity smoothed over this `width`, if that is safe."""
         # Smoothing an atom overshoots by a tenth of its mass. Where the cap cuts the overshoot
         # off, the transform grows by exp(count * overshoot), which must stay small.
-        # The bound of 1.5 on that exponent is a judgement.
+        # The bound of 1.5 on that exponent keeps the growth under fivefold.
         corners = self.survival.corners / self.cap
         near_cap = np.any((corners * self.scale(-REACH) < 1) & (corners * self.scale(REACH) > 1))
         survival = self.survival.smoothed(width)
@@ -161,19 +163,49 @@ class Part:
 
     @cached_property
     def widest_gap(self) -> float:
-        """About the widest gap that atoms leave between likely totals, if claims are many.
-
-        Atoms that are nearly all multiples of a gap leave ripples of that length in the total.
-        Their height is the count's generating function at the claim's transform there.
-        """
-        edges, top = self.survival.edges, min(self.cap, self.survival.steps_end)
+        """About the widest gap that atoms leave between likely totals, if claims are many."""
+        top = min(self.cap, self.survival.steps_end)
         spread_out = max(_chance_above(self.survival, top) - self.capped_share, 0)
-        atoms = int(edges.searchsorted(top)) - 1
-        if atoms < _VARIED:
-            return math.inf if self.chance_that_all(1 - spread_out) > _NEVER else 0.0
-        gaps, misfits = self.survival.periods
-        heights = map(self.chance_that_all, (1 - spread_out - misfits[atoms]).tolist())
-        return max(gap * height for gap, height in zip(gaps.tolist(), heights, strict=True))
+        is_varied = self.survival.edges.searchsorted(top) > _VARIED
+        if not is_varied and self.chance_that_all(1 - spread_out) > _NEVER:
+            return math.inf
+        return max((period * height for period, _, height in self._ripples), default=0.0)
+
+    def hidden_error(self, step: float) -> float:
+        """How far a lattice of this `step` may move a quantile by smoothing its ripples away.
+
+        Sharing n claims between points blurs the total by at most root n / 2 steps, and twice
+        that is allowed. It adds about (2 pi step / period)^2 / 12 to the misfit. A ripple is
+        resolved once that is under a fifth both of the misfit and of 1 / n.
+        """
+        if not self._ripples:
+            return 0.0
+        # A lattice holds the cap, unless it holds every amount beneath the cap.
+        error, capped, steps = 0.0, self.capped_count, self.round_amount / step
+        is_held = steps > 0 and math.isclose(steps, round(steps))
+        n = max(capped if is_held else self.count * self.positive_share - capped, 1)
+        for period, misfit, height in self._ripples:
+            if (4 * step / period) ** 2 > min(misfit, 1 / n):
+                error = max(error, min(period * height / 2, math.sqrt(n) * step))
+        return error
+
+    @property
+    def round_amount(self) -> float:
+        """The longest period of which every claim beneath the cap is a multiple, or zero."""
+        return max((period for period, misfit, _ in self._ripples if misfit < ROUNDING), default=0)
+
+    @property
+    def has_troughs(self) -> bool:
+        """Whether the total's density, which ripples as 1 + 2 height cos, may fall to nothing."""
+        return any(height > 0.5 for _, _, height in self._ripples)
+
+    @cached_property
+    def _ripples(self) -> list[tuple[float, float, float]]:
+        """Each ripple's period, misfit and height. Capped claims are taken to fit, to be safe."""
+        periods, by_edge = misfits(self.survival)
+        beneath = by_edge[self.survival.edges.searchsorted(self.cap) - 1]
+        pairs = zip(periods.tolist(), beneath.tolist(), strict=True)
+        return [(period, misfit, self.chance_that_all(1 - misfit)) for period, misfit in pairs]
 
     @cached_property
     def gathers_at_cap(self) -> bool:
@@ -201,7 +233,8 @@ class Part:
     def usual_spread(self) -> float:
         """The coefficient of variation of that total."""
         mean, square = self._usual_moments
-        # A gamma factor is skewed, so by judgement it is counted at half its spread.
+        # A gamma factor is skewed, and narrower on its lower side. Counting half its spread is
+        # a margin towards a shorter step and more scales.
         return math.sqrt(square / mean**2 / self.count + self.count_variance / 4)
 
     @cached_property
@@ -221,7 +254,10 @@ class Part:
 
     @cached_property
     def _usual_claim(self) -> float:
-        """The amount that three claims a year exceed (a judgement), or the median if more."""
+        """The amount that three claims a year exceed, or the median if more.
+
+        All but one year in twenty, exp(-3), has such a claim.
+        """
         return self.survival.exceeded(min(3 / self.count, self.positive_share / 2))
 
     @cached_property

@@ -175,7 +175,8 @@ def _grid(part: Part, nodes: Floats, per_axis: float, settings: Settings) -> Gri
     width, detail = _kernel_width(part, fineness), part.usual_spread
     smoothed = _KERNEL_SPREAD * _kernel_width(part, 1)
     # A sum of k claims of one amount is k times as sharp as a single claim.
-    # Among many claims, only a few amounts that recur can leave lumps. The 50 is a judgement.
+    # Among many claims, only a few amounts that recur can leave lumps. The 50 is a margin,
+    # and sets only the first grid: the solver refines it until two agree.
     is_lumpy = part.ties > max(1, part.count / 50)
     if part.survival.corners.size and (has_few_claims or is_lumpy):
         detail = min(detail, smoothed / (1 + part.ties + reach * math.sqrt(part.ties)))

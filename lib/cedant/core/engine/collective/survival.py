@@ -13,8 +13,8 @@ from cedant.core import InputError
 from cedant.core.checks import Floats
 from cedant.core.engine.collective._smoothing import KERNEL_REACH, kernel
 
-# Each panel's polynomial passes through this many Gauss-Legendre nodes. The number is a judgement:
-# with fewer terms, the same error takes more panels.
+# Each panel's polynomial passes through this many Gauss-Legendre nodes. The number bears on speed
+# alone: panels are halved until they fit, so with fewer terms the same error takes more of them.
 _TERMS = 6
 _NODES = (legendre.leggauss(_TERMS)[0] + 1) / 2
 _WEIGHTS = legendre.leggauss(_TERMS)[1] / 2
@@ -151,17 +151,6 @@ class Survival:
         """The amount beneath which the law is nothing but atoms."""
         sloping = self.coefficients[:-1].any(axis=0)
         return float(self.edges[np.argmax(sloping)]) if sloping.any() else math.inf
-
-    @cached_property
-    def periods(self) -> tuple[Floats, Floats]:
-        """Sixteen of the gaps between neighbouring atoms, and how far the atoms are from multiples.
-
-        Row i of the second array sums mass * (1 - cos(2 pi amount / gap)) over the first i atoms.
-        """
-        amounts, masses = self.edges[1 : self.atoms.size + 1], self.atoms
-        gaps = np.quantile(np.diff(amounts, prepend=0), np.linspace(0, 1, 16), method="nearest")
-        misfits = masses[:, None] * (1 - np.cos(2 * np.pi * amounts[:, None] / gaps))
-        return gaps, np.cumsum(np.vstack([0 * gaps, misfits]), axis=0)
 
     @cached_property
     def overshoot(self) -> float:

@@ -78,6 +78,27 @@ def test_odd_claims_against_every_possible_year():
     assert net.cdf(0) == pytest.approx(math.exp(-0.5))
 
 
+def test_many_round_amounts_leave_gaps_that_a_long_step_would_hide():
+    amounts = 30 * np.round(stats.pareto(1.5, scale=10).ppf(np.linspace(0, 0.99, 300)))
+    # Reinstatements give back what the layer pays. The odd premium rules out the exact route.
+    layer = ExcessOfLoss(3000, 3000, 3000 * (1 + 1e-7 * math.pi), reinstatements=[1] * 12)
+    line, levels = Line(18, amounts), special.expit(np.linspace(-10, 10, 200))
+    gross, net = CasualtyPortfolio([line]).claims(), Programme([layer]).apply(line).net
+    assert gross.accuracy.exact
+    assert net.ppf(levels) == pytest.approx(gross.ppf(levels), rel=TOLERANCE)
+
+
+@pytest.mark.slow
+def test_tied_claims_under_a_severity_cv_end_with_a_bound_on_their_error():
+    tower = [ExcessOfLoss(size, size, size, reinstatements=[1] * 12) for size in (1000, 2000)]
+    line, levels = Line(2, ROUND, severity_cv=0.1), np.linspace(0.14, 0.9999, 500)
+    with pytest.warns(AccuracyWarning, match="short of the tolerance"):
+        net = Programme(tower).apply(line).net
+    gross = CasualtyPortfolio([line]).claims()
+    assert net.ppf(levels) == pytest.approx(gross.ppf(levels), rel=net.accuracy.quantile_error)
+    assert net.accuracy.quantile_error < 0.01
+
+
 def with_gamma(costs, chances, mean, cv):
     """The quantiles at `LEVELS` of these costs plus a gamma amount."""
     gamma = stats.gamma(cv**-2, scale=mean * cv**2)

@@ -2,6 +2,7 @@
 
 Read `costs` for what such a cost is, and `_recursion` for the way up the tower, which needs no
 grid of several dimensions. It takes each slice's claims from `_slice`, rounds with `_rounding`, and
-shares work through `_memory`. `_model` makes it a model for the solver, with the help of `_curves`.
-`costing` answers the questions, and `_sampling` the one that needs simulation.
+shares work through `_memory`. `_model` makes it a model for the solver, with the help of `_curves`
+and within the bounds of `_effort`. `costing` answers the questions, and `_sampling` the one that
+needs simulation.
 """

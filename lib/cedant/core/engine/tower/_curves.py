@@ -84,7 +84,7 @@ class Table:
         )
         parts, zero = (sliding_window_view(padded, 5) @ _SHARES).ravel(), 5 * _PARTS // 2
         parts[zero - 1] = self.masses[0] + parts[:zero].sum()
-        edges = self.step / _PARTS * np.arange(-1, parts.size - zero + 1)
+        edges: Floats = self.step / _PARTS * np.arange(-1, parts.size - zero + 1, dtype=float)
         cells = Curve.from_cells(edges, parts[zero - 1 :], cut_short=self.cut_short)
         return Curve(edges[1:], np.append(0.0, cells.below[2:]), cells.upto[1:])
 

@@ -13,9 +13,16 @@ _Value = TypeVar("_Value")
 
 
 class Memory:
-    """Values by key, of which those used longest ago are forgotten first."""
+    """Values by key, of which those used longest ago are forgotten first.
+
+    Attributes
+    ----------
+    work
+        The points in all the transforms that were called for, whether remembered or not.
+    """
 
     def __init__(self) -> None:
+        self.work = 0
         self._kept: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._bytes = 0
 

@@ -20,6 +20,7 @@ from cedant.core.engine.collective.transform import Spectrum, log_generating_fun
 from cedant.core.engine.lattice import Complexes, aligned_step, common_divisor
 from cedant.core.engine.model import Model
 from cedant.core.engine.tower._curves import Table, has_even_masses
+from cedant.core.engine.tower._effort import Effort
 from cedant.core.engine.tower._memory import Memory
 from cedant.core.engine.tower._recursion import Setting, Tower, most_beneath_top, most_cost
 from cedant.core.engine.tower._rounding import (
@@ -29,7 +30,7 @@ from cedant.core.engine.tower._rounding import (
     masses_transform,
 )
 from cedant.core.engine.tower._slice import UNLIKELY
-from cedant.core.engine.tower.costs import WHOLE, Cost, LineCost
+from cedant.core.engine.tower.costs import WHOLE, Cost, LineCost, Slice
 from cedant.core.moments import Moments
 
 # A gamma's own transform serves if the lattice cuts it off beneath this: 1e-3 of the furthest tail.
@@ -44,6 +45,9 @@ _EXACT_POINTS, _EXACT_WORK = 2**18, 2**24
 # With so many steps to a typical loss, a kink in a layer's cost moves its mean by under a 3,000th
 # of that loss (a twelfth of the square), which is within the tolerance wherever steps are longer.
 _RESOLUTION = 16
+# By trial against exact sums of observed claims: the steps by which the layers may move an atom,
+# and how many times larger a lump may be than it looks once its claims are rounded.
+_MOVED, _BLURRED = 1.5, 3
 # A short lattice rounds chances by about 1e-10, so it serves if they may be out by this much.
 _ROUGH = 1e-7
 # Counts of claims are left out beneath this share of the error allowed in a chance. They add up to
@@ -72,6 +76,7 @@ class TowerModel(Model):
     live: tuple[int, ...]
     claims: CollectiveModel | None
     memory: Memory
+    effort: Effort
     tolerance: float
     mean: float = math.nan
     smooth: dict[float, bool] = field(default_factory=dict)
@@ -147,7 +152,7 @@ class TowerModel(Model):
 
     def first_step(self, span: float = math.inf) -> float:
         """A coarse step whose halvings hold, if they can, the costs of whole limits."""
-        amounts = [mean for mean, cv in self._attritional if not cv]
+        amounts = [*self._units, *(mean for mean, cv in self._attritional if not cv)]
         for index, part in zip(self.live, self._capped, strict=True):
             for start, end, cost in self.cost.lines[index].slices:
                 amounts.extend(map(cost.at, [max(min(end, part.cap) - start, 0), *cost.knots]))
@@ -194,14 +199,24 @@ class TowerModel(Model):
             # Each claim is rounded here, and only their sum was before, so the two may err alike.
             return np.full_like(amounts, step)
         errors = self._tables[step].error_between(np.append(amounts[0], amounts[:-1]), amounts)
-        return np.maximum(errors, step * self._has_gaps)
+        return np.maximum(errors, self._among_atoms(errors, step)) if self._units else errors
+
+    def _among_atoms(self, errors: Floats, step: float) -> Floats:
+        """What a `step` may hide of lumps that show as these `errors`, and of gaps between them."""
+        pairs = list(zip(self._capped, self._units, strict=True))
+        gap = min(max(part.widest_gap, unit) for part, unit in pairs)
+        rounded = sum(p.count for p, unit in pairs if not unit or round(unit / step, 9) % 1)
+        # Rounding a claim adds a variance of a sixth of a step squared, on average.
+        moved = step * (_MOVED + math.sqrt(rounded / 6))
+        return np.minimum(np.maximum(_BLURRED * errors, gap), moved)
 
     @cached_property
-    def _has_gaps(self) -> bool:
-        """Whether claims are of so few amounts that the totals have gaps, which a step may hide."""
-        if any(cv for _, cv in self._attritional) or any(part.sigma for part in self._capped):
-            return False
-        return all(part.ties and part.widest_gap == math.inf for part in self._capped)
+    def _units(self) -> list[float]:
+        """The `_unit` of each live line, unless something smooths their total."""
+        smoothed = any(part.sigma or not part.ties for part in self._capped)
+        if smoothed or any(cv for _, cv in self._attritional):
+            return []
+        return list(map(_unit, self._capped, (self.cost.lines[each].slices for each in self.live)))
 
     def _beneath(self, step: float) -> float | None:
         """A step for `Setting.beneath`, which is the same for all the long steps."""
@@ -249,7 +264,8 @@ class TowerModel(Model):
         factors = [np.ones(setting.spectrum.lattice.size // 2 + 1, dtype=complex)]
         if self.claims:
             conditionals = [partial(_of_line, setting, lines[index]) for index in self.live]
-            factors.append(self.claims.transform(setting.spectrum, conditionals))
+            with self.effort.on(self.claims.quadrature, setting.spectrum) as quadrature:
+                factors.append(quadrature.average(conditionals, setting.spectrum.frequencies))
         for index, line in enumerate(lines):
             if line.attritional[0] and index not in self.live:
                 factors.append(
@@ -286,6 +302,17 @@ class TowerModel(Model):
     @property
     def _attritional(self) -> list[tuple[float, float]]:
         return [line.attritional for line in self.cost.lines if line.attritional[0]]
+
+
+def _unit(part: Part, slices: Sequence[Slice]) -> float:
+    """An amount of which all claims that end in the lowest slice cost multiples, or else zero."""
+    atoms, (start, end, cost) = part.survival.atoms, next(s for s in slices if any(s.cost.slopes))
+    amounts = part.survival.edges[1 : atoms.size + 1]
+    costs = max(cost.slopes) * (amounts[(atoms > 0) & (start < amounts) & (amounts < end)] - start)
+    # Years with a claim of a continuous size leave no gaps, and may be all the years that count.
+    if not costs.size or part.chance_that_all(atoms.sum() + part.capped_share) < _RESOLVED:
+        return 0.0
+    return common_divisor(np.array(_round_amounts(costs.tolist())), TOLERANCE * costs.min()) or 0.0
 
 
 def _of_line(setting: Setting, line: LineCost, part: Part, scales: Floats) -> Complexes:

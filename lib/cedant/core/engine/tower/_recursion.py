@@ -44,6 +44,9 @@ _MANY = 64
 _MAX_WORK = 2**31
 # By trial, for speed: with fewer points than this in all, a call costs more than its arithmetic.
 _FEW = 2**17
+# Rough, and only to count work: the linear part of a slice's cost is taken as so many terms, and
+# the calls for one scale as so many points. Three layers then took 5 to 12 ns for each point.
+_LINEAR_TERMS, _CALLS = 8, 2**12
 
 _Value = TypeVar("_Value")
 
@@ -137,7 +140,7 @@ class Tower:
             or (masses := masses_if(True))[0, :, 0].max() > SMOOTH
         ):
             masses = masses_if(False)
-        points = (np.arange(lattice.size) + BENEATH_ZERO) % lattice.size - BENEATH_ZERO
+        points = np.roll(np.arange(lattice.size, dtype=float) - BENEATH_ZERO, -BENEATH_ZERO)
         amounts = step * (points if spectrum.sharpened else np.maximum(points, 0))
         transforms = masses_transform(spectrum, amounts, masses)
         return Rows(transforms[:-1], transforms[-1])
@@ -188,6 +191,7 @@ class _Crossing:
         if count * claims.unit.sum() * self._spectrum.lattice.size > _MAX_WORK:
             raise LatticeTooLargeError
         ends = [min(n + len(claims.weights(n)), self._most) for n in range(count)]
+        self._setting.memory.work += self._work(ends)
         lower = beneath.extended(max([count + 1, *ends]))
         rows = np.zeros((count + 1, *beneath.ratio.shape), dtype=complex)
         for n, end in enumerate(ends):
@@ -205,6 +209,14 @@ class _Crossing:
         rows[count] *= self._point(self._cost.at(count * self._width))[:band]
         ratio = beneath.ratio * per_passer * self._point(self._cost.slopes[-1] * self._width)[:band]
         return Rows(rows, ratio)
+
+    def _work(self, ends: list[int]) -> int:
+        """The points in the terms, on the cost's lattice and the layer's own, and in the rest."""
+        terms = [end - n for n, end in enumerate(ends)]
+        mapped = sum(terms[: self._claims.exhausting])
+        own = mapped and mapped * self._excesses[0].size
+        points = (sum(terms) + _LINEAR_TERMS) * self._spectrum.lattice.size + own + _CALLS
+        return points * self._claims.scales.size
 
     def _terms(self, n: int, counts: int) -> Complexes:
         """P(m | n) G(n, m) for so many `counts` m, by m, scale and frequency."""

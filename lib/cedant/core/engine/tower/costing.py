@@ -19,6 +19,7 @@ from cedant.core.engine.collective.part import Part
 from cedant.core.engine.lattice import LatticeTooLargeError
 from cedant.core.engine.solver import Reading, Settled, settle, solve
 from cedant.core.engine.tower._curves import Table, third_moment
+from cedant.core.engine.tower._effort import Effort
 from cedant.core.engine.tower._memory import Memory
 from cedant.core.engine.tower._model import TowerModel
 from cedant.core.engine.tower._sampling import Years, shifted
@@ -213,7 +214,8 @@ class Costing:
         pairs = enumerate(zip(cost.lines, self._parts, strict=True))
         live = tuple(index for index, (line, part) in pairs if line.cap and not part.is_empty)
         claims = self._claims(live, tolerance) if live else None
-        return TowerModel(self._held, cost, live, claims, self._memory, tolerance)
+        effort = Effort(claims, self._memory)
+        return TowerModel(self._held, cost, live, claims, self._memory, effort, tolerance)
 
     def _model_of_claims(self, live: tuple[int, ...], tolerance: float) -> CollectiveModel:
         return CollectiveModel(

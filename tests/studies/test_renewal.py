@@ -240,6 +240,14 @@ def test_past_years_are_scaled_to_the_coming_year(tmp_path):
     assert tables["lines"].loc[0, "attritional"] == pytest.approx(120 / 2)
 
 
+def test_claims_beneath_a_raised_threshold_become_attritional(tmp_path):
+    line = listed(tmp_path, threshold=10, development={2023: 3}, severity="empirical")
+    result = renewal(tmp_path, lines=[line], resamples=0)
+    years = [590, 1490, 3 * 190]
+    assert programmes(result).loc["No reinsurance", "mean"] == pytest.approx(np.mean(years))
+    assert result.tables["as_if"]["gross"].tolist() == pytest.approx(years)
+
+
 def test_a_line_without_a_listing_has_no_past(tmp_path):
     lines = [listed(tmp_path), FIRE | {"name": "Motor"}]
     covers = [

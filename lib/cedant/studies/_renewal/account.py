@@ -26,7 +26,7 @@ def _attritional(keys: AccountLineKeys, seen: Experience | None) -> tuple[float,
     """The mean and coefficient of variation of the coming year's attritional claims."""
     if keys.attritional:
         return keys.attritional.mean, keys.attritional.cv
-    if seen is None or not seen.lists_small_claims:
+    if seen is None or not seen.beneath.any():
         return 0.0, 0.0
     coming_years = seen.exposure.sum() / seen.next_exposure  # the listing's size, in those
     mean = seen.beneath.sum() / coming_years

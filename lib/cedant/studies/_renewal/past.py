@@ -77,9 +77,9 @@ class Past:
     def _small(self, name: str, year: PastYear) -> float:
         """The year's attritional claims: as listed, or else as expected for a year of its size."""
         stated = self._keys[name].attritional
-        if self._seen[name].lists_small_claims and not (stated and stated.mean == 0):
+        if not stated or (stated.mean and self._seen[name].lists_small_claims):
             return year.beneath
-        return stated.mean * year.volume * year.reported if stated else 0.0
+        return stated.mean * year.volume * year.reported
 
 
 def outlay(programme: Programme) -> float:

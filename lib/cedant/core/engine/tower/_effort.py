@@ -47,15 +47,19 @@ class Effort:
             weights = grid.weights[:, ::stride] / grid.weights[:, ::stride].sum(axis=1)[:, None]
             thinned.grids.append(grid._replace(scales=grid.scales[::stride], weights=weights))
         scales = sum(grid.scales.size for grid in thinned.grids)
-        # The solver never goes back to fewer scales, so more must leave room for two halvings.
-        size, room = spectrum.lattice.size * scales, 4 if scales > self._scales else 1
-        # Without a second step, there would be no estimate of the error.
-        if len(self._steps) > 1 and room * self._rate * size > _SHARE * self._left:
+        points, others = spectrum.lattice.size, len(self._steps - {spectrum.step})
+        # The first two steps are free, since without them there is no estimate of the error.
+        is_free = not others or (others == 1 and scales == self._scales)
+        # The solver tries fewer scales only before it halves the step. It keeps any more that it
+        # tries, so those must leave room for two halvings.
+        room = 4 if scales > self._scales else 2 if scales < self._scales else 1
+        needed = room * self._rate * points * max(scales, self._scales)
+        if not is_free and needed > _SHARE * self._left:
             raise LatticeTooLargeError
         before = self._memory.work
         yield thinned
         work = self._memory.work - before
-        self._left, self._rate = self._left - work, work / size
+        self._left, self._rate = self._left - work * (not is_free), work / points / scales
         self._scales = max(self._scales, scales)
         self._steps.add(spectrum.step)
 

@@ -146,9 +146,8 @@ class TowerModel(Model):
 
     def replicas(self) -> list[Self]:
         """The same model with other samples of the shared factors, if those are sampled."""
-        return (
-            [replace(self, claims=each) for each in self.claims.replicas()] if self.claims else []
-        )
+        replicas = self.claims.replicas() if self.claims else []
+        return [replace(self, claims=each, effort=Effort(each, self.memory)) for each in replicas]
 
     def first_step(self, span: float = math.inf) -> float:
         """A coarse step whose halvings hold, if they can, the costs of whole limits."""

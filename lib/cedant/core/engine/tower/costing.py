@@ -140,8 +140,8 @@ class Costing:
 
         # Lattices that reach to a power of two are the same for many costs.
         reach = self._reach or 2.0 ** math.ceil(math.log2(2 * held))
-        model = self._model(cost, self._tolerance)
         while True:
+            model = self._model(cost, self._tolerance)
             try:
                 with _refusing_large_lattices():
                     found = settle(model, reach / _FIRST_POINTS, read, self._tolerance)

@@ -88,6 +88,13 @@ def test_many_round_amounts_leave_gaps_that_a_long_step_would_hide():
     assert net.ppf(levels) == pytest.approx(gross.ppf(levels), rel=TOLERANCE)
 
 
+def test_many_claims_of_a_few_amounts_and_an_uncertain_count():
+    line = Line(400, ODD, count_cv=0.3)
+    net = Programme([ExcessOfLoss(None, 1000)]).apply(line, tolerance=1e-2).net
+    kept = CasualtyPortfolio([line]).claims(1000, tolerance=1e-3)
+    assert net.ppf(LEVELS) == pytest.approx(kept.ppf(LEVELS), rel=1e-2)
+
+
 @pytest.mark.slow
 def test_tied_claims_under_a_severity_cv_end_with_a_bound_on_their_error():
     tower = [ExcessOfLoss(size, size, size, reinstatements=[1] * 12) for size in (1000, 2000)]

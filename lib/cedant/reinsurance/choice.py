@@ -19,7 +19,8 @@ from cedant.reinsurance.covers import Cover, ExcessOfLoss, QuotaShare
 from cedant.reinsurance.outcome import Outcome, RiskMeasure, checked_measure
 from cedant.reinsurance.programme import Programme, listed
 
-# Ten layers that do not overlap make 1,024 programmes, and every further one doubles that.
+# A judgement on the wait. Twelve layers that do not overlap make so many programmes, and every
+# further one doubles that.
 _MAX_COMBINATIONS = 2**12
 
 

@@ -5,4 +5,8 @@ grid of several dimensions. It takes each slice's claims from `_slice`, rounds w
 shares work through `_memory`. `_model` makes it a model for the solver, with the help of `_curves`
 and within the bounds of `_effort`. `costing` answers the questions, and `_sampling` the one that
 needs simulation.
+
+A number called a judgement or a margin has no derivation. The tests hold the results against
+listings of every possible year, plain convolution, and towers that change nothing. A factor such
+as 1 - 1e-12 only keeps rounding from carrying an amount across a boundary.
 """

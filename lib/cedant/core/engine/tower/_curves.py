@@ -14,7 +14,8 @@ from cedant.core.engine.tower._rounding import SPARE_STEPS
 from cedant.core.engine.tower.costs import Schedule
 
 # A smooth law's cells are cut into this many parts, which share out the polynomial through the five
-# nearest masses. Reading between knots then errs by the square of this number less.
+# nearest masses. Reading between knots then errs by the square of this number less. The number is
+# a judgement, which bears on speed alone.
 _PARTS = 8
 _POWERS = np.vander(np.linspace(-0.5, 0.5, _PARTS + 1), 6)[:, :-1] / np.arange(5, 0, -1)
 _SHARES = (np.diff(_POWERS, axis=0) @ np.linalg.inv(np.vander(np.arange(-2, 3)))).T
@@ -97,6 +98,7 @@ class Table:
         """Where they are, and what their neighbours' densities put in each half of their cells."""
         masses = self.masses
         before, after = np.append(0.0, masses[:-1]), np.append(masses[1:], masses[-1])
+        # The floor, a judgement, keeps the noise of the transform from making peaks.
         is_peak = (masses > np.maximum(before, after)) & (masses > ROUNDING / 100)
         is_peak[0] = True
         return np.flatnonzero(is_peak), before[is_peak] / 2, after[is_peak] / 2
@@ -104,7 +106,8 @@ class Table:
 
 def has_even_masses(masses: Floats) -> bool:
     """Whether no mass at a level that is checked stands out by a fifth from its neighbours."""
-    # An atom adds six times its mass to the fourth difference.
+    # An atom adds six times its mass to the fourth difference. The fifth is a judgement: a
+    # twentieth takes the steep lower tail of a smooth law for atoms. The half is a margin.
     uneven = np.abs(np.diff(masses, 4)) > masses[2:-2]
     return not uneven[masses.cumsum()[4:] > CHECKED_TAIL / 2].any()
 
@@ -115,6 +118,7 @@ def _errors(masses: Floats, is_smooth: bool) -> Floats:
     The three terms follow from the shape of the density: a slope, a jump within the cell, and a
     lump, which is an atom that rounding has moved by up to two steps. Interpolating a smooth law
     follows its bends, so a jump is then told by the fourth difference, which it moves twice as far.
+    The factors on the terms are margins.
     """
     padded = masses.take(np.arange(-3, masses.size + 3), mode="clip")
     far_before, _, before, _, after, _, far_after = (padded[k : k + masses.size] for k in range(7))

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 # Enough for every combination of ten layers, and little beside a laptop's memory.
 _BUDGET = 2**28
-# What is charged for a value that is not an array.
+# What is charged for a value that is not an array: a judgement.
 _SMALL = 2**14
 
 _Value = TypeVar("_Value")

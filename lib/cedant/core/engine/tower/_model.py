@@ -39,16 +39,20 @@ _RESOLVED = 1e-9
 _FIRST_POINTS, _BATCH = 2**9, 8
 # While the cost beneath the top slice spans fewer steps than the first number, it is worked out
 # once, on up to the second. Rounding a claim there adds 1/16 of the variance that the step would.
+# The ratio of the two sets that share; their size is a judgement.
 _FEW_STEPS, _OWN_STEPS = 256, 1024
-# A common divisor is worth its exactness up to so many points in one transform, and in all.
+# By judgement, a common divisor is worth its exactness up to so many points in one transform, and
+# in all.
 _EXACT_POINTS, _EXACT_WORK = 2**18, 2**24
 # With so many steps to a typical loss, a kink in a layer's cost moves its mean by under a 3,000th
 # of that loss (a twelfth of the square), which is within the tolerance wherever steps are longer.
 _RESOLUTION = 16
-# By trial against exact sums of observed claims: the steps by which the layers may move an atom,
-# and how many times larger a lump may be than it looks once its claims are rounded.
+# The steps by which the layers may move an atom, and how many times larger a lump may be than it
+# looks once its claims are rounded. Both are margins, tried against the exact laws of random towers
+# on 12 to 400 observed amounts, with 1 to 120 claims a year.
 _MOVED, _BLURRED = 1.5, 3
-# A short lattice rounds chances by about 1e-10, so it serves if they may be out by this much.
+# A short lattice rounds chances by about 1e-10, so it serves if they may be out by this much: a
+# margin of a thousand.
 _ROUGH = 1e-7
 # Counts of claims are left out beneath this share of the error allowed in a chance. They add up to
 # some tens of times as much, and the capital may be as little as a hundredth of the cost.
@@ -119,6 +123,7 @@ class TowerModel(Model):
         totals = [self.cost.total, *(line.total for line in self.cost.lines)]
         free = [cost.knots[-1] for cost in lowest if 0 in cost.slopes]
         free += [total.reach(0) for total in totals]
+        # The thousandth is the collective model's, and the quarter is a judgement.
         return max(1e-3 * self.typical_claim, max(free) / 4)
 
     @cached_property
@@ -158,6 +163,7 @@ class TowerModel(Model):
         step, amounts = min(span, self._high) / _FIRST_POINTS, _round_amounts(amounts)
         if self.mean < step:
             # A heavy tail has set the span, and so long a step would show nothing of a usual year.
+            # The 4 is a judgement.
             step /= 4
         # A whole law ends on far shorter steps than its first, so it can wait for them to align.
         smallest = step if span < math.inf else min(amounts, default=step) / _FIRST_POINTS
@@ -189,6 +195,7 @@ class TowerModel(Model):
         """
         spectrum = Spectrum(lattice_for(math.inf, reach / step, allowed > _ROUGH), step)
         negligible = max(_NEGLIGIBLE_SHARE * allowed, UNLIKELY)
+        # By judgement, a typical loss has an eighth as many steps as the whole reach.
         setting = Setting(spectrum, reach / step / 8, self.memory, True, negligible=negligible)
         return self._table(setting)
 
@@ -238,6 +245,7 @@ class TowerModel(Model):
             transform = self._transform(setting._replace(spectrum=spectrum))
             masses = masses_of(spectrum, transform)[: -2 if cut_short else None]
             # A tilt hides the higher atoms, but they are no heavier than the lowest, which shows.
+            # Atoms are what keeps the upper half of the frequencies alive.
             roughness = np.abs(transform[lattice.size // 4 :]).max(initial=0)
             # That lowest may lie among years too rare to be checked.
             self.smooth[step] = roughness < SMOOTH * abs(transform[0]) or (
@@ -288,6 +296,7 @@ class TowerModel(Model):
             for start, end, cost in self.cost.lines[index].slices:
                 if not cost.is_linear:
                     reaching = part.extreme_count(+1) * float(part.survival(np.array(start)))
+                    # The bound on a count is that of `Part.most_claims`.
                     counts = 16 + reaching + 8 * math.sqrt(reaching)
                     transforms += counts * min(counts, cost.knots[-1] / (end - start))
         return min(_EXACT_POINTS, _EXACT_WORK / transforms)
@@ -308,9 +317,11 @@ def _unit(part: Part, slices: Sequence[Slice]) -> float:
     atoms, (start, end, cost) = part.survival.atoms, next(s for s in slices if any(s.cost.slopes))
     amounts = part.survival.edges[1 : atoms.size + 1]
     costs = max(cost.slopes) * (amounts[(atoms > 0) & (start < amounts) & (amounts < end)] - start)
+    listed = min(atoms[amounts < part.cap].sum() + part.capped_share, 1)
     # Years with a claim of a continuous size leave no gaps, and may be all the years that count.
-    if not costs.size or part.chance_that_all(atoms.sum() + part.capped_share) < _RESOLVED:
+    if not costs.size or part.chance_that_all(listed) < _RESOLVED:
         return 0.0
+    # A unit shorter than the tolerance of the least cost cannot move any quantile by as much.
     return common_divisor(np.array(_round_amounts(costs.tolist())), TOLERANCE * costs.min()) or 0.0
 
 
@@ -360,7 +371,7 @@ def _gamma(mean: float, cv: float) -> Part:
     if cv:
         exceeded = partial(special.gammaincc, cv**-2)
         survival = Survival.of_function(lambda x: exceeded(x / mean / cv**2), 0, math.inf)
-    return part_of(1.0, 0.0, survival, math.inf, 0.0).truncated(1e-14)
+    return part_of(1.0, 0.0, survival, math.inf, 0.0).truncated(UNLIKELY)
 
 
 def _round_amounts(amounts: Sequence[float]) -> list[float]:

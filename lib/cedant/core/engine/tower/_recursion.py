@@ -38,14 +38,14 @@ from cedant.core.engine.tower._rounding import (
 from cedant.core.engine.tower._slice import UNLIKELY, Rows, SliceClaims
 from cedant.core.engine.tower.costs import NOTHING, Slice
 
-# It saves little to learn that a count of claims above this is off the lattice.
+# By judgement, it saves little to learn that a count of claims above this is off the lattice.
 _MANY = 64
 # The most points in all the transforms of one slice: about half a minute's work.
 _MAX_WORK = 2**31
 # By trial, for speed: with fewer points than this in all, a call costs more than its arithmetic.
 _FEW = 2**17
 # Rough, and only to count work: the linear part of a slice's cost is taken as so many terms, and
-# the calls for one scale as so many points. Three layers then took 5 to 12 ns for each point.
+# the calls for one scale as so many points. Three layers then take 4 to 12 ns for each point.
 _LINEAR_TERMS, _CALLS = 8, 2**12
 
 _Value = TypeVar("_Value")

@@ -14,18 +14,25 @@ _LINEAR, _CUBIC = np.arange(2), np.arange(-1, 3)
 _WEIGHTS = {each.size: np.linalg.inv(np.vander(each))[::-1].copy() for each in (_LINEAR, _CUBIC)}
 
 SPARE_STEPS = 4
-"""The last points of a tilted lattice feel the amounts that were cut down to its end."""
+"""The last points of a tilted lattice feel the amounts that were cut down to its end.
+
+Sharpening shares an amount among four points, so that many are left spare.
+"""
 
 SMOOTH = 1e-4
 """Sharpening overshoots at an atom by up to 1/16 of it, which for this mass is within tolerance."""
 
 BENEATH_ZERO = 12
-"""Sharpening puts a little mass beneath zero, and 16 times less at each further step."""
+"""Sharpening puts a little mass beneath zero, and 16 times less at each further step.
+
+After this many steps, 4e-15 of it is left.
+"""
 
 
 def lattice_for(high: float, reach: float = math.inf, for_tail: bool = False) -> Lattice:
     """A lattice from zero for amounts up to `high`, valid as far as `reach`; both in steps."""
     # Rounding adds a variance of at most the amount's own size in steps: allow 8 deviations of it.
+    # The 16 is a margin. The 4 is above the 3 by which a lattice is padded, so it is then tilted.
     high = min(high + 8 * math.sqrt(high) + 16, 4 * (reach + 2 * SPARE_STEPS))
     return Lattice.covering(0, high, reach + SPARE_STEPS, for_tail=for_tail)
 

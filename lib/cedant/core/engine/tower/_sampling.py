@@ -26,11 +26,12 @@ from cedant.core.engine.tower.costs import Cost, Slice
 
 # About a second's work and 300 MB, which is 100 years beyond the 99.5% point at the least.
 _CLAIMS, _MOST_YEARS, _FEWEST_YEARS = 2**24, 2**18, 20_000
-# The scatter between batches gives the sampling error. A fixed seed lets a result be repeated.
+# The scatter between batches gives the sampling error. Their number is a judgement, which
+# Student's t allows for. A fixed seed lets a result be repeated.
 _BATCHES, _SEED = 8, 0
-# Each panel of a survival function is cut into this many straight pieces to invert it.
+# Each panel of a survival function is cut into this many straight pieces to invert it: a judgement.
 _PIECES = 16
-# Evenly spaced in their log odds, so that both tails are covered.
+# Evenly spaced in their log odds, so that both tails are covered. Their number is a judgement.
 _LEVELS = special.expit(np.linspace(-1, 1, 2**15) * -special.logit(CHECKED_TAIL))
 
 

@@ -25,6 +25,7 @@ UNLIKELY = 1e-14
 # A frequency has died away when it is lost in the rounding of frequency zero.
 _DEAD = 1e-17
 # A layer's own lattice is made no finer for its typical loss than would give it this many steps.
+# The number is a judgement.
 _ENOUGH_STEPS = 2**13
 # Claims of one common amount may add up to just beside a knot, where rounding them costs a tenth
 # of a step. By trial against listing every year, steps this much shorter meet the tolerance.

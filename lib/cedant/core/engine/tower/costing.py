@@ -27,10 +27,11 @@ from cedant.core.engine.tower.costs import WHOLE, Cost, LineCost, Schedule, Slic
 from cedant.core.moments import Moments
 
 # A chance is settled when it moves by less than five times the tolerance: 0.01 of a point.
+# That is a judgement of how closely a chance is read.
 _CHANCE_SCALE = 5.0
 # The error in a layer's mean is relative to no less than this share of its top, beneath which
 # rounding in the transform would show. That in the capital is relative to no less than this share
-# of the mean.
+# of the mean. Both are judgements.
 _REMOTE, _LEAST_CAPITAL = 1e-4, 1e-2
 # By trial, for speed: risk measures usually meet a tolerance of 0.1% at the first halving of this.
 _FIRST_POINTS = 2**7
@@ -138,7 +139,8 @@ class Costing:
             scales = _capital(figures, held) / caution
             return Reading(figures, scales, lambda: table.error_between(var, var) * [[1], [0]])
 
-        # Lattices that reach to a power of two are the same for many costs.
+        # Lattices that reach to a power of two are the same for many costs. Where the reach
+        # starts, and when it is shortened again, bear on speed alone.
         reach = self._reach or 2.0 ** math.ceil(math.log2(2 * held))
         while True:
             model = self._model(cost, self._tolerance)
@@ -171,7 +173,7 @@ class Costing:
 
         def read(table: Table) -> Reading:
             means = -np.diff(table.atoms.layer_above(np.array(knots)))
-            # Both what a cover pays and what lies above it must be right.
+            # Both what a cover pays and what lies above it must be right. The tenth is a judgement.
             paid = means[1:].sum() if means.size > 1 else means[0]
             scale = min(paid, max(mean - means.sum(), mean / 10))
             return Reading(means, np.maximum(scale, _REMOTE * knots[-1]))
@@ -182,6 +184,7 @@ class Costing:
     def _read(self, cost: Cost, top: float, read: Callable[[Table], Reading], what: str) -> Settled:
         """Figures from the law of a `cost` beneath `top`."""
         # A mean enters the tail value at risk magnified, so it needs more than a loose tolerance.
+        # The tenth is a judgement.
         model = self._model(cost, max(self._tolerance / 10, min(self._tolerance, TOLERANCE)))
         if step := model.divisor:
             return Settled(read(model.exact_table(step)).figures, np.zeros(1), 0.0, step)

@@ -43,10 +43,70 @@ def one_row(save, **cells):
         "Layer 2: 5m xs 2.5m",
         "Layer 2 5m xs 2.5m",
         "2nd layer (5 mio xs 2.5 mio)",
+        "1. €5m xs EUR 2.5m each and every loss",
     ],
 )
 def test_a_layer_in_one_cell(save, typed):
-    assert terms(one_row(save, Layer=typed)) == [LAYER | {"premium": 4e5, "reinstatements": []}]
+    path = one_row(save, Layer=typed, Reinsurer="North Re 2")
+    assert terms(path) == [LAYER | {"premium": 4e5, "reinstatements": [], "name": "North Re 2"}]
+    assert not warnings(path)
+
+
+@pytest.mark.parametrize("typed", ["5m xs 2.5m (50%)", "50% 5m xs 2.5m", "5m xs 2.5m - 50%"])
+def test_a_bare_percentage_beside_a_layer_is_its_share(save, typed):
+    path = one_row(save, Layer=typed)
+    assert terms(path)[0]["share"] == 0.5
+    assert "in row 2, the 50%" in warnings(path)
+
+
+@pytest.mark.parametrize(
+    ("header", "rate"),
+    [("Rate (‰)", "8"), ("Rate per mille", "8"), ("Rate per 1000", "8"), ("Rate bps", "80")],
+)
+def test_a_rate_takes_the_unit_in_its_header(save, header, rate):
+    path = one_row(save, Premium=None, EPI="100m", **{header: rate})
+    assert terms(path, columns={"premium_rate": header})[0]["premium"] == 8e5
+
+
+def test_rates_per_mille_are_no_premiums(save, refusal):
+    assert "holds rates" in refusal(read, one_row(save, Premium=None, **{"Premium (‰)": "8"}))
+
+
+@pytest.mark.parametrize("header", ["Layer", "Name", "Programme"])
+def test_a_label_gives_the_kind_of_cover(save, header):
+    path = save(
+        f"{header},Limit,Excess,Premium,Reinstatements,Share\nLayer 1,5m,5m,2m,1@100%,\n"
+        "Aggregate stop loss,20m,30m,1.5m,nil,\nQuota share,,,90m,nil,20%\n"
+    )
+    assert [(each["type"], each.get("reinstatements")) for each in terms(path)] == [
+        ("excess_of_loss", [1]),
+        ("stop_loss", None),
+        ("quota_share", None),
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Type,Layer,GNPI,Rate\nStop loss,30% xs 110%,30m,3%\n",
+        "Type,Limit,Excess,GNPI,Premium\nStop loss,30%,110%,30m,900k\n",
+    ],
+)
+def test_a_stop_loss_in_loss_ratios(save, text):
+    assert terms(save(text), claims_unit=1e6) == [
+        {"type": "stop_loss", "limit": 9, "attachment": 33, "premium": 0.9}
+    ]
+
+
+def test_a_merged_income_serves_each_layer_and_struck_cells_are_named(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "quotes.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A1", ["Layer", "Rate", "Reinstatements", "GNPI"])
+        sheet.write_row("A2", ["5m xs 5m", "2%", "nil"])
+        sheet.write_row("A3", ["10m xs 10m", "1.5%", "nil"], book.add_format({"font_strikeout": 1}))
+        sheet.merge_range("D2:D3", 100_000_000)
+    assert [each["premium"] for each in terms(path)] == [2e6, 1.5e6]
+    assert "struck through, and they were read like any other: A3, B3, C3." in warnings(path)
 
 
 @pytest.mark.parametrize(
@@ -98,6 +158,14 @@ def test_a_whole_quote_in_one_cell(save):
         ("1 @ 100% pro rata to amount, 1 @ 50% pro rata to amount", [1, 0.5]),
         ("100% / 50%", [1, 0.5]),
         ("3 free", [0, 0, 0]),
+        ("2 (50%/100%)", [0.5, 1]),
+        ("2 @ 50% and 100%", [0.5, 1]),
+        ("2 (100%)", [1, 1]),
+        ("3 (1 free, 2 @ 100%)", [0, 1, 1]),
+        ("two (2) at 100%", [1, 1]),
+        ("1 (50%), 1 (100%)", [0.5, 1]),
+        ("1 free then 2 @ 50% & 100%", [0, 0.5, 1]),
+        ("Unlimited free of charge", None),
         ("1 pre-paid, thereafter 2 RI @ 100% p.r.a.", [0, 1, 1]),
         ("2 free of charge", [0, 0]),
         ("Unlimited @ nil", None),
@@ -149,6 +217,17 @@ def test_a_rate_on_line_that_is_the_premium_rounded_is_no_second_price(save):
         ({"AAD": "1"}, 'column "AAD": "1" seems to be in other units'),
         ({"Limit": "4m"}, '"4m" contradicts the limit'),
         ({"Reinstatements": "2"}, "does not say what a reinstatement costs"),
+        ({"Reinstatements": "Free"}, "does not say how many"),
+        ({"Reinstatements": "100%"}, "does not say how many"),
+        ({"Reinstatements": "nil premium"}, "does not say how many"),
+        ({"Reinstatements": "1 @ 100%, thereafter free"}, "does not say how many"),
+        ({"Reinstatements": "2 @ 50% then 100%"}, "does not say how many"),
+        ({"Reinstatements": "3 @ 50%/100%"}, "does not say how many"),
+        ({"Reinstatements": "2 free, 100%"}, "does not say how many"),
+        ({"Reinstatements": "3 (2 @ 100%)"}, "more or fewer reinstatements than it counts"),
+        ({"Reinstatements": "unlimited paid"}, "unlimited but not free"),
+        ({"Layer": "30% xs 110%", "GNPI": "30m"}, '"Stop loss" under "Type"'),
+        ({"Layer": "Stop loss 30% xs 110%"}, 'the premium income under "GNPI"'),
         ({"Reinstatements": "2 @ 1"}, "is not understood"),
         ({"Reinstatements": "2nd at 50%"}, "does not give each reinstatement in turn"),
         ({"Reinstatements": "unlimited @ 100%"}, "unlimited but not free"),
@@ -213,6 +292,10 @@ def test_blank_reinstatements_are_unlimited_with_a_warning(save):
         ({"Remarks": "AAD of 1m applies"}, 'was not used: row 2, "Remarks: AAD of 1m applies"'),
         ({"Jahresselbstbehalt": "1m"}, 'was not used: row 2, "Jahresselbstbehalt: 1m"'),
         ({"Layer": "5m xs 2.5m xs 1m"}, 'was not used: row 2, "xs 1m"'),
+        ({"Layer": "5m xs 2.5m (not taken up)"}, 'was not used: row 2, "not taken up"'),
+        ({"Layer": "5m xs 2.5m (2)"}, 'was not used: row 2, "2"'),
+        ({"Programme": "With a stop loss"}, "row 2 was read as a layer on each claim"),
+        ({"Name": "QS Re"}, "row 2 was read as a layer on each claim"),
         ({"Layer": "€5m xs €2.5m", "Premium": "$400k"}, "amounts in $ and in €"),
     ],
 )

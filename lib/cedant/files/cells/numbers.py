@@ -9,6 +9,9 @@ CURRENCY = (
     r"(?:[A-Z]{0,3}[$£€¥₹₩₪₺₽]|R|[Kk]r\.?|Fr\.|Rs\.?|zł|Kč"
     r"|USD|EUR|GBP|CHF|AUD|NZD|CAD|DKK|NOK|SEK|ZAR|JPY|CNY|INR|HKD|SGD|PLN|CZK|BRL|MXN)"
 )
+_CODES = {"€": "EUR", "£": "GBP", "$": "USD AUD NZD CAD HKD SGD", "US$": "USD", "¥": "JPY CNY"}
+_CODES |= {"₹": "INR", "R": "ZAR", "zł": "PLN", "Kč": "CZK", "Fr.": "CHF"}
+_CODES |= dict.fromkeys(("kr", "kr.", "Kr", "Kr."), "DKK NOK SEK")
 _WRITTEN = re.compile(
     rf"(?P<before>[-−+(]?\s*{CURRENCY}?\s*[-−+(]?)\s*"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,'’\s]*[0-9])?\.?)(?:[eE](?P<power>[-+]?[0-9]{1,3}))?"
@@ -88,9 +91,10 @@ def reads_two_ways(text: str, marks: str) -> bool:
 
 
 def currencies(cells: Iterable[Any]) -> list[str]:
-    """Return the different currency signs and codes that the cells are written with."""
+    """Return the different currency signs and codes in the cells. € beside EUR is not another."""
     shapes = {cell.translate(_NO_DIGITS) for cell in cells if isinstance(cell, str)}
-    return sorted(set(re.findall(CURRENCY, " ".join(shapes))))
+    found = set(re.findall(CURRENCY, " ".join(shapes)))
+    return sorted(each for each in found if found.isdisjoint(_CODES.get(each, "").split()))
 
 
 def decimal_mark(cells: Iterable[Any]) -> str | None:

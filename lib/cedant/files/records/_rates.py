@@ -47,7 +47,7 @@ SMOKER = fields.Field(
 
 _DIVISORS = {"fraction": 1, "percent": 100, "per_mille": 1000}
 _UNIT_IN_HEADER: dict[RateUnit, str] = {
-    "per_mille": r"‰|mille|(?<!\d)1[, ]?000(?![, ]?\d)|per.?thousand",
+    "per_mille": r"‰|mille|%[o0]\b|\b[o0]/(?:oo|00)\b|(?<!\d)1[, ]?000(?![, ]?\d)|per.?thousand",
     "percent": r"%|per.?cent|pct",
 }
 # Population tables pass this rate at about age 80, so few lists or tables lie wholly above it.

@@ -19,6 +19,12 @@ _TITLE_ROWS = 10  # beneath these, three rows with equally many figures are data
 _NOT_AN_AMOUNT = re.compile(
     r"(id|no|nr|num|number|ref|code|year|date|age)$|count|pct|ratio|freq|prem|deduct|limit|expos|polic|reserv"
 )
+_NO_MONEY = Field(
+    "",
+    "text",
+    resembles=r"\b(id|no|nr|num|number|ref|reference|code|year|yr|month|day|date|age|policy|zip"
+    r"|postcode|type|status|flag|notes?|comments?|description)s?\W*$|[#%]",
+)
 
 
 @dataclass
@@ -69,6 +75,19 @@ class Header:
         """Tell whether a column merely numbers its rows."""
         values = [parse_number(cell, ".") for cell in self.sample(place) if is_number(cell)]
         return {later - earlier for earlier, later in pairwise(values)} == {1}
+
+    def spare_amounts(self, *, more_rows: bool) -> list[int]:
+        """Return the columns that no field has taken, and whose first cells may be amounts.
+
+        If there are `more_rows` than those, a column that is blank or zero so far may be one.
+        """
+        found = []
+        for place, name in _spare(self.names, self.places).items():
+            cells = [c for c in self.sample(place) if c != "-" and parse_number(c, ".") != 0]
+            figures = any(map(is_number, cells)) and not self.is_serial(place)
+            if (figures if cells else more_rows) and not _NO_MONEY.is_like(name):
+                found.append(place)
+        return found
 
     def listing(self, *, without: Collection[str] = ()) -> str:
         """Return the headers for a message, less those in `without`."""

@@ -59,6 +59,11 @@ class Sheet(Grid):
             codes = enumerate(self.book.formats(self.cells.name, place), start=1)
             return [row for row, code in codes if "%" in code and "%" in _LITERAL.sub("", code)]
 
+    def struck_cells(self) -> list[str]:
+        """Return the cells, such as B3, that are struck through, if the format shows them."""
+        with _refusing_damage(self.path):
+            return self.book.struck(self.cells.name)
+
 
 def is_workbook(path: Path) -> bool:
     """Tell by its first bytes, since exports are often misnamed."""

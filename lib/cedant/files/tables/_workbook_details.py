@@ -1,7 +1,7 @@
 """What calamine does not tell of a workbook, for xlsx, xls and ods in turn.
 
-That is: which cells are errors, formulas with no saved value, or percentages; which rows are
-hidden; and the day from which serial numbers count.
+That is: which cells are errors, formulas with no saved value, percentages or struck through;
+which rows are hidden; and the day from which serial numbers count.
 """
 
 import io
@@ -9,6 +9,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from html import unescape
 from pathlib import Path
@@ -54,6 +55,10 @@ class Workbook:
     def formats(self, sheet: str, column: int) -> Iterator[str]:
         """Yield the number format of each cell of a column, from row 1."""
         return iter(())
+
+    def struck(self, sheet: str) -> list[str]:
+        """Return the cells that are struck through."""
+        return []
 
     def _part(self, name: str) -> bytes:
         return zipfile.ZipFile(io.BytesIO(self._contents)).read(name)
@@ -101,13 +106,23 @@ class _Xlsx(Workbook):
         return Details(hidden, 1904 if self._is_set(b"date1904") else 1900)
 
     def formats(self, sheet: str, column: int) -> Iterator[str]:
+        cells = self._styled(sheet, min_col=column + 1, max_col=column + 1)
+        return (cell.number_format or "" for cell in cells)
+
+    def struck(self, sheet: str) -> list[str]:
+        with suppress(KeyError):  # a workbook need have no styles
+            if b"strike" in self._part("xl/styles.xml"):
+                return [c.coordinate for c in self._styled(sheet) if c.value and c.font.strike]
+        return []
+
+    def _styled(self, sheet: str, **columns: int) -> Iterator[Any]:
         from openpyxl import load_workbook
 
         with warnings.catch_warnings(action="ignore"):  # about features that it would not save
             cells = load_workbook(io.BytesIO(self._contents), read_only=True, data_only=True)[sheet]
             cells.reset_dimensions()  # some programs understate them
-            for (cell,) in cells.iter_rows(min_row=1, min_col=column + 1, max_col=column + 1):
-                yield cell.number_format or ""
+            for row in cells.iter_rows(min_row=1, **columns):
+                yield from row
 
     def _is_set(self, setting: bytes) -> bool:
         return bool(re.search(setting + _TRUE, self._part("xl/workbook.xml")))

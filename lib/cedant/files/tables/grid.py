@@ -54,6 +54,10 @@ class Grid:
         """Return the rows in which a column holds 0.0015, but shows 0.15%."""
         return []
 
+    def struck_cells(self) -> list[str]:
+        """Return the cells, such as B3, that are struck through, if the format shows them."""
+        return []
+
     def chunks(self, header: int, kinds: Mapping[int, str], decimal: str | None) -> Iterator[Chunk]:
         """Yield every row after `head[header]`.
 

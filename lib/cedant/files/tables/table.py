@@ -91,6 +91,8 @@ class Table(Rows):
             self.source.totals[field] = total(in_file)
             if unit := self.unit(field).strip("-– "):
                 self.source.notes.append(f"The unit {quoted(unit)} does not scale {field}.")
+            if "‰" in self.header(field):
+                self.warn(field, "this is headed as a rate, but was read as amounts of money.")
             if cells.dtype == object and len(signs := currencies(cells)) > 1:
                 self.warn(
                     field,
@@ -240,6 +242,12 @@ class Table(Rows):
                     "that would else be blank. Set `merged_cells: fill` to confirm this, or "
                     "`merged_cells: blank` to leave those rows blank.",
                 )
+
+    def spare_amounts(self) -> list[str]:
+        """Return the headers of the columns that may hold amounts, and are like no field."""
+        known = {*self._resembling, *(each.place for each in self._conditions)}
+        places = self._header.spare_amounts(more_rows=self._body.rows[-1] > len(self.head))
+        return [self._header.names[place] for place in places if place not in known]
 
     def note_unused(self, **remedies: str) -> None:
         """Record the columns that nobody asked for, and warn of those that may matter.

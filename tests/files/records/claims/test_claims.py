@@ -29,6 +29,14 @@ def test_the_amount_is_told_from_its_neighbours(read):
     assert found.source.columns == {"amount": "Claim", "year": "Year", "claim_id": "ClaimNum"}
 
 
+def test_amounts_beside_paid_are_named_though_they_begin_far_down(read):
+    closed = "Paid,OCR,Cause\n" + "5,0,Fire\n" * 300
+    (warning,) = read(closed + "5,70,Fire\n").source.warnings
+    assert '"OCR"' in warning
+    assert "Cause" not in warning
+    assert not read("Paid,OCR\n5,0\n6,0\n").source.warnings
+
+
 def test_day_or_month_first(read, refusal):
     content = "date,amount\n01/02/2020,5\n03/04/2021,6\n"
     assert "`day_first`" in refusal(read, content)
@@ -102,14 +110,21 @@ def test_paid_and_outstanding_are_added_with_a_warning_that_names_the_old_readin
     [
         ("Paid,O/S,Incurred", None, [90, 70], None),
         ("Paid to Date,Case Reserve,Cost", None, [13, 28], "plus"),
-        ("Paid,x,Cost", None, [10, 20], None),
+        ("Paid,Ref,Cost", None, [10, 20], "columns: {amount: Cost}"),
         ("Claim,x,Paid", {"amount": "Claim"}, [10, 20], None),
-        ("Paid,x,Net Incurred (EUR)", None, [10, 20], "columns: {amount: Net Incurred (EUR)}"),
-        ("Paid,Reserve Balance,x", None, [10, 20], "columns: {outstanding: Reserve Balance}"),
-        ("Paid,RBNS,x", None, [10, 20], "columns: {outstanding: RBNS}"),
+        ("Paid,Ref,Net Incurred (EUR)", None, [10, 20], "columns: {amount: Net Incurred (EUR)}"),
+        ("Paid,Reserve Balance,Ref", None, [10, 20], "columns: {outstanding: Reserve Balance}"),
+        ("Paid,RBNS,Ref", None, [10, 20], "columns: {outstanding: RBNS}"),
         ("Payment,Estimate,x", None, [10, 20], "columns: {outstanding: Estimate}"),
         ("Paid,Reserve Balance,Net Incurred", {"outstanding": None}, [10, 20], None),
-        ("Paid,Reserve,x", {"amount": "Paid"}, [10, 20], "columns: {outstanding: Reserve}"),
+        ("Paid,OCR,Ref", None, [10, 20], 'columns: {outstanding: "OCR"}'),
+        ("Paid,Pending,Ref", {"amount": "Paid"}, [10, 20], 'columns: {outstanding: "Pending"}'),
+        ("Paid,OCR,Ref", {"outstanding": "OCR"}, [13, 28], None),
+        ("Paid,OCR,Ref", {"outstanding": None}, [10, 20], None),
+        ("Incurred,OCR,x", None, [10, 20], None),
+        ("Incurred,TP Recovery,x", None, [10, 20], 'columns: {recoveries: "TP Recovery"}'),
+        ("Incurred,TP Recovery,x", {"recoveries": "TP Recovery"}, [7, 12], None),
+        ("Paid,Reserve,Ref", {"amount": "Paid"}, [10, 20], "columns: {outstanding: Reserve}"),
         ("Loss,Reserve,x", {"outstanding": "Reserve"}, [13, 28], None),
         ("Loss,ALAE,x", None, [10, 20], "columns: {expenses: ALAE}"),
         ("Loss,ALAE,x", {"expenses": "ALAE"}, [13, 28], None),

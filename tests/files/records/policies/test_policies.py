@@ -220,3 +220,9 @@ def test_rates_that_mostly_look_like_percentages_get_a_warning(read):
     content = "sum_assured,q\n5,0.03\n6,0.2\n7,0.4\n"
     assert "`q_unit`" in read(content).sources[0].warnings[0]
     assert read(content, q_unit="fraction").sources[0].warnings == []
+
+
+def test_amounts_headed_per_mille_get_a_warning(read):
+    found = read("Sum assured (‰),q (‰)\n1000,8\n")
+    assert found.q.tolist() == [0.008]
+    assert "headed as a rate" in " ".join(found.sources[0].warnings)

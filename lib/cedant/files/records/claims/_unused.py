@@ -26,6 +26,7 @@ _HOW_TO_USE = {
     "exchange_rate": "If the amounts are in several currencies, convert them in the file. If not, "
     "set `columns: {exchange_rate: null}`.",
 }
+_PARTS = {"recoveries": "recover|salvage|subrog", "expenses": r"expense|\ba?lae\b|\bfees?\b|legal"}
 _REPORTED = re.compile("report|notif", re.IGNORECASE)
 _DAY_OF_LOSS = re.compile(r"(?=.*(loss|acc|occ|event|incident)).*(date|dt|day)", re.IGNORECASE)
 _NO_CLAIM = re.compile(
@@ -43,11 +44,14 @@ def warn_of_unused(table: Table, options: ClaimOptions, amounts: Floats, *, by_i
     if "date" in used and "year" not in used and not table.named("date"):
         _warn_of_report_dates(table)
     header = used.get("amount") or used["paid"]
+    is_paid = "paid" in used or "paid" in header.casefold()
+    _warn_of_other_amounts(table, options, paid_alone=is_paid and "outstanding" not in used)
     has_usual_ids = table.has_one("claim_id") and CLAIM_ID.is_usual(table.header("claim_id"))
     # Beside Incurred (EUR), a currency or a rate says what the amounts were converted from.
     is_converted = any(re.fullmatch(CURRENCY, code) for code in re.findall("[A-Z]{3,}", header))
     is_harmless = {
-        "amount": table.has("amount") or "outstanding" in {*used, *(options.columns or ())},
+        "amount": (table.has("amount") and ("amount" in used or table.named("paid")))
+        or "outstanding" in {*used, *(options.columns or ())},
         "outstanding": AMOUNT.is_like(header),
         "currency": is_converted,
         "exchange_rate": is_converted,
@@ -58,6 +62,22 @@ def warn_of_unused(table: Table, options: ClaimOptions, amounts: Floats, *, by_i
         how = "name the ids with `columns: {claim_id: ...}`"
     remedies = _HOW_TO_USE | {"valuation_date": f"To take each claim at its latest date, {how}."}
     table.note_unused(**remedies | {field: "" for field in is_harmless if is_harmless[field]})
+
+
+def _warn_of_other_amounts(table: Table, options: ClaimOptions, *, paid_alone: bool) -> None:
+    """Name amounts that sound like part of a claim, and beside paid amounts alone, all others."""
+    parts = _PARTS | ({"outstanding": ""} if paid_alone else {})
+    sentences = []
+    for header in table.spare_amounts():
+        field = next((f for f, words in parts.items() if re.search(words, header.casefold())), None)
+        if field and (options.columns or {}).get(field, "") is not None:
+            remedy = _HOW_TO_USE[field].replace("HEADER", quoted(header))
+            sentences.append(
+                f"{quoted(header)} may hold amounts, and went unused. {remedy} If not, set "
+                f"`columns: {{{field}: null}}`."
+            )
+    if sentences:
+        table.source.warnings.append(f"In {table.source.place}, {' '.join(sentences)}")
 
 
 def _warn_of_report_dates(table: Table) -> None:

@@ -45,6 +45,11 @@ class Layout:
 def find_layout(path: Path, options: FileOptions) -> Layout:
     """Open a broker's sheet, and move its cells if the covers are not in rows under a header."""
     header, source = open_table(path, FIELDS, options)
+    if struck := header.grid.struck_cells():
+        source.warnings.append(
+            f"{source.place} has cells that are struck through, and they were read like any other: "
+            f"{', '.join(struck[:12])}{', …' if struck[12:] else ''}. Delete what no longer stands."
+        )
     named = options.columns or {}
     layout = None if named else _as_a_list(header, source)
     return layout or _turned(header, source, named) or Layout(header, source)

@@ -12,6 +12,7 @@ import numpy as np
 
 from cedant.core import InputError
 from cedant.files.cells.numbers import decimal_mark
+from cedant.files.records._rates import unit_in_header
 from cedant.files.records.quotes import _wording
 from cedant.files.records.quotes._fields import FIELDS
 from cedant.files.records.quotes._layout import Layout, find_layout
@@ -23,15 +24,26 @@ from cedant.files.tables.table import Table
 
 _SIZES = ("limit", "attachment", "aggregate_deductible", "aggregate_limit")
 _RATES = ("rate_on_line", "premium_rate", "share", "commission")
+_ANNUAL = ("reinstatements", "aggregate_deductible")
 _ON_INCOME = ("premium_rate", "subject_premium")
 _NAMES = ("programme", "line", "name")
 _NOT_GIVEN = re.compile(r"[-–—]*|n/?a|not applicable", re.IGNORECASE)
 _TOTAL = re.compile(r"\W*(?:grand |sub[- ]?|programme )?totals?\b.*|.* totals?\W*", re.IGNORECASE)
+_SAYS_SHARE = r"(?i)share|placed|% (?:of|part|p/?o) "
 _TYPES = {
     "quota_share": r"quota[ _-]?share|\bq/?s\b",
     "stop_loss": r"stop[ _-]?loss|\bsl\b|\bagg(?:regate)? (?:xo?l|excess)",
     "excess_of_loss": r"xo?l|excess|risk|claim|layer",
 }
+# What may stand in a label beside the kind of cover, and changes nothing.
+_LABEL = re.compile(
+    rf"(?:(?:annual )?agg(?:regate)? )?(?:{_TYPES['stop_loss']})(?: of loss)?"
+    rf"|{_TYPES['quota_share']}"
+    r"|\b(?:(?:layer|option|l) ?(?:\d\d?|[a-z]|[ivx]+)|\d+(?:st|nd|rd|th)|first|second|third|fourth"
+    r"|fifth|top|layer|cover|treaty|xo?l|excess of loss|e\.?e\.?l|and|with"
+    r"|(?:per|any one|each(?: and every)?) (?:risk|claim|loss))\b(?! ?%)",
+    re.IGNORECASE,
+)
 # As a fraction this would be 500%, which no share, rate on line or reinstatement is.
 _SURELY_PER_CENT = 5
 # Units differ by a thousand at least, and a layer's own amounts seldom by half as much.
@@ -80,7 +92,7 @@ def read_quotes(
         error.args = (layout.placed(str(error)),)
         raise
     table.note_unused()
-    name_unused(table, layout, base / path, sheet.leftovers)
+    name_unused(table, layout, base / path, sheet.labels, sheet.leftovers)
     return quotes, layout.source
 
 
@@ -117,14 +129,25 @@ class _Sheet:
         if not set(_ON_INCOME) <= set(fields):  # neither is of use without the other
             fields = [name for name in fields if name not in _ON_INCOME]
         self._cells = {name: table.cells(name) for name in fields}
+        self._names = {name: self._filled_down(name) for name in _NAMES if name in self._cells}
+        self._types = [self._type(index) for index in range(len(table))]
+        if table.has("subject_premium") and (
+            "premium_rate" in fields or "stop_loss" in self._types
+        ):
+            self._cells["subject_premium"] = self._incomes()
         written = (c for column in self._cells.values() for c in column if isinstance(c, str))
         self._decimal = options.decimal or decimal_mark(
             digits for cell in written for digits in re.findall(_wording.DIGITS, plain_text(cell))
         )
         self._unit = self._stated_unit()
-        self._names = {name: self._filled_down(name) for name in _NAMES if name in self._cells}
         self.leftovers: Texts = []
-        if "premium" in self._cells and re.search(r"(?<!100)(?<!100 )%", self._title("premium")):
+        self.labels: Texts = [
+            (self._place(i), _LABEL.sub("", self._text("type", i)).strip())
+            for i in range(len(table))
+        ]
+        if "premium" in self._cells and re.search(
+            r"(?<!100)(?<!100 )%|‰|mille\b", self._title("premium")
+        ):
             raise InputError(
                 f'{table.source.place}: the column "{table.header("premium")}" holds rates, not '
                 "amounts. If they are rates on line, say so with `columns: {rate_on_line: HEADER}`."
@@ -132,7 +155,7 @@ class _Sheet:
 
     def quote(self, index: int) -> Quote:
         """The cover in one row of the table."""
-        terms: dict[str, Any] = {"type": self._type(index)}
+        terms: dict[str, Any] = {"type": self._types[index]}
         stated = list(self._stated(index))
         for name, field, text in stated:
             with self._refusing(field, index):
@@ -149,6 +172,10 @@ class _Sheet:
         self._check_amounts(terms, stated, index)
         if terms["type"] == "excess_of_loss":
             self._settle_reinstatements(terms, index)
+        else:  # "nil" says that a layer's term does not apply
+            terms = {
+                n: value for n, value in terms.items() if n not in _ANNUAL or value not in (0, [])
+            }
         if _is_rounded_price(terms):
             del terms["rate_on_line"]
         if terms.get("aggregate_limit") in (0, math.inf):  # "none" or "unlimited"
@@ -165,7 +192,15 @@ class _Sheet:
             terms, rest = _wording.split_layer(text) if field in ("layer", "limit") else ({}, "")
             if not terms and field != "layer":
                 terms, rest = {field: text}, ""
-            self.leftovers.append((self._place(index), rest))
+            if "limit" not in terms:
+                self.labels.append((self._place(index), _LABEL.sub("", rest).strip()))
+            elif re.search(r"\w", _LABEL.sub("", rest)):
+                self.leftovers.append((self._place(index), rest))
+            if "limit" in terms and "share" in terms and not re.search(_SAYS_SHARE, text):
+                self._warn_once(
+                    f'in {self._place(index)}, the {terms["share"]} of "{text}" was read as the '
+                    f'share placed. Write "{terms["share"]} placed" to confirm this.'
+                )
             yield from ((name, field, each) for name, each in terms.items())
 
     def _value(self, name: str, field: str, text: str, index: int) -> Any:
@@ -175,9 +210,34 @@ class _Sheet:
             return _wording.reinstatements(text)
         if name in _RATES:
             return self._rate(field, text, index)
+        if name in ("limit", "attachment") and self._is_loss_ratio(field, text, index):
+            if self._types[index] != "stop_loss" or not (
+                income := self._text("subject_premium", index)
+            ):
+                raise Unclear(
+                    "is in percentages, not amounts",
+                    'Write amounts, as in "9m xs 33m". For a stop-loss in loss ratios, put '
+                    '"Stop loss" under "Type" and the premium income under "GNPI".',
+                )
+            whole = self._value("subject_premium", "subject_premium", income, index)
+            return float(f"{self._rate(field, text, index) * whole:.14g}")
         unit = _wording.multiple_in(self._title(field)) or self._unit
         # Rounded, so that 1.1m on top of 2.2m ends where 3.3m begins.
         return float(f"{_wording.amount(text, unit, decimal) / self._claims_unit:.14g}")
+
+    def _is_loss_ratio(self, field: str, text: str, index: int) -> bool:
+        return text.endswith("%") or (
+            self._types[index] == "stop_loss" and self._table.shown_as_percentage(field)[index]
+        )
+
+    def _incomes(self) -> Any:
+        """The premium income of each row. Unlike other amounts, it may be merged down."""
+        table, (place, *_) = self._table, self._layout.header.places["subject_premium"]
+        cells = table.cells("subject_premium").astype(object)
+        for index in np.flatnonzero(table.under_merged("subject_premium")):
+            above = (row[place] for row in reversed(table.head[: table.rows[index]]))
+            cells[index] = next(filter(plain_text, above))
+        return cells
 
     def _rate(self, field: str, text: str, index: int) -> float:
         """A fraction, from 8%, or from 8 or 0.08 where the column shows which is meant."""
@@ -186,7 +246,11 @@ class _Sheet:
         bare = self._bare_numbers(field)
         if index not in bare:
             return _wording.number(text, ".")
-        marked, large = "%" in self._title(field), max(bare.values()) > _SURELY_PER_CENT
+        if re.search(r"(?i)‱|\bbps?\b|basis p", self._title(field)):
+            return bare[index] / 10_000
+        if (unit := unit_in_header(self._table, field)) == "per_mille":
+            return bare[index] / 1000
+        marked, large = unit == "percent", max(bare.values()) > _SURELY_PER_CENT
         if 0 < bare[index] <= 1 and (max(bare.values()) <= 1 if marked else large):
             raise Unclear(
                 f"could be {text}% or {100 * bare[index]:g}%", "Write it with its % sign."
@@ -256,14 +320,30 @@ class _Sheet:
                 )
 
     def _type(self, index: int) -> str:
+        """The kind of cover, by its type, its layer, or a name that says nothing else."""
         stated = self._text("type", index)
-        text = stated or self._text("layer", index)
-        for kind, words in _TYPES.items():
-            if re.search(words, text, re.IGNORECASE):
-                return kind
+        kind = _kind(stated or f"{self._text('layer', index)} {self._text('limit', index)}")
         with self._refusing("type", index):
-            if stated:
+            if stated and not kind:
                 raise Unclear("is not per-claim excess of loss, quota share or stop loss")
+        if kind not in ("", "excess_of_loss"):
+            return kind
+        for field, names in self._names.items():
+            if (named := _kind(name := names[index])) in ("", "excess_of_loss"):
+                continue
+            # A programme may be called after just one of its covers.
+            own = field == "name" or names.count(name) == 1
+            if own and not stated and not re.search(r"[^\W\d]", _LABEL.sub("", name)):
+                self._warn_once(
+                    f"{self._place(index)} was read as a {named.replace('_', ' ')}, since its "
+                    f'{field} is "{name}". Confirm this under "Type", or put XL there for a layer.'
+                )
+                return named
+            if own or not stated:
+                self._warn_once(
+                    f"{self._place(index)} was read as a layer on each claim, though its {field} "
+                    f'is "{name}". Say which it is, XL, Stop loss or Quota share, under "Type".'
+                )
         return "excess_of_loss"
 
     def _stated_unit(self) -> float:
@@ -317,6 +397,11 @@ class _Sheet:
             self._table.refuse(
                 field, np.arange(len(self._table)) == index, *doubt.args, **doubt.settled_by
             )
+
+
+def _kind(text: str) -> str:
+    """The type of cover that the text mentions, if any."""
+    return next((k for k, words in _TYPES.items() if re.search(words, text, re.IGNORECASE)), "")
 
 
 def _is_rounded_price(terms: dict[str, Any]) -> bool:

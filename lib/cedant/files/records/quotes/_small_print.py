@@ -7,7 +7,7 @@ from html import unescape
 from pathlib import Path
 from typing import Any
 
-from cedant.files.cells.numbers import currencies
+from cedant.files.cells.numbers import CURRENCY, currencies
 from cedant.files.records.quotes._layout import Layout
 from cedant.files.records.quotes._wording import DIGITS, plain_text
 from cedant.files.tables.open import read_grids
@@ -29,7 +29,7 @@ _NOT_MODELLED = {
 }
 _LIKE_A_TERM = (
     r"reinst|\baa[dl]\b|\bagg|deductible|\bxs\b|\blimit|\bshare\b|\bplaced\b|\brol\b|rate on line"
-    r"|premium|commission|stop[ -]?loss|part of|p/o|%"
+    r"|premium|commission|stop[ -]?loss|part of|p/o|[%‰]|mille\b"
     # Whatever its header, a column of figures may be a term, unless it numbers the rows.
     rf"|^(?!(?:no|#|ref|id|item|year)\W)[^:]*: \W*{DIGITS} ?(?:%|k|m)?$"
 )
@@ -38,14 +38,15 @@ _MOST_NAMED = 4  # more would swamp a warning
 _LONGEST = 100  # characters of a quotation
 
 
-def name_unused(table: Table, layout: Layout, path: Path, leftovers: Texts) -> None:
+def name_unused(table: Table, layout: Layout, path: Path, labels: Texts, leftovers: Texts) -> None:
     """Warn of terms that are not modelled or were not read, and note the rest of the text.
 
-    The `leftovers` are the words that stood beside a layer in its cell.
+    The `labels` are cells that only name a cover. The `leftovers` stood beside a layer in its cell
+    and were not understood, so each gets a warning whatever it says.
     """
     source = table.source
     read, unread = _own_text(table, layout)
-    unread += [(place, text) for place, text in leftovers if re.search(r"[^\W\d]", text)]
+    unread += leftovers + _matching(r"[^\W\d]|%", labels)
     unread += [("a comment", text) for text in _comments(path)]
     elsewhere = [
         (f'sheet "{other.sheet}", row {number}', _in_a_row(row))
@@ -59,13 +60,14 @@ def name_unused(table: Table, layout: Layout, path: Path, leftovers: Texts) -> N
                 f"{term} is not modelled, and was ignored in {source.place}: {_quoted(found)}."
             )
             unread = [each for each in unread if each not in found]
-    if found := _matching(_LIKE_A_TERM, unread):
+    if found := [each for each in unread if each in leftovers or _matching(_LIKE_A_TERM, [each])]:
         source.warnings.append(
             f"This text in {source.place} was not used: {_quoted(found)}. If it changes a cover, "
             "put the term in a column of its own, or name its column with `columns`."
         )
     source.notes += [f"Not used: {_quoted([each])}." for each in unread if each not in found]
-    if len(signs := currencies(text for _, text in read if len(text) > 1)) > 1:
+    figures = " ".join(text for _, text in _matching(r"\d", read))
+    if len(signs := currencies(re.findall(rf"(?<![A-Z]){CURRENCY}(?![A-Za-z])", figures))) > 1:
         source.warnings.append(
             f"{source.place} has amounts in {signs[0]} and in {signs[1]}. All were counted alike."
         )

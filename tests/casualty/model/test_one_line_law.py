@@ -130,7 +130,7 @@ def test_claims_without_a_divisor_match_a_count_of_each():
 @pytest.mark.parametrize(
     ("amounts", "noise", "count", "count_cv", "cap"),
     [
-        (np.repeat([1, 2, 3, 4, 5, 9], [326, 35, 6, 2, 1, 5]), 0.003, 78, 0.4, 5.86),
+        (np.repeat([1, 2, 3, 4, 5, 14, 20], [326, 35, 7, 4, 1, 1, 1]), 0.003, 78, 0.4, 5.86),
         (np.repeat([3, 5, 7, 12], 75), 0.006, 400, 0, 10),
         (np.arange(1, 41), 0, 60, 0.1, 37.654),
     ],

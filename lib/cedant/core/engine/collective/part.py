@@ -195,6 +195,12 @@ class Part:
         return max((period for period, misfit, _ in self._ripples if misfit < ROUNDING), default=0)
 
     @property
+    def rippling_claims(self) -> float:
+        """The most claims whose sum has ripples higher than exp(-10), about the tolerance."""
+        fits = [misfit for _, misfit, height in self._ripples if height > math.exp(-10)]
+        return 10 / max(min(fits), 10 / self.most_claims) if fits else 0.0
+
+    @property
     def has_troughs(self) -> bool:
         """Whether the total's density, which ripples as 1 + 2 height cos, may fall to nothing."""
         return any(height > 0.5 for _, _, height in self._ripples)

@@ -171,6 +171,11 @@ def _grid(part: Part, nodes: Floats, per_axis: float, settings: Settings) -> Gri
     fineness, reach, has_few_claims, in_proportion, on_grids, _ = settings
     if not part.sigma:
         return Grid(part, np.ones(1), np.ones((1, 1)))
+    # Round claims reach the cap at evenly spaced scales. Every kernel wider than that spacing hides
+    # it alike, so two grids would agree. Against exact sums, hiding a spacing of 3.3% cost 9e-5.
+    # That should fall with the square of the spacing, to half the tolerance at 1%.
+    if has_few_claims and not part.shared.any() and (comb := part.round_amount / part.cap) > 0.01:
+        fineness *= max(_kernel_width(part, 1) / comb, 1) ** 1.5
     # `detail` is the standard deviation of a normal bump as sharp as the law at one scale.
     width, detail = _kernel_width(part, fineness), part.usual_spread
     smoothed = _KERNEL_SPREAD * _kernel_width(part, 1)
@@ -180,6 +185,9 @@ def _grid(part: Part, nodes: Floats, per_axis: float, settings: Settings) -> Gri
     is_lumpy = part.ties > max(1, part.count / 50)
     if part.survival.corners.size and (has_few_claims or is_lumpy):
         detail = min(detail, smoothed / (1 + part.ties + reach * math.sqrt(part.ties)))
+    elif not part.survival.corners.size:
+        # Among k claims of nearly one amount, ripples pass as the log of the scale moves by 1 / k.
+        detail = 1 / max(1 / detail, part.rippling_claims)
     least = part.least_uncapped_total if in_proportion else 0.0
     detail = max(detail, smoothed * least / part.usual_total)
 

@@ -210,11 +210,11 @@ class TowerModel(Model):
     def _among_atoms(self, errors: Floats, step: float) -> Floats:
         """What a `step` may hide of lumps that show as these `errors`, and of gaps between them."""
         pairs = list(zip(self._capped, self._units, strict=True))
-        gap = min(max(part.widest_gap, unit) for part, unit in pairs)
         rounded = sum(p.count for p, unit in pairs if not unit or round(unit / step, 9) % 1)
         # Rounding a claim adds a variance of a sixth of a step squared, on average.
         moved = step * (_MOVED + math.sqrt(rounded / 6))
-        return np.minimum(np.maximum(_BLURRED * errors, gap), moved)
+        gaps = [max(p.hidden_error(step), unit) for p, unit in pairs if p.widest_gap < math.inf]
+        return np.minimum(np.maximum(_BLURRED * errors, min(gaps, default=moved)), moved)
 
     @cached_property
     def _units(self) -> list[float]:

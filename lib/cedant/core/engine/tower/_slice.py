@@ -27,8 +27,9 @@ _DEAD = 1e-17
 # A layer's own lattice is made no finer for its typical loss than would give it this many steps.
 # The number is a judgement.
 _ENOUGH_STEPS = 2**13
-# Claims of one common amount may add up to just beside a knot, where rounding them costs a tenth
-# of a step. By trial against listing every year, steps this much shorter meet the tolerance.
+# Claims of an amount that is common among those in a layer may add up to just beside a knot, where
+# rounding them costs a tenth of a step. By trial against listing every year, steps this much
+# shorter meet the tolerance.
 _COMMON, _FINER_FOR_ATOMS = 0.05, 8
 # The most numbers in a table by count of claims, scale and amount: 256 MB of them.
 _MAX_TABLE = 4 * MAX_POINTS
@@ -160,7 +161,7 @@ class SliceClaims:
         reach = min(span, cost.reach((spectrum.lattice.last + 1) * spectrum.step))
         step = spectrum.step / max(cost.slopes)
         fine = min(self._typical_loss / resolution, step)
-        if self.part.survival.largest_atom > _COMMON:
+        if self.part.ties > _COMMON * np.max(self.ending + self.passing):
             fine /= _FINER_FOR_ATOMS
         fine = max(fine, reach / _ENOUGH_STEPS)
         step /= 2 ** max(math.ceil(math.log2(step / fine)), 0)

@@ -29,9 +29,9 @@ class Curve:
     upto: Floats
 
     @classmethod
-    def from_atoms(cls, x: Floats, masses: Floats) -> Self:
-        """Point masses at increasing amounts."""
-        cumulative = _accumulate(masses)
+    def from_atoms(cls, x: Floats, masses: Floats, *, cut_short: bool = False) -> Self:
+        """Point masses at increasing amounts. `cut_short` is as in `from_cells`."""
+        cumulative = _accumulate(masses, cut_short)
         return cls(x, cumulative[:-1], cumulative[1:])
 
     @classmethod

@@ -82,7 +82,8 @@ class Model(ABC):
     def finer(self) -> Self | None:
         """The same model with more quadrature nodes, if it integrates over a random factor.
 
-        The solver compares the two, and goes on to finer ones until they agree.
+        The solver compares the two, and goes on to finer ones until they agree. A model whose
+        average has become exact gives itself.
         """
         return None
 

@@ -164,7 +164,7 @@ class _Refinement(Generic[_Model]):
 
     def halve(self) -> Floats:
         """Read the figures at half the step, and return their relative errors."""
-        gaps = self._add_nodes() if self._model.finer() else 0.0
+        gaps = 0.0 if self._model is self._coarser else self._add_nodes()
         before, self.last = self.last, self._read(self._model, self.step / 2)
         self.step, self.moves = self.step / 2, self.last.figures - before.figures
         errors = np.maximum(np.maximum(np.abs(self.moves), gaps), self.last.unseen())
@@ -181,7 +181,7 @@ class _Refinement(Generic[_Model]):
             if np.all(gaps <= enough) or np.all(gaps <= np.maximum(enough, self.last.unseen())):
                 break
             if not (finer := self._model.finer()):
-                return np.zeros(1)
+                break
             try:
                 before, self.last = self.last, self._read(finer, self.step)
             except LatticeTooLargeError:

@@ -174,7 +174,8 @@ def outcome(seed):
     return "exact" if law.accuracy.exact else "within tolerance"
 
 
-@pytest.mark.parametrize("seed", range(12))
+# In the last, a refinement is cut short of a tail so thin that it could pass for rounding.
+@pytest.mark.parametrize("seed", [*range(12), 300_058])
 def test_a_drawn_list_is_within_tolerance(seed):
     assert outcome(seed) in ("exact", "within tolerance")
 

@@ -304,9 +304,11 @@ class CollectiveModel(Model):
         return max(min(step, self._widest_gap), *(part.hidden_error(step) for part in self.parts))
 
     def finer(self) -> Self | None:
-        """The same model with more scales, if it has a grid of them."""
-        grids = self.quadrature.grids if self.is_scaled else []
-        return self._finer if any(g.part.sigma and not g.stretches for g in grids) else None
+        """The same model with more scales, or itself if its average over them is exact."""
+        if not self.is_scaled:
+            return None
+        has_grid = any(grid.part.sigma and not grid.stretches for grid in self.quadrature.grids)
+        return self._finer if has_grid else self
 
     def replicas(self) -> list[Self]:
         """The same model with other samples of the shared factors, if those are sampled."""

@@ -131,7 +131,8 @@ class _Mixture(Model):
         """Each kind of year on its own lattice, added up where they overlap."""
         is_smooth = not self.divisor and self._is_smooth
         ends = np.array([year.points(step) for year in self._years], dtype=float)
-        ends[:, 1] = np.minimum(ends[:, 1], max(np.ceil(limit / step) + 1, ends[:, 0].min()))
+        end = max(np.ceil(limit / step) + 1, ends[:, 0].min())
+        cut_short, ends[:, 1] = bool(end < ends[:, 1].max()), np.minimum(ends[:, 1], end)
         if np.maximum(ends[:, 1] - ends[:, 0], 0).sum() > _MAX_POINTS_IN_ALL:
             raise LatticeTooLargeError
         amounts, masses = [], []
@@ -143,9 +144,10 @@ class _Mixture(Model):
                 _add(year.chance, year.masses(step, last, is_smooth), first, total[:-1])
             amounts.append(multiples(step, first, total.size))
             masses.append(total)
+        x, chances = np.hstack(amounts), np.hstack(masses)
         if is_smooth:
-            return Curve.from_cells(np.hstack(amounts) - step / 2, np.hstack(masses)[:-1])
-        return Curve.from_atoms(np.hstack(amounts), np.hstack(masses))
+            return Curve.from_cells(x - step / 2, chances[:-1], cut_short=cut_short)
+        return Curve.from_atoms(x, chances, cut_short=cut_short)
 
     def rounding_error(self, curve: Curve, amounts: Floats, step: float) -> Floats:
         """How far sharing claims between neighbours can move a quantile, unseen by halving.

@@ -198,12 +198,16 @@ def _refine(model: Model, levels: Floats, tolerance: float) -> tuple[Curve, floa
     recomputes only the amounts beneath a `limit`, which have not settled, and splices them in.
     """
     limit, unsettled, errors = math.inf, levels.size, np.ones_like(levels)
-    curve = latest = Curve.from_atoms(np.zeros(1), np.ones(1))
+    curve = latest = beyond = Curve.from_atoms(np.zeros(1), np.ones(1))
+    spliced_at = math.inf
 
     def read(each: Model, step: float) -> Reading:
-        nonlocal latest
+        nonlocal latest, beyond, spliced_at
+        # Each table at one limit goes into the same curve, lest an unsettled one leave its trace.
+        if limit < spliced_at:
+            beyond, spliced_at = curve, limit
         table = each.tabulate(step, limit)
-        latest = table if limit == math.inf else curve.spliced(table, limit)
+        latest = table if limit == math.inf else beyond.spliced(table, limit)
         amounts = latest.ppf(levels)
         scales = np.maximum(amounts, model.negligible_amount)
         return _quantiles_read(each, table, amounts, scales, step)

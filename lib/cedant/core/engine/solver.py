@@ -39,7 +39,7 @@ _TO_GO = 2.7
 _Model = TypeVar("_Model", bound=Model)
 
 
-class Reading(NamedTuple):
+class Readout(NamedTuple):
     """Figures from one lattice, and the amounts to which their errors are relative.
 
     `unseen` gives any errors that a halving need not show, in the units of the figures.
@@ -114,7 +114,7 @@ def quantiles(model: Model, levels: Floats, mean: float, tolerance: float) -> Se
     while tabulate(first, step := model.first_step(2 * limit), limit).ppf(levels[-1]) >= limit:
         limit *= 4
 
-    def read(each: Model, step: float) -> Reading:
+    def read(each: Model, step: float) -> Readout:
         nonlocal limit
         while (amounts := (curve := tabulate(each, step, limit)).ppf(levels))[-1] >= limit:
             limit *= 4
@@ -127,7 +127,7 @@ def quantiles(model: Model, levels: Floats, mean: float, tolerance: float) -> Se
 
 
 def settle(
-    model: _Model, step: float, read: Callable[[_Model, float], Reading], tolerance: float
+    model: _Model, step: float, read: Callable[[_Model, float], Readout], tolerance: float
 ) -> Settled:
     """Halve the `step` until the figures that `read` takes from a `model` meet the `tolerance`.
 
@@ -155,7 +155,7 @@ class _Refinement(Generic[_Model]):
     """
 
     def __init__(
-        self, model: _Model, step: float, read: Callable[[_Model, float], Reading], tolerance: float
+        self, model: _Model, step: float, read: Callable[[_Model, float], Readout], tolerance: float
     ) -> None:
         self._coarser, self._model = model, model.finer() or model
         self._read, self._tolerance = read, tolerance
@@ -201,7 +201,7 @@ def _refine(model: Model, levels: Floats, tolerance: float) -> tuple[Curve, floa
     curve = latest = beyond = Curve.from_atoms(np.zeros(1), np.ones(1))
     spliced_at = math.inf
 
-    def read(each: Model, step: float) -> Reading:
+    def read(each: Model, step: float) -> Readout:
         nonlocal latest, beyond, spliced_at
         # Each table at one limit goes into the same curve, lest an unsettled one leave its trace.
         if limit < spliced_at:
@@ -239,14 +239,14 @@ def _refine(model: Model, levels: Floats, tolerance: float) -> tuple[Curve, floa
 
 def _quantiles_read(
     model: Model, curve: Curve, amounts: Floats, scales: Floats, step: float
-) -> Reading:
+) -> Readout:
     """Quantiles of a `curve`, with what the model and the lattice's first steps may hide."""
 
     def unseen() -> Floats:
         near_zero = step * (amounts < _FIRST_STEPS * step)
         return np.maximum(model.rounding_error(curve, amounts, step), near_zero)
 
-    return Reading(amounts, np.maximum(scales, step), unseen)
+    return Readout(amounts, np.maximum(scales, step), unseen)
 
 
 @lru_cache(maxsize=16)

@@ -15,5 +15,5 @@ Read in this order:
    `_stretches` if the claims take only a few amounts.
 6. `_atoms`: the years in which every claim is at its cap, put back exactly.
    `_ripples`: the lengths at which claims of nearly round amounts make a total uneven.
-7. `cumulants`: the closed-form moments against which all this is checked.
+7. `cumulants`: the closed-form moments against which a whole law's mean is checked.
 """

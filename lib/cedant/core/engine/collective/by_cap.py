@@ -43,7 +43,7 @@ def quantiles(part: Part, caps: Floats, level: float, tolerance: float) -> solve
     limit = model.likely_limit + min(part.survival.exceeded((1 - level) / part.count), caps[-1])
     at_caps, rows = part.survival.moments(caps[:, None], 3), np.arange(caps.size)
 
-    def read(_: CollectiveModel, step: float) -> solver.Reading:
+    def read(_: CollectiveModel, step: float) -> solver.Readout:
         nonlocal limit
         while True:
             spectrum = model.spectrum(step, limit)
@@ -61,7 +61,7 @@ def quantiles(part: Part, caps: Floats, level: float, tolerance: float) -> solve
         amounts = (spectrum.lattice.first + cell + 0.5 - short) * step
         limit = amounts[-1] + 16 * step  # room for the next reading to move
         capital = np.abs(amounts - part.count * at_caps[0][:, 0])
-        return solver.Reading(amounts, capital, lambda: np.array(model.hidden_error(step)))
+        return solver.Readout(amounts, capital, lambda: np.array(model.hidden_error(step)))
 
     try:
         found = solver.settle(model, first_step, read, tolerance)

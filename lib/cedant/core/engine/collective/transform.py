@@ -24,6 +24,9 @@ class Spectrum:
     Sharing keeps the mean and adds variance. A `sharpened` spectrum shares each claim among four
     points, by the weights of cubic interpolation, and so keeps three moments. Two of the weights
     are negative. That suits a smooth total only, but lets the step exceed the claims themselves.
+    A claim of k + t steps gives the points from k - 1 to k + 2 these weights::
+
+        -t (1-t) (2-t) / 6,   (1+t) (1-t) (2-t) / 2,   (1+t) t (2-t) / 2,   -(1+t) t (1-t) / 6
     """
 
     lattice: Lattice
@@ -59,7 +62,7 @@ class Spectrum:
         k = np.arange(cells[0].shape[1], dtype=float)
         tails = np.zeros((len(cells[0]), k.size + 2))
         tails[:, 1:-1] = passing = cells[0]
-        # The terms of Bessel's interpolation formula, averaged over the claims in each cell.
+        # The weights above as second and third differences (Bessel's form), averaged over a cell.
         if len(cells) > 1:
             second = ((2 * k + 1) * passing - cells[1]) / 4
             tails[:, :-2] += second

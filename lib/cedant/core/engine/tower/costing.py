@@ -17,7 +17,7 @@ from cedant.core.engine.collective.cumulants import moments, retained_mean
 from cedant.core.engine.collective.model import CollectiveModel
 from cedant.core.engine.collective.part import Part
 from cedant.core.engine.lattice import LatticeTooLargeError
-from cedant.core.engine.solver import Reading, Settled, settle, solve
+from cedant.core.engine.solver import Readout, Settled, settle, solve
 from cedant.core.engine.tower._curves import Table, third_moment
 from cedant.core.engine.tower._effort import Effort
 from cedant.core.engine.tower._memory import Memory
@@ -89,9 +89,9 @@ class Costing:
         """The chance that a `cost` is above one amount, and that it is at least another."""
         amounts = np.array([exceeded, reached * (1 - 1e-10)])
 
-        def read(table: Table) -> Reading:
+        def read(table: Table) -> Readout:
             chances = (1 - table.curve.cdf(amounts)) * (amounts < math.inf)
-            return Reading(chances, np.full(2, _CHANCE_SCALE))
+            return Readout(chances, np.full(2, _CHANCE_SCALE))
 
         top = reached if reached < math.inf else exceeded
         above, at_least = self._read(cost, top, read, "A cover's chances").figures.tolist()
@@ -128,7 +128,7 @@ class Costing:
         if not held:
             return Risk(0 * levels, 0 * levels, 0.0)
 
-        def read(model: TowerModel, step: float) -> Reading:
+        def read(model: TowerModel, step: float) -> Readout:
             table = model.up_to(step, reach, self._tolerance * (1 - levels.max()))
             if table.curve.upto[-1] <= levels.max():
                 raise _OutOfReachError
@@ -137,7 +137,7 @@ class Costing:
             # By trial, the error in a law with atoms or corners can be twice the last move.
             caution = 1 if model.smooth[step] else 2
             scales = _capital(figures, held) / caution
-            return Reading(figures, scales, lambda: table.error_between(var, var) * [[1], [0]])
+            return Readout(figures, scales, lambda: table.error_between(var, var) * [[1], [0]])
 
         # Lattices that reach to a power of two are the same for many costs. Where the reach
         # starts, and when it is shortened again, bear on speed alone.
@@ -171,17 +171,17 @@ class Costing:
         """What the `cost` is expected to put between each knot and the next."""
         mean = self.mean(cost, held=True)
 
-        def read(table: Table) -> Reading:
+        def read(table: Table) -> Readout:
             means = -np.diff(table.atoms.layer_above(np.array(knots)))
             # Both what a cover pays and what lies above it must be right. The tenth is a judgement.
             paid = means[1:].sum() if means.size > 1 else means[0]
             scale = min(paid, max(mean - means.sum(), mean / 10))
-            return Reading(means, np.maximum(scale, _REMOTE * knots[-1]))
+            return Readout(means, np.maximum(scale, _REMOTE * knots[-1]))
 
         found = self._read(cost, knots[-1], read, "A cover's expected recovery")
         return np.maximum(found.extrapolated, 0)
 
-    def _read(self, cost: Cost, top: float, read: Callable[[Table], Reading], what: str) -> Settled:
+    def _read(self, cost: Cost, top: float, read: Callable[[Table], Readout], what: str) -> Settled:
         """Figures from the law of a `cost` beneath `top`."""
         # A mean enters the tail value at risk magnified, so it needs more than a loose tolerance.
         # The tenth is a judgement.

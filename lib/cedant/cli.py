@@ -157,6 +157,9 @@ def main() -> None:
     # for garbage, on the way and at exit, would be a large part of a short run.
     gc.set_threshold(10_000)
     atexit.register(gc.freeze)
+    # Linux's allocator hands back each freed array, and pays to fetch the pages again, until it has
+    # freed one larger block. That block may be up to 32 MB (see M_MMAP_THRESHOLD in mallopt).
+    bytes(30 * 2**20)
     try:
         _app()
     except InputError as error:

@@ -6,16 +6,17 @@ a coarse lattice smooths them away at every step alike, so that no halving shows
 generating function at one less the misfit.
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
+from scipy import fft
 
 from cedant.core.checks import Floats
 from cedant.core.engine.collective.survival import Survival
 
 # The search leaves out the largest tenth of the claims, so that no outlier sets its scale.
 _SEARCHED = 0.9
-# A search has this many cells at most. It then takes about a millisecond.
+# A search has up to twice this many cells. It then takes about a millisecond.
 _MAX_CELLS = 2**13
 # With eight frequencies to a turn of the largest claim, no peak is missed by more than pi / 8.
 _PADDING = 8
@@ -46,10 +47,9 @@ def misfits(survival: Survival) -> tuple[Floats, Floats]:
         )
         periods = np.union1d(periods, gaps)
     turns = 2 * np.pi / periods
-    each = atoms[:, None] * (1 - np.cos(np.outer(edges[1:], turns)))
-    if spread.any():
-        fits = np.cos(np.outer(middles, turns)) * np.sinc(widths[:, None] / periods)
-        each += spread[:, None] * (1 - fits)
+    each, sloping = atoms[:, None] * (1 - np.cos(np.outer(edges[1:], turns))), spread != 0
+    fits = np.cos(np.outer(middles[sloping], turns)) * np.sinc(widths[sloping, None] / periods)
+    each[sloping] += spread[sloping, None] * (1 - fits)
     return periods, np.cumsum(np.vstack([0 * periods, each]), axis=0)
 
 
@@ -59,9 +59,9 @@ def _peaks(amounts: Floats, masses: Floats, detail: float) -> Floats:
     cells = 2 ** int(np.log2(top / max(detail, top / _MAX_CELLS)) + 1)
     size, step = _PADDING * cells, top / cells
     nearest = np.rint(amounts / step).astype(np.int64)
-    # Rounding to the nearest cell damps the transform, on average by the sinc.
-    fits = np.fft.rfft(np.bincount(nearest, masses), size).real[: size // 4]
-    fits /= np.sinc(np.arange(fits.size) / size)
+    # Single precision is enough to find the peaks, and twice as quick.
+    fits = fft.rfft(np.bincount(nearest, masses).astype(np.float32), size).real[: size // 4]
+    fits = fits / _damping(size)
     rise, fall = fits[1:-1] - fits[:-2], fits[1:-1] - fits[2:]
     peaks = np.flatnonzero((rise > 0) & (fall >= 0) & (fits[1:-1] > _LEAST_FIT))
     if not peaks.size:
@@ -76,3 +76,9 @@ def _peaks(amounts: Floats, masses: Floats, detail: float) -> Floats:
     for _ in range(3):
         turns -= (masses * amounts) @ np.sin(np.outer(amounts, turns)) / (masses @ amounts**2)
     return 2 * np.pi / turns
+
+
+@cache
+def _damping(size: int) -> Floats:
+    """How rounding to the nearest cell damps the first quarter of a transform, on average."""
+    return np.sinc(np.arange(size // 4) / size)

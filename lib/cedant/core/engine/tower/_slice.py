@@ -161,7 +161,8 @@ class SliceClaims:
         reach = min(span, cost.reach((spectrum.lattice.last + 1) * spectrum.step))
         step = spectrum.step / max(cost.slopes)
         fine = min(self._typical_loss / resolution, step)
-        if self.part.ties > _COMMON * np.max(self.ending + self.passing):
+        ties = self.part.ties * (self._ends.min() < self.part.survival.steps_end)
+        if ties > _COMMON * np.max(self.ending + self.passing):
             fine /= _FINER_FOR_ATOMS
         fine = max(fine, reach / _ENOUGH_STEPS)
         step /= 2 ** max(math.ceil(math.log2(step / fine)), 0)

@@ -33,8 +33,9 @@ _CHANCE_SCALE = 5.0
 # rounding in the transform would show. That in the capital is relative to no less than this share
 # of the mean. Both are judgements.
 _REMOTE, _LEAST_CAPITAL = 1e-4, 1e-2
-# By trial, for speed: risk measures usually meet a tolerance of 0.1% at the first halving of this.
-_FIRST_POINTS = 2**7
+# By trial, for speed: risk measures usually meet a tolerance of 0.1% at the first halving of so
+# many points, and one of 1% at that of half as many.
+_FIRST_POINTS, _LOOSE = 2**8, 1e-2
 _TOO_LARGE = (
     "The programme needs a larger lattice than the engine can hold. This happens when thousands "
     "of claims a year reach a layer that has annual terms, or when the count's coefficient of "
@@ -142,11 +143,12 @@ class Costing:
         # Lattices that reach to a power of two are the same for many costs. Where the reach
         # starts, and when it is shortened again, bear on speed alone.
         reach = self._reach or 2.0 ** math.ceil(math.log2(2 * held))
+        points = _FIRST_POINTS if self._tolerance < _LOOSE else _FIRST_POINTS // 2
         while True:
             model = self._model(cost, self._tolerance)
             try:
                 with _refusing_large_lattices():
-                    found = settle(model, reach / _FIRST_POINTS, read, self._tolerance)
+                    found = settle(model, reach / points, read, self._tolerance)
                 break
             except _OutOfReachError:
                 reach *= 2

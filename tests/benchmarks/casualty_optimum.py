@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parents[2]
-TRIES = 3
+TRIES = 7
 
 
 def five_lines():

@@ -3,7 +3,7 @@
 python tests/benchmarks/renewal.py PATH
 
 PATH is a checkout of commit 8e1f3de. Both sides are ``cedant run --no-report`` on the Danish
-claims, with the other severities, and are timed by the wall clock.
+claims, with the other severities, and are timed in turn by the wall clock. The best try counts.
 """
 
 import json
@@ -16,6 +16,7 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+TRIES = 5
 # Invented. No two overlap, so that there are 1,024 combinations.
 QUOTES = """Layer,Reinstatements,AAD,Premium
 5m xs 10m,9 @ 50%,,13m
@@ -53,11 +54,14 @@ if __name__ == "__main__":
         folder = Path(name)
         shutil.copy(example / "danish-fire.csv", folder)
         (folder / "quotes.csv").write_text(QUOTES)
-        before = seconds(released, example / "scenario.yml", folder / "out")
-        print(f"Released casualty example: {before:.1f} s")
-        for label, keys in (("no bootstrap", "resamples: 0\n"), ("the default bootstrap", "")):
-            (folder / "renewal.yml").write_text(SCENARIO + keys)
-            taken = seconds(ROOT, folder / "renewal.yml", folder / "out")
-            tables = json.loads((folder / "out" / "results.json").read_bytes())["tables"]
-            case = f"{len(tables['options']):,} combinations, {label}"
-            print(f"Renewal, {case}: {taken:.1f} s, {taken / before:.2f} of that")
+        (folder / "quick.yml").write_text(SCENARIO + "resamples: 0\n")
+        (folder / "full.yml").write_text(SCENARIO)
+        runs = [(released, example / "scenario.yml")]
+        runs += [(ROOT, folder / "quick.yml"), (ROOT, folder / "full.yml")]
+        tries = [[seconds(*run, folder / "out") for run in runs] for _ in range(TRIES)]
+        options = json.loads((folder / "out" / "results.json").read_bytes())["tables"]["options"]
+    before, *after = map(min, zip(*tries, strict=True))
+    print(f"Released casualty example: {before:.1f} s")
+    for label, taken in zip(("no bootstrap", "the default bootstrap"), after, strict=True):
+        case = f"{len(options):,} combinations, {label}"
+        print(f"Renewal, {case}: {taken:.1f} s, {taken / before:.2f} of that")

@@ -241,6 +241,8 @@ class CollectiveModel(Model):
 
     def with_tail(self) -> tuple[Moments, float]:
         """The true moments, and the mean of what was cut from the rarest claims."""
+        if self._held == list(self._given):
+            return self.moments, 0.0
         beyond = sum(map(cumulants.mean_between, self._held, self._given))
         return cumulants.moments(self._given), beyond
 

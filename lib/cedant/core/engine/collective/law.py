@@ -119,6 +119,7 @@ def shares_at_quantile(
     position = found.amount / found.step - spectrum.lattice.first
     for index in live:
         conditionals = [spectrum.weighted if other == index else spectrum.total for other in live]
-        masses = spectrum.lattice.invert(model.transform(spectrum, conditionals))
+        transform = model.quadrature.average(conditionals, spectrum.frequencies)
+        masses = spectrum.lattice.invert(transform)
         shares[index] = max(np.interp(position, np.arange(masses.size), masses), 0)
     return found.amount * shares / shares.sum()

@@ -72,10 +72,10 @@ class CollectiveModel(Model):
     from_level, to_level
         The probabilities between which they are wanted.
     in_proportion
-        False if `transform` will be given conditionals in which the claims beneath the cap do not
+        False if `quadrature` will average conditionals in which the claims beneath the cap do not
         simply add up, as under a tower of layers.
     on_grids
-        True if it will be given any conditionals at all, which are computed at single scales.
+        True if it will average any conditionals of the caller's, which are for single scales.
 
     Attributes
     ----------
@@ -168,9 +168,9 @@ class CollectiveModel(Model):
         sharpened = step <= self._smooth_step and not step < self._widest_gap < math.inf
         return Spectrum(lattice, step, sharpened and not has_troughs)
 
-    def transform(self, spectrum: Spectrum, conditionals: Sequence[Conditional] = ()) -> Complexes:
-        """The total's transform, from a conditional one for each part: by default, its `total`."""
-        conditionals = conditionals or [
+    def transform(self, spectrum: Spectrum) -> Complexes:
+        """The total's transform, averaged over the scales."""
+        conditionals: list[Conditional] = [
             partial(grid.stretches.total, spectrum) if grid.stretches else spectrum.total
             for grid in self.quadrature.grids
         ]

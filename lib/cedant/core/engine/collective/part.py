@@ -84,9 +84,8 @@ class Part:
 
     @property
     def most_claims(self) -> int:
-        """The `extreme_count` and eight standard deviations, with 16 more for a skewed count."""
-        busiest = self.extreme_count(+1)
-        return math.ceil(busiest + 8 * math.sqrt(busiest)) + 16
+        """The `count_bound` in the busiest year."""
+        return math.ceil(count_bound(self.extreme_count(+1)))
 
     def scale(self, score: float) -> float:
         """The scale whose log lies `score` standard deviations above its mean."""
@@ -286,6 +285,11 @@ def part_of(
 ) -> Part:
     """The same `Part` for the same terms, so that what it has worked out is remembered."""
     return Part(count, count_variance, survival, cap, own, np.array(shared))
+
+
+def count_bound(mean: float) -> float:
+    """A number that a Poisson count passes less than once in 1e14, whatever its `mean`."""
+    return mean + 8 * math.sqrt(mean) + 16
 
 
 def count_chances(mean: float, variance: float, size: int) -> Floats:

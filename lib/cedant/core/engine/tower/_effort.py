@@ -34,6 +34,7 @@ class Effort:
         self._strides: list[int] = []
         if claims and any(part.ties and part.sigma for part in claims.parts):
             self._strides = list(map(_stride, claims.parts, claims.quadrature.grids))
+            memory.counts_work = True
 
     @contextmanager
     def on(self, quadrature: Quadrature, spectrum: Spectrum) -> Iterator[Quadrature]:

@@ -17,12 +17,13 @@ class Memory:
 
     Attributes
     ----------
-    work
-        The points in all the transforms that were called for, whether remembered or not.
+    work, counts_work
+        The points in all the transforms that were called for, whether remembered or not. Counting
+        takes time, so it starts only when asked for.
     """
 
     def __init__(self) -> None:
-        self.work = 0
+        self.work, self.counts_work = 0, False
         self._kept: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._bytes = 0
 

@@ -14,7 +14,7 @@ from cedant.core.accuracy import CHECKED_TAIL, TOLERANCE
 from cedant.core.checks import Floats
 from cedant.core.curve import Curve
 from cedant.core.engine.collective.model import CollectiveModel
-from cedant.core.engine.collective.part import Part, part_of
+from cedant.core.engine.collective.part import Part, count_bound, part_of
 from cedant.core.engine.collective.survival import Survival
 from cedant.core.engine.collective.transform import Spectrum, log_generating_function
 from cedant.core.engine.lattice import Complexes, aligned_step, common_divisor
@@ -296,8 +296,7 @@ class TowerModel(Model):
             for start, end, cost in self.cost.lines[index].slices:
                 if not cost.is_linear:
                     reaching = part.extreme_count(+1) * float(part.survival(np.array(start)))
-                    # The bound on a count is that of `Part.most_claims`.
-                    counts = 16 + reaching + 8 * math.sqrt(reaching)
+                    counts = count_bound(reaching)
                     transforms += counts * min(counts, cost.knots[-1] / (end - start))
         return min(_EXACT_POINTS, _EXACT_WORK / transforms)
 

@@ -191,7 +191,8 @@ class _Crossing:
         if count * claims.unit.sum() * self._spectrum.lattice.size > _MAX_WORK:
             raise LatticeTooLargeError
         ends = [min(n + len(claims.weights(n)), self._most) for n in range(count)]
-        self._setting.memory.work += self._work(ends)
+        if self._setting.memory.counts_work:
+            self._setting.memory.work += self._work(ends)
         lower = beneath.extended(max([count + 1, *ends]))
         rows = np.zeros((count + 1, *beneath.ratio.shape), dtype=complex)
         for n, end in enumerate(ends):

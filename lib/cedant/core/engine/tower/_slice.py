@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from cedant.core.checks import Floats
-from cedant.core.engine.collective.part import Part
+from cedant.core.engine.collective.part import Part, count_bound
 from cedant.core.engine.collective.transform import Spectrum, log_generating_function
 from cedant.core.engine.lattice import (
     MAX_POINTS,
@@ -190,8 +190,7 @@ def _log_chances(variance: float, rate: Floats, other_rate: Floats, others: int)
     busiest = float(np.max(np.abs(rate)))
     if variance:
         busiest *= variance * special.gammainccinv(1 / variance, UNLIKELY)
-    # A Poisson count passes this bound less than once in 1e14, whatever its mean.
-    most = math.ceil(busiest + 8 * math.sqrt(busiest) + 16)
+    most = math.ceil(count_bound(busiest))
     _check_size(most * rate.size)
     counts = _counts(most)
     logs = -special.gammaln(counts + 1)

@@ -151,14 +151,20 @@ def _mean_square(x: Floats, jumps: Floats, slopes: Floats) -> float:
     return max(float(jumps @ squares + between / 3), 0.0)
 
 
-def _accumulate(masses: Floats, cut_short: bool = False) -> Floats:
-    """Running totals from zero, without the dips that rounding leaves in a transform.
-
-    Anything larger than rounding that this removes shows up in the check on the moments.
-    """
+def running_totals(masses: Floats, cut_short: bool) -> Floats:
+    """The sums of the first 0, 1, 2... `masses`, which end at one unless they are `cut_short`."""
     totals = np.zeros(masses.size + 1)
     masses.cumsum(out=totals[1:])
     # A lattice's rounding reaches about 1e-10, so a shortfall of ten times that is real.
     if not cut_short and abs(totals[-1] - 1) < 1e-9:
         totals /= totals[-1]
+    return totals
+
+
+def _accumulate(masses: Floats, cut_short: bool = False) -> Floats:
+    """Running totals, without the dips that rounding leaves in a transform.
+
+    Anything larger than rounding that this removes shows up in the check on the moments.
+    """
+    totals = running_totals(masses, cut_short)
     return np.minimum(np.maximum.accumulate(totals, out=totals), 1, out=totals)

@@ -123,3 +123,44 @@ def company_cdf(laws, company, caps, step, points, fineness=1):
         total += weights[some] @ math.prod(table[rows[some]] for table, rows in tables)
     masses = fft.irfft(total / weights.sum(), size)[:points] / tilt
     return step * (np.arange(points) + 0.5), np.cumsum(masses)
+
+
+def listed_cdf(lines, cv, powers, caps):
+    """Lines of a few amounts under one shock, by listing every count of every amount.
+
+    Each line is its count, its `count_cv` and its claims. An outcome's total rises with the
+    shock, so its chance of passing an amount is that of the shock at which it does so.
+    """
+    sigmas, columns, chances = sigma_of(cv) * np.array(powers), [], np.ones(1)
+    numbers = np.zeros((1, 0), dtype=int)
+    for (count, count_cv, claims), sigma, cap in zip(lines, sigmas, caps, strict=True):
+        amounts, ties = np.unique(claims, return_counts=True)
+        k, chance = counts(count, count_cv)
+        own = np.indices([int(k[-1]) + 1] * amounts.size).reshape(amounts.size, -1).T
+        own = own[own.sum(axis=1) <= k[-1]]
+        shares = np.exp(own @ np.log(ties / len(claims)) - special.gammaln(own + 1).sum(axis=1))
+        by_total = np.append(1 - chance.sum(), chance * special.factorial(k))[own.sum(axis=1)]
+        before, added = np.nonzero(np.outer(chances, by_total * shares) > 1e-14)
+        numbers = np.column_stack([numbers[before], own[added]])
+        chances = chances[before] * (by_total * shares)[added]
+        columns += [(amount, sigma, cap) for amount in amounts]
+    amounts, sigmas, caps = np.array(columns).T
+    moving = sigmas > 0
+    crossings = np.log(caps / amounts)[moving] / sigmas[moving] + sigmas[moving] / 2
+    z = np.union1d(np.linspace(-8, 8, 4097), crossings[np.abs(crossings) < 8])
+    sizes = np.minimum(amounts * np.exp(np.outer(z, sigmas) - sigmas**2 / 2), caps)
+
+    def cdf(x):
+        low, high = np.zeros(len(numbers), dtype=int), np.full(len(numbers), z.size - 1)
+        always, never = numbers @ sizes[-1] <= x, numbers @ sizes[0] > x
+        some = ~always & ~never
+        low, high, rest = low[some], high[some], numbers[some]
+        while (high - low > 1).any():
+            middle = (low + high) // 2
+            within = (rest * sizes[middle]).sum(axis=1) <= x
+            low, high = np.where(within, middle, low), np.where(within, high, middle)
+        start, end = (rest * sizes[low]).sum(axis=1), (rest * sizes[high]).sum(axis=1)
+        passes = z[low] + (z[high] - z[low]) * (x - start) / (end - start)
+        return chances[always].sum() + chances[some] @ special.ndtr(passes)
+
+    return cdf

@@ -247,7 +247,7 @@ def test_a_quarter_of_a_million_claims_under_a_large_factor_meet_the_tolerance()
 
 
 def test_a_shortfall_is_reported_and_covers_the_error(monkeypatch):
-    monkeypatch.setattr(quadrature, "_MAX_WORK", 2**12)
+    monkeypatch.setattr(quadrature, "_MAX_WORK", 2**15)
     company, sigma = CasualtyPortfolio([Line(0.5, [1000], severity_cv=0.2)]), math.log(1.04) ** 0.5
     with pytest.warns(AccuracyWarning, match="short of the tolerance"):
         net = company.claims()

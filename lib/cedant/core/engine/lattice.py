@@ -53,18 +53,25 @@ class Lattice:
 
     @classmethod
     def covering(
-        cls, low: float, high: float, limit: float = math.inf, *, for_tail: bool = False
+        cls,
+        low: float,
+        high: float,
+        limit: float = math.inf,
+        *,
+        for_tail: bool = False,
+        spare: int = 0,
     ) -> Self:
         """A lattice for a law that lives on [low, high] and is wanted up to `limit`, in steps.
 
         One `for_tail` is shorter, and gives only upper tail probabilities, to about 1e-10.
+        The circle has at least `spare` points besides those from `first` to `last`.
         """
         first, last = max(math.floor(low), 0), math.ceil(high)
         exponent, padding = _TILT_FOR_TAIL if for_tail else _TILT
         tilted = padding * (limit + 2) < last - first
         if tilted:
             first, last = 0, math.ceil(limit) + 1
-        needed = math.ceil((last - first + 1) * (padding if tilted else 1))
+        needed = math.ceil((last - first + 1) * (padding if tilted else 1)) + spare
         if needed > MAX_POINTS:
             raise LatticeTooLargeError
         size = fft.next_fast_len(needed, real=True)
@@ -82,10 +89,15 @@ class Lattice:
             weights = weights * np.exp(-self.tilt * positions)
         return fft.rfft(np.bincount(positions % self.size, weights, minlength=self.size))
 
-    def invert(self, transform: Complexes) -> Floats:
-        """The masses from `first` to `last` of the law with this transform, or of each row's."""
+    def invert(self, transform: Complexes, spill: int = 0) -> Floats:
+        """The masses from `first` to `last` of the law with this transform, or of each row's.
+
+        The first takes in those of the `spill` points beneath it.
+        """
         circle, start = fft_for(self.size).irfft(transform, self.size), self.first % self.size
         masses = np.roll(circle, -start, axis=-1) if start else circle
+        if spill:
+            masses[..., 0] += masses[..., -spill:] @ np.exp(self.tilt * np.arange(-spill, 0))
         masses = masses[..., : self.last - self.first + 1]
         return masses * np.exp(self.tilt * np.arange(masses.shape[-1])) if self.tilt else masses
 

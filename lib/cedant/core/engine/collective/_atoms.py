@@ -1,27 +1,29 @@
-"""The years in which every claim is at its cap or is zero, which a lattice cannot hold.
+"""List the atoms of a total and the jumps in its density, which a lattice cannot hold.
 
-Each such outcome is an atom. The density jumps there too, since in some years one claim falls
-just short of its cap, or one more claim is tiny. Sharing claims between neighbouring points
-spreads both over several steps, an error in the first power of the step. How it spreads them is
-known, so they are taken off the lattice and put back where they belong.
+A year in which every claim is at its cap or is zero is an atom. The density jumps there too, since
+in some years one claim falls just short of its cap, or one more claim is tiny. It also jumps at
+each of `_jumps`, in the years when the other parts are at such an atom.
 """
 
-import math
+from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
 from cedant.core.checks import Floats
-from cedant.core.curve import Curve
-from cedant.core.engine.collective.part import count_chances
+from cedant.core.engine.collective._jumps import jumps, likeliest
+from cedant.core.engine.collective._restore import Restored, shown_atoms, shown_jumps
+from cedant.core.engine.collective._smoothing import FILTER_REACH
+from cedant.core.engine.collective.part import Part, count_chances
 from cedant.core.engine.collective.quadrature import Grid, Quadrature
-from cedant.core.engine.lattice import Complexes, Integers, split
+from cedant.core.engine.lattice import Integers
 
 # A limit on time: the likeliest outcomes are kept, and none with more claims in one part.
 _MOST = 4096
 # Nearer to zero than this many steps the lattice has not been refined, and a jump put back in
 # its place would move the mean by about the square of the step.
 _REFINED_FROM = 256
+# The jumps at a crossing are repeated beside so many of the other parts' likeliest outcomes.
+_BESIDE = 64
 
 
 class Atoms:
@@ -33,6 +35,8 @@ class Atoms:
         The parts, and the scales over which to average.
     negligible
         Outcomes with a smaller chance are left on the lattice.
+    tolerance
+        So are jumps that move no quantile by much of this.
 
     Attributes
     ----------
@@ -40,47 +44,83 @@ class Atoms:
         False if there were too many outcomes to list.
     """
 
-    def __init__(self, quadrature: Quadrature, negligible: float) -> None:
+    def __init__(self, quadrature: Quadrature, negligible: float, tolerance: float) -> None:
         self._quadrature, self._grids = quadrature, quadrature.grids
-        self._caps = np.array([grid.part.cap for grid in self._grids])
-        self._by_scale = [_all_capped(grid, negligible) for grid in self._grids]
-        self.is_complete = all(each.shape[1] < _MOST for each in self._by_scale)
-        self._counts, by_node = np.zeros((1, 0), dtype=np.int64), quadrature.chances[:, None]
-        for grid, by_scale in zip(self._grids, self._by_scale, strict=True):
-            own = np.broadcast_to(grid.weights @ by_scale, (len(by_node), by_scale.shape[1]))
-            chances = by_node.T @ own
-            likely = np.flatnonzero(chances > negligible)
-            self.is_complete &= likely.size <= _MOST
-            likely = likely[np.argsort(-chances.flat[likely])[:_MOST]]
-            before, count = np.unravel_index(likely, chances.shape)
-            self._counts = np.column_stack([self._counts[before], count])
-            self._masses = chances.flat[likely]
-            if grid is not self._grids[-1]:
-                by_node = by_node[:, before] * own[:, count]
+        self._negligible, self._tolerance = negligible, tolerance
+        self._caps = np.array([part.cap for grid in self._grids for part in grid.parts])
+        self._own = [_all_capped(grid, negligible) for grid in self._grids]
+        self._counts, self._masses, self.is_complete = self._outcomes(quadrature.chances, _MOST)
+        self.is_complete &= all(len(counts) < _MOST for counts, _ in self._own)
 
-    def restored(self, cells: Curve, first: int, step: float) -> Curve:
-        """`cells`, which surround the multiples of `step` from `first`, with the atoms exact."""
+    def restored(self, edges: Floats, upto: Floats, first: int, step: float) -> Restored:
+        """The curve through `upto` at the `edges` of cells from `first`, with its atoms exact."""
+        caps, cells = self._caps / step, range(first, first + edges.size - 1)
         amounts = self._counts @ self._caps
         # An outcome a little beyond the last cell still spreads into it.
-        near = amounts < cells.x[-1] + step * self._counts.sum(axis=1)
-        if not near.any():
-            return cells
+        near = amounts < edges[-1] + step * self._counts.sum(axis=1)
         counts, masses, amounts = self._counts[near], self._masses[near], amounts[near]
-        jumps = (masses * (amounts > _REFINED_FROM * step))[:, None] * self._jumps(counts, step)
-        shown = _on_lattice(counts, self._caps / step, masses, jumps, first, cells.x.size - 1)
-        smooth = cells.upto - np.append(0, np.cumsum(shown))
+        rises = (masses * (amounts > _REFINED_FROM * step))[:, None] * self._jumps(counts, step)
+        shown, slopes = shown_atoms(counts, caps, masses, rises, cells), rises.sum(axis=1) / step
 
-        amounts = np.maximum(amounts, cells.x[0])
-        x = np.sort(np.append(cells.x, amounts[amounts < cells.x[-1]]), kind="stable")
-        x = x[np.append(True, x[1:] > x[:-1])]
-        where = np.searchsorted(x, amounts)
-        atoms = np.bincount(where, masses, x.size + 1)[:-1]
-        slopes = np.cumsum(np.bincount(where, jumps.sum(axis=1), x.size + 1)[:-2]) / step
-        upto = np.interp(x, cells.x, smooth) + np.cumsum(atoms)
-        upto[1:] += np.cumsum(slopes * np.diff(x))
-        both = np.maximum.accumulate(np.column_stack([upto - atoms, upto]).ravel())
-        both = np.clip(both, 0, 1)
-        return Curve(x, both[::2].copy(), both[1::2].copy())
+        counts, beyond, sizes = self._worth_restoring(edges, upto, step)
+        if sizes.size:
+            shown += shown_jumps(counts, caps, beyond / step, sizes * step, cells)
+            amounts = np.append(amounts, counts @ self._caps + beyond)
+            masses, slopes = np.append(masses, 0 * sizes), np.append(slopes, sizes)
+        return Restored.of(edges, upto - np.append(0, np.cumsum(shown)), amounts, masses, slopes)
+
+    def _outcomes(
+        self, chances: Floats, most: int, without: Grid | None = None
+    ) -> tuple[Integers, Floats, bool]:
+        """The `most` likely outcomes and their chances, and whether any others are negligible.
+
+        The shared factors have these `chances`, and the parts of one grid may be left out.
+        """
+        counts, by_node = np.zeros((1, 0), dtype=np.int64), chances[:, None]
+        masses, is_complete = by_node.sum(axis=0), True
+        for grid, (own_counts, by_scale) in zip(self._grids, self._own, strict=True):
+            own = grid.weights @ by_scale
+            if grid is without:
+                own_counts, own = np.zeros((1, len(grid.parts)), dtype=np.int64), np.ones((1, 1))
+            own = np.broadcast_to(own, (len(by_node), own.shape[1]))
+            before, outcome, masses = likeliest(by_node.T @ own, self._negligible, most)
+            counts = np.column_stack([counts[before], own_counts[outcome]])
+            is_complete &= masses.size < most
+            if grid is not self._grids[-1]:
+                by_node = by_node[:, before] * own[:, outcome]
+        return counts, masses, is_complete
+
+    @cached_property
+    def _crossings(self) -> tuple[Integers, Floats, Floats]:
+        """The jumps at crossings: the other parts' capped claims, the amount beyond, the size."""
+        found = [(self._counts[:0], np.zeros(0), np.zeros(0))]
+        for grid in self._grids:
+            if not (stretches := grid.stretches):
+                continue
+            for log, amounts, sizes in jumps(stretches, self._negligible):
+                chances = self._quadrature.chances * (grid.weights @ stretches.density(log))
+                counts, masses, _ = self._outcomes(chances, _BESIDE, grid)
+                weights = np.outer(masses, np.abs(sizes) * amounts)
+                other, own, _ = likeliest(weights, self._negligible, _MOST)
+                found.append((counts[other], amounts[own], masses[other] * sizes[own]))
+        counts, amounts, sizes = (np.concatenate(each) for each in zip(*found, strict=True))
+        return counts, amounts, sizes
+
+    def _worth_restoring(
+        self, edges: Floats, upto: Floats, step: float
+    ) -> tuple[Integers, Floats, Floats]:
+        """Those of the `_crossings` that bear on this lattice's quantiles."""
+        counts, beyond, sizes = self._crossings
+        amounts = counts @ self._caps + beyond
+        # The mass of a step is read on both sides, clear of any atom at the jump itself.
+        beside = np.interp(amounts + step * np.array([[-9], [-8], [8], [9]]), edges, upto)
+        mass = np.minimum(beside[1] - beside[0], beside[3] - beside[2])
+        # A jump moves a quantile by about a quarter of a step, times its share of the density.
+        # Several may coincide, so as a margin those that move it by a tenth of the tolerance count.
+        kept = np.abs(sizes) * step**2 / 4 > self._tolerance / 10 * amounts * mass
+        kept &= amounts > _REFINED_FROM * step
+        kept &= amounts < edges[-1] + step * (FILTER_REACH + counts.sum(axis=1))
+        return counts[kept], beyond[kept], sizes[kept]
 
     def _jumps(self, counts: Integers, step: float) -> Floats:
         """The rise in the mass of a step at each outcome, as a share of the outcome's chance.
@@ -88,8 +128,11 @@ class Atoms:
         There is a column for each part's cap, and a last one for tiny claims. A share is taken
         from its own part alone, which is near enough for a correction of this size.
         """
-        jumps = np.zeros((len(counts), len(self._grids) + 1))
-        for index, (grid, by_scale) in enumerate(zip(self._grids, self._by_scale, strict=True)):
+        jumps, index = np.zeros((len(counts), self._caps.size + 1)), -1
+        for grid, (_, by_scale) in zip(self._grids, self._own, strict=True):
+            index += len(grid.parts)
+            if grid.stretches:
+                continue
             part, count = grid.part, counts[:, index]
             weights = self._quadrature.marginal_weights(grid)
             amounts = np.array([[step], [part.cap - step], [part.cap]]) * (1 - 1e-13)
@@ -106,37 +149,24 @@ class Atoms:
         return jumps
 
 
-def _all_capped(grid: Grid, negligible: float) -> Floats:
-    """At each scale, the chance of 0, 1, 2... capped claims and no other above zero."""
-    part = grid.part
-    capped = part.survival(part.cap / grid.scales * (1 - 1e-13)) / part.positive_share
-    counts = np.arange(min(part.most_claims, _MOST))
+def _all_capped(grid: Grid, negligible: float) -> tuple[Integers, Floats]:
+    """The numbers of capped claims in a grid's parts, and their chance alone at each scale."""
+    if not (stretches := grid.stretches):
+        shares = grid.part.survival(grid.part.cap / grid.scales * (1 - 1e-13))
+        chances = _only_capped(grid.part, shares, negligible)
+        return np.arange(chances.shape[1])[:, None], chances
+    counts, chances = np.zeros((1, 0), dtype=np.int64), np.ones((stretches.ends.size - 1, 1))
+    for part, shares in zip(stretches.parts, stretches.capped_shares, strict=True):
+        both = chances[:, :, None] * _only_capped(part, shares, negligible)[:, None]
+        before, count, _ = likeliest(both.max(axis=0), negligible, _MOST)
+        counts, chances = np.column_stack([counts[before], count]), both[:, before, count]
+    return counts, stretches.chances @ chances
+
+
+def _only_capped(part: Part, shares: Floats, negligible: float) -> Floats:
+    """The chance of 0, 1, 2... capped claims and no other above zero, if `shares` are capped."""
+    capped, counts = shares / part.positive_share, np.arange(min(part.most_claims, _MOST))
     chances = count_chances(part.count * part.positive_share, part.count_variance, counts.size)
     likely = chances * min(capped.max(), 1) ** counts > negligible
     counts = counts[: np.flatnonzero(likely).max(initial=0) + 1]
     return chances[: counts.size] * capped[:, None] ** counts
-
-
-def _on_lattice(
-    counts: Integers, caps: Floats, masses: Floats, jumps: Floats, first: int, size: int
-) -> Floats:
-    """The masses that the atoms and jumps leave on `size` points, with `caps` given in steps."""
-    beneath, up = split(np.append(np.minimum(caps, 2.0**40), 0))
-    counts = np.column_stack([counts, np.ones(len(counts), dtype=np.int64)])
-    # The shares of k claims stay within seven standard deviations, 3.5 root k, of their mean.
-    points = fft.next_fast_len(8 + math.ceil(7 * math.sqrt((counts @ (up > 0)).max())), real=True)
-    z = np.exp(-2j * np.pi / points * np.arange(points // 2 + 1))
-    offsets = np.rint(counts @ up).astype(np.int64) - points // 2
-    up = up[:, None]
-    # An atom is shared between two points, and a jump in the density among three.
-    atom = 1 - up + up * z + 1e-20
-    jump = (1 - up) ** 2 / 2 + (0.5 + up - up**2) * z + up**2 / 2 * z**2
-    atoms = np.exp(counts @ np.log(atom) - np.outer(offsets, np.log(z)))
-    where = (counts @ beneath + offsets - first)[:, None] + np.arange(points)
-    where = np.clip(where, 0, size).ravel()
-
-    def gathered(transforms: Complexes) -> Floats:
-        totals = np.bincount(where, fft.irfft(transforms, points).ravel(), size + 1)
-        return totals[:size].astype(float, copy=False)
-
-    return gathered(masses[:, None] * atoms) + np.cumsum(gathered(jumps @ (jump / atom) * atoms))

@@ -1,146 +1,220 @@
-"""Average over the scale with no grid, when a part's claims take only a few amounts.
+"""Average over the scale with no claim smoothed, when claims take only some listed amounts.
 
-Each amount reaches the cap at one scale, and there the total's density jumps. No grid of scales
-resolves those jumps. But over the *stretch* from one such scale to the next, the total is
-``scale * U + K * cap``, where neither the sum U of the claims beneath the cap nor the number K of
-the others depends on the scale. The law of ``scale * U`` is a convolution in the log.
+Each amount reaches the cap at one scale, its *crossing*, and no even grid of scales resolves what
+happens there. But over the *stretch* from one crossing to the next, the total's transform is an
+analytic function of the scale, so the integral may leave the real axis. Off the axis, a term that
+would oscillate dies away instead, and a few dozen nodes serve every frequency.
+
+A *log* here is that of the first part's scale, less its mean.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import product
+from typing import Any
 
 import numpy as np
-from scipy import fft, special
+from scipy import special
 
 from cedant.core.checks import Floats
-from cedant.core.curve import Curve
-from cedant.core.engine.collective.part import Part, count_chances
+from cedant.core.engine.collective._smoothing import cell_filter, kernel
+from cedant.core.engine.collective.part import Part
 from cedant.core.engine.collective.transform import Spectrum, log_generating_function
-from cedant.core.engine.lattice import Complexes, Lattice, split, window
+from cedant.core.engine.lattice import Complexes, split
+
+# An error in a stretch's chance reaches the furthest tail, so it is held to about exp(-28).
+_EXPONENT = 28
+# A term beneath exp(-32), or 1e-14, has died away.
+_DEAD = 32
+# So many frequencies are taken at once, as a square, and stay in the processor's cache.
+_SIDE = 32
 
 
 class Stretches:
-    """The stretches of a `part`'s scale, out to `reach` standard deviations.
+    """Parts whose scales rise and fall together, averaged around each of some `centres`.
+
+    Parameters
+    ----------
+    parts
+        Their claims take listed amounts.
+    centres, width, sigma
+        Each average gives a log the weight ``kernel(log - centre, width, sigma)``.
+    extent
+        The logs are followed this far on either side.
+    tolerance
+        The relative error that will be asked of the quantiles.
 
     Attributes
     ----------
-    scales, chances
-        A scale within each stretch, and the chance of that stretch.
+    ratios
+        How far the log of each part's scale moves with the first's.
+    crossings
+        For each part, the log at which each of its amounts reaches the cap.
+    ends
+        The logs at which the stretches begin and end.
     """
 
-    def __init__(self, part: Part, reach: float) -> None:
-        scores = (np.log(part.cap / part.survival.edges[:0:-1]) - part.centre) / part.sigma
-        self._ends = np.concatenate([[-reach], scores[np.abs(scores) < reach - 1e-6], [reach]])
-        self.scales = np.exp(part.centre + part.sigma * (self._ends[:-1] + self._ends[1:]) / 2)
-        self.chances = _normal_chances(self._ends)
-        # A few dozen outcomes this unlikely add up to less than the chance beyond the `reach`.
-        self._unlikely = special.ndtr(-reach) / 100
+    def __init__(
+        self,
+        parts: Sequence[Part],
+        centres: Floats,
+        width: float,
+        sigma: float,
+        extent: float,
+        tolerance: float,
+    ) -> None:
+        self.parts, self._centres, self._width, self._sigma = parts, centres, width, sigma
+        self._tolerance = tolerance
+        self.ratios = np.array([part.sigma for part in parts]) / parts[0].sigma
+        self.crossings = [
+            (np.log(part.cap / part.survival.edges[1:]) - part.centre) / ratio
+            for part, ratio in zip(parts, self.ratios, strict=True)
+        ]
+        inner = np.unique(np.concatenate(self.crossings))
+        self.ends = np.concatenate([[-extent], inner[np.abs(inner) < extent], [extent]])
 
-    def total(self, spectrum: Spectrum, part: Part, scales: Floats) -> Complexes:
-        """`Spectrum.total`, averaged over the stretch of each of these `scales`."""
-        return np.array([self._total(spectrum, part, i) for i in self.scales.searchsorted(scales)])
+    @property
+    def nodes(self) -> int:
+        """The number of scales at which the transform is computed."""
+        return sum(logs.size for logs, _ in self._paths)
 
-    def _total(self, spectrum: Spectrum, part: Part, index: int) -> Complexes:
-        lattice, variance = spectrum.lattice, part.count_variance
-        amounts, rates = part.survival.edges[1:], part.count * part.survival.atoms
-        beneath, cap = amounts * self.scales[index] < part.cap, part.cap / spectrum.step
-        amounts, rates, capped = amounts[beneath], rates[beneath], rates[~beneath].sum()
-        at_cap = _claims(lattice, np.array([cap]), np.ones(1))
-        if not beneath.any():
-            return np.exp(log_generating_function(capped * at_cap, variance))
+    def density(self, log: float) -> Floats:
+        """The weight of this `log` in the average around each centre."""
+        return kernel(log - self._centres, self._width, self._sigma) / self._totals
 
-        # U's lattice is halved with the total's, and so is checked with it. Where the density
-        # jumps, the scale stretches one of its steps to no more than two of the total's.
-        low, high = self._ends[index : index + 2]
-        parts = max(part.scale(high if high < self._ends[-1] else low) / 2, 1)
-        amounts, least_scale = amounts / spectrum.step * parts, part.scale(low) / parts
-        busiest = rates * part.extreme_count(+1) / part.count
-        most = window(busiest @ (amounts + 1), amounts + 1, busiest)[1]
-        of_sums = Lattice.covering(0, most, (lattice.last + 1) / least_scale)
-        claims = _claims(of_sums, amounts, rates)
-        sums = np.arange(min(max(int(amounts[0]), 1), of_sums.last), of_sums.last + 1)
-        scaling = _scaling(spectrum, least_scale * sums.astype(float), part.sigma, low, high)
+    @cached_property
+    def chances(self) -> Floats:
+        """The weight of each stretch, with a row for each centre."""
+        return np.array([each.sum(axis=1).real / self._totals for each in self._weights]).T
 
-        def scaled(multiple: float, variance: float) -> Complexes:
-            masses = of_sums.invert(np.exp(log_generating_function(multiple * claims, variance)))
-            return scaling(masses[sums[0] :], 1 - masses[0])
+    @cached_property
+    def capped_shares(self) -> Floats:
+        """The share of claims that are capped, with a row for each part and a column by stretch."""
+        pairs = zip(self.parts, self.crossings, strict=True)
+        return np.array([p.survival.atoms @ (logs[:, None] <= self.ends[:-1]) for p, logs in pairs])
 
-        if not variance or not capped:
-            return scaled(1, variance) * np.exp(capped * at_cap)
-        # With a gamma factor on the count, each capped claim makes the others likelier.
-        total, power = np.zeros_like(at_cap), np.ones_like(at_cap)
-        for k, chance in enumerate(count_chances(capped, variance, part.most_claims)):
-            if chance * self.chances[index] > self._unlikely and k * int(cap) <= lattice.last:
-                more = 1 + variance * k
-                total += chance * power * scaled(more / (1 + variance * capped), variance / more)
-            power *= 1 + at_cap
+    def total(self, spectrum: Spectrum) -> Complexes:
+        """The transform of all the parts' claims on a lattice, with a row for each centre."""
+        exponents = (
+            spectrum.frequencies.astype(complex) * 1j + spectrum.lattice.tilt / spectrum.step
+        )
+        total = np.zeros((self._centres.size, exponents.size), dtype=complex)
+        at_caps = np.exp(-np.outer([part.cap for part in self.parts], exponents))
+        for stretch, first in product(
+            range(self.ends.size - 1), range(0, total.shape[1], _SIDE**2)
+        ):
+            some = slice(first, first + _SIDE**2)
+            alive, beneath = self._beneath(stretch, exponents[some])
+            if alive.any():
+                years = self._years(stretch, at_caps[:, some], beneath)
+                years -= self._years(stretch, at_caps[:, some])
+                weights = self._weights[stretch][:, alive]
+                used = np.flatnonzero(np.abs(weights).max(axis=1) > 1e-14)
+                rows = slice(used.min(initial=len(weights)), used.max(initial=0) + 1)
+                total[rows, some] += weights[rows] @ years
+        total *= cell_filter(exponents * spectrum.step) / self._totals[:, None]
+        # The years with nothing but capped claims go on the lattice as `Atoms` expects them.
+        at_caps = np.array([_shared(spectrum, part.cap) for part in self.parts])
+        total += self.chances @ [self._years(each, at_caps) for each in range(self.ends.size - 1)]
         return total
 
+    def _years(
+        self, stretch: int, at_caps: Complexes, beneath: Sequence[Complexes] | None = None
+    ) -> Complexes:
+        """The total's transform from those of the capped claims, and of any `beneath` the caps."""
+        logs = np.zeros((), dtype=complex)
+        for index, part in enumerate(self.parts):
+            capped = self.capped_shares[index, stretch] * at_caps[index]
+            claims = part.count * (capped - part.positive_share)
+            claims = claims + beneath[index] if beneath else claims
+            logs = logs + log_generating_function(claims, part.count_variance)
+        return np.exp(logs, out=logs)
 
-def error_at_jumps(
-    parts: Sequence[Part], curve: Curve, amounts: Floats, levels: tuple[float, float]
-) -> Floats:
-    """How far a lattice's quantiles may be out, unseen by a halving, where the density jumps.
+    def _beneath(self, stretch: int, exponents: Complexes) -> tuple[Any, list[Complexes]]:
+        """The nodes at which a claim beneath the cap has not died away, and those claims there.
 
-    A lattice spreads a jump, and errs by its bend times the variance of that spread, in steps.
-    That grows with the claims that reach the cap at once. Its terms are by trial on exact sums.
+        For each part, they are the sum of each amount's rate times its transform.
+        """
+        logs, listed = self._paths[stretch][0], []
+        for part, ratio, crossings in zip(self.parts, self.ratios, self.crossings, strict=True):
+            amounts: Complexes = (
+                np.exp(part.centre + ratio * logs)[:, None] * part.survival.edges[1:]
+            )
+            is_alive = ((amounts * exponents[0]).real < _DEAD) & (crossings > self.ends[stretch])
+            kept = is_alive.any(axis=0)
+            listed.append((part.count * part.survival.atoms[kept], amounts[:, kept], is_alive))
+        alive = np.hstack([is_alive for _, _, is_alive in listed]).any(axis=1)
+        return alive, [_sums_of_exponentials(rates, x[alive], exponents) for rates, x, _ in listed]
+
+    @cached_property
+    def _paths(self) -> list[tuple[Complexes, Complexes]]:
+        """For each stretch, the logs along its path and the length that each stands for."""
+        # By trial, nodes this far apart give the chance of a stretch to about 1e-11. The rule also
+        # needs a strip about the path in which no scale turns by half a circle.
+        fastest = self.ratios.max()
+        spacing = min(math.hypot(0.45 * self._sigma, 0.45 * self._width), 0.25 / fastest)
+        # A ripple as long as the spacing is damped until it moves a quantile by a tenth of the
+        # tolerance.
+        damped = max(math.log(10 * spacing * fastest / math.tau / self._tolerance), 4)
+        nearest = np.full(self.ends.size, self._tolerance / fastest)
+        # So little lies at the two outer ends that the nodes need not crowd there.
+        nearest[[0, -1]] = spacing / 10
+        pairs = (slice(each, each + 2) for each in range(self.ends.size - 1))
+        return [_path(self.ends[pair], nearest[pair], spacing, damped) for pair in pairs]
+
+    @cached_property
+    def _weights(self) -> list[Complexes]:
+        centres = self._centres[:, None]
+        return [kernel(at - centres, self._width, self._sigma) * by for at, by in self._paths]
+
+    @cached_property
+    def _totals(self) -> Floats:
+        return np.hstack(self._weights).sum(axis=1).real
+
+
+def _path(
+    ends: Floats, nearest: Floats, spacing: float, damped: float
+) -> tuple[Complexes, Complexes]:
+    """The trapezoid rule from one of the `ends` to the other, passing beneath the real axis.
+
+    The nodes are `spacing` apart in the middle, and crowd geometrically to within `nearest` of
+    each end. The rule errs by exp(-damped) in a term that oscillates, and far less in any other.
     """
-    claims = np.max([np.minimum(amounts / part.cap, 3 * part.ties) for part in parts], axis=0)
-    bends = curve.bends(np.append(amounts[0], amounts[:-1]), amounts)
-    errors = (2 + claims / 2) * bends
-    if levels[1] == 1:
-        return errors  # in a whole law, a jump may lie between the amounts
-    # A few quantiles show their error as they move, unless the edge of an atom holds them still.
-    near = np.array([amounts - errors, amounts + errors])
-    atoms = np.append(0, np.cumsum(curve.upto - curve.below))[curve.x.searchsorted(near)]
-    atom = atoms[1] - atoms[0]
-    spread = np.diff(curve.cdf(near), axis=0)[0] - atom
-    room = curve.ppf(levels[1] + spread) - curve.ppf(levels[0] - spread)
-    return np.where(atom > 0, np.minimum(errors, room), bends / 2)
+    step = 2 * math.pi**2 / (_EXPONENT + damped)
+    unit = spacing / step
+    length = (ends[1] - ends[0]) / unit
+    u = np.arange(-_DEAD, length + _DEAD, step) - 1j * damped * step / math.tau
+    rise, fall = _softplus(u), _softplus(u - length)
+    logs = ends[0] + unit * (rise - fall)
+    lengths = spacing * (np.exp(u - rise) - np.exp(u - length - fall))
+    # The nodes nearest each end are merged into one.
+    first, last = (np.count_nonzero(np.abs(logs - ends[i]) < nearest[i]) for i in (0, 1))
+    starts = np.append(0, np.arange(first, u.size - last + 1))
+    merged = np.add.reduceat(lengths, starts)
+    return (np.add.reduceat(logs * lengths, starts) / merged).astype(complex), merged
 
 
-def _scaling(
-    spectrum: Spectrum, amounts: Floats, sigma: float, low: float, high: float
-) -> Callable[[Floats, float], Complexes]:
-    """The function from masses to their transform, once the scale has spread them.
-
-    The masses lie at these `amounts`, in steps, at the score `low`, and rise with the score up to
-    `high`. The second argument is the chance of a positive amount, with any beyond the lattice.
-    """
-    # The points in the log are a step apart at the end of the lattice, and closer beneath it.
-    last = spectrum.lattice.last
-    spacing = 1 / last / sigma
-    rises = _normal_chances(np.arange(low - spacing / 2, high + spacing, spacing).clip(low, high))
-    lower, up = split(last * np.log(amounts / amounts[0]))
-    logs = Lattice.covering(0, lower[-1] + rises.size)
-    rise = fft.rfft(rises, logs.size)
-
-    # Each point's mass is spread evenly over its cell, and a first cell reaches down to zero.
-    edges = np.append(0, amounts[0] * np.exp(np.arange(-0.5, logs.last + 1) / last))
-    steps = np.arange(min(last + 2, edges[-1] + 1), dtype=float)
-    widths, cell = np.diff(edges), edges[:-1].searchsorted(steps, side="right") - 1
-    within = np.minimum(steps - edges[cell], widths[cell])
-
-    def transform(masses: Floats, positive: float) -> Complexes:
-        shared = np.bincount(lower, masses * (1 - up), logs.size)
-        shared[1:] += np.bincount(lower, masses * up, logs.size)[:-1]
-        masses = np.append(0, logs.invert(fft.rfft(shared) * rise))
-        beyond = positive - masses.cumsum()
-        # The mean of the amount beneath each step, which is the integral of `beyond`.
-        means = np.append(0, np.cumsum((beyond + masses / 2) * widths))[cell]
-        means += within * (beyond[cell] + masses[cell] * (1 - within / widths[cell] / 2))
-        return 1 + spectrum.claim(spectrum.tails_from(means[None]))[0]
-
-    return transform
+def _softplus(u: Complexes) -> Complexes:
+    """log(1 + exp(u)), without overflow."""
+    positive = u.real > 0
+    return u * positive + special.log1p(np.exp(np.where(positive, -u, u)))
 
 
-def _normal_chances(scores: Floats) -> Floats:
-    """The chance between each score and the next, given that it lies between first and last."""
-    chances = np.abs(np.diff(special.ndtr(scores if scores[0] < 0 else -scores)))
-    return chances / chances.sum()
+def _sums_of_exponentials(rates: Floats, amounts: Complexes, exponents: Complexes) -> Complexes:
+    """``rates @ exp(-amounts * exponent)`` for each row of `amounts` and evenly spaced exponent."""
+    if not rates.size:
+        return np.zeros((), dtype=complex)
+    # Laid out as a square, the terms are an outer product, and their sum a product of matrices.
+    ratios = np.exp(-amounts * (exponents[:2][-1] - exponents[0]))[..., None].repeat(_SIDE, axis=2)
+    along = np.concatenate([np.ones_like(ratios[..., :1]), ratios], axis=2).cumprod(axis=2)
+    down = along[..., -1:].repeat(_SIDE, axis=2)
+    down[..., 0] = rates * np.exp(-amounts * exponents[0])
+    square = down.cumprod(axis=2).transpose(0, 2, 1) @ along[..., :-1]
+    return square.reshape(len(amounts), -1)[:, : exponents.size]
 
 
-def _claims(lattice: Lattice, amounts: Floats, rates: Floats) -> Complexes:
-    """The sum of each rate times the transform, less one, of its amount in steps."""
-    lower, up = split(amounts)
-    weights = np.append(rates * (1 - up), rates * up)
-    return lattice.transform(np.append(lower, lower + 1), weights) - rates.sum()
+def _shared(spectrum: Spectrum, amount: float) -> Complexes:
+    """The transform of an `amount` that is shared between the two points beside it."""
+    lower, up = split(np.array([amount / spectrum.step]))
+    return spectrum.lattice.transform(np.append(lower, lower + 1), np.append(1 - up, up))

@@ -10,7 +10,7 @@ A number called a margin has no derivation. It was tried on the models drawn in
 import copy
 import math
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -18,13 +18,13 @@ from scipy import special
 
 from cedant.core.accuracy import CHECKED_TAIL, TOLERANCE
 from cedant.core.checks import Floats
-from cedant.core.curve import Curve
+from cedant.core.curve import Curve, running_totals
 from cedant.core.engine.collective import cumulants
 from cedant.core.engine.collective._atoms import Atoms
-from cedant.core.engine.collective._stretches import error_at_jumps
+from cedant.core.engine.collective._restore import Restored
+from cedant.core.engine.collective._smoothing import FILTER_REACH
 from cedant.core.engine.collective.part import REACH, Part
 from cedant.core.engine.collective.quadrature import (
-    Conditional,
     Quadrature,
     Settings,
     is_sampled,
@@ -116,7 +116,9 @@ class CollectiveModel(Model):
         for_mean = max(part.sigma for part in parts) - special.ndtri(tolerance / 10)
         reach = min(max(-special.ndtri(self._negligible), for_mean), REACH)
         on_grids = on_grids or not in_proportion
-        self._settings = Settings(fineness, reach, self.has_few_claims, in_proportion, on_grids)
+        self._settings = Settings(
+            fineness, reach, self.has_few_claims, in_proportion, on_grids, tolerance
+        )
         amounts, rates = self._sizes_and_rates(REACH, +1)
         self._most_claims, self._worst_mean = float(rates.sum()), float(rates @ amounts)
         self.high = window(self._worst_mean, amounts, rates)[1]
@@ -137,16 +139,15 @@ class CollectiveModel(Model):
             # A whole law needs fewer points, since its lower tail calls for a short step anyway.
             points = _SUBDIVISIONS if self.from_level else _SUBDIVISIONS // 2
             lattice, step = lattice.subdivided(points), step / points
-        masses, cut_short = lattice.invert(transform), lattice.tilt > 0
+        masses, cut_short = lattice.invert(transform, self._spill), lattice.tilt > 0
         if spectrum.sharpened and limit < (lattice.last - 2) * step:
             # Two cells beyond the limit are kept, so that the curve covers it.
             masses, cut_short = masses[: max(math.ceil(limit / step) - lattice.first, 0) + 2], True
         edges = (lattice.first - 0.5 + np.arange(masses.size + 1.0)) * step
         edges[0] = max(edges[0], 0)
-        curve = Curve.from_cells(edges, masses, cut_short=cut_short)
         if spectrum.sharpened or not self._atoms:
-            return curve
-        curve = self._atoms.restored(curve, lattice.first, step)
+            return Curve.from_cells(edges, masses, cut_short=cut_short)
+        curve = self._atoms.restored(edges, running_totals(masses, cut_short), lattice.first, step)
         if self.from_level and not lattice.first:
             # The smallest totals are not refined, and spreading them upwards would move the mean.
             curve.upto[0] = curve.below[1]
@@ -163,23 +164,28 @@ class CollectiveModel(Model):
         # In a trough, what wraps round or overshoots can move a quantile to another crest.
         has_troughs = not self.is_scaled and all(part.has_troughs for part in self.parts)
         for_tail = self._upper_half_only and self._negligible > 1e-8 and not has_troughs
-        lattice = Lattice.covering(low, high, limit / step, for_tail=for_tail)
+        spill = self._spill
+        lattice = Lattice.covering(
+            low - spill, high + spill, limit / step, for_tail=for_tail, spare=spill
+        )
         # A total is not smooth on a lattice that shows the gaps between its atoms.
         sharpened = step <= self._smooth_step and not step < self._widest_gap < math.inf
         return Spectrum(lattice, step, sharpened and not has_troughs)
 
     def transform(self, spectrum: Spectrum) -> Complexes:
         """The total's transform, averaged over the scales."""
-        conditionals: list[Conditional] = [
-            partial(grid.stretches.total, spectrum) if grid.stretches else spectrum.total
-            for grid in self.quadrature.grids
-        ]
+        conditionals = [grid.conditional(spectrum) for grid in self.quadrature.grids]
         return self.quadrature.average(conditionals, spectrum.frequencies)
 
     @cached_property
     def quadrature(self) -> Quadrature:
         """The scales over which the transform is averaged."""
         return Quadrature(self.parts, self._settings)
+
+    @property
+    def _spill(self) -> int:
+        """The steps by which the filters on `Stretches` may carry a total down, even past zero."""
+        return FILTER_REACH * sum(bool(grid.stretches) for grid in self.quadrature.grids)
 
     @cached_property
     def divisor(self) -> float | None:
@@ -194,8 +200,8 @@ class CollectiveModel(Model):
         """The years in which every claim is capped or zero, if they are likely enough to matter."""
         shares = [part.capped_share + 1 - part.positive_share for part in self.parts]
         chance = math.prod(map(Part.chance_that_all, self.parts, shares))
-        matter = chance > self._negligible and not self._is_dense
-        return Atoms(self.quadrature, self._negligible) if matter else None
+        matter = self._spill or (chance > self._negligible and not self._is_dense)
+        return Atoms(self.quadrature, self._negligible, self.tolerance) if matter else None
 
     @cached_property
     def _smooth_step(self) -> float:
@@ -273,16 +279,16 @@ class CollectiveModel(Model):
         if self._atoms and not self._atoms.is_complete:
             return np.full_like(amounts, step)
         has_atoms, grids = any(part.ties for part in self.parts), self.quadrature.grids
-        if exact := [grid.part for grid in grids if grid.stretches]:
-            return error_at_jumps(exact, curve, amounts, (self.from_level, self.to_level))
         if self.is_scaled and has_atoms and self.has_few_claims:
             # Claims of one amount are all rounded alike, unless smoothing has spread them over
             # a few steps each. The factors of 4 were chosen by trial against exact sums.
             errors = [
-                min(4 * part.ties, 1) * (4 * (2 + part.ties) * step > grid.width * amounts)
-                for part, grid in zip(self.parts, grids, strict=True)
+                step * min(4 * grid.ties, 1) * (4 * (2 + grid.ties) * step > grid.width * amounts)
+                for grid in grids
             ]
-            return step * np.max(errors, axis=0)
+            if self._spill and isinstance(curve, Restored):
+                errors.append(self._left_on_lattice(curve, amounts, step))
+            return np.max(errors, axis=0)
         # A scale smooths the severity's corners, and so do many claims unless they are atoms.
         if has_atoms and self._upper_half_only and not (self.is_scaled or self.has_few_claims):
             return np.full_like(amounts, self.hidden_error(step))
@@ -299,6 +305,13 @@ class CollectiveModel(Model):
         moved = step * among * (2 if has_atoms and self.has_few_claims else 1)
         return np.maximum(moved, least)
 
+    def _left_on_lattice(self, curve: Restored, amounts: Floats, step: float) -> Floats:
+        """The error from corners and jumps that were not put back."""
+        if self.to_level == 1:  # in a whole law, they may lie between the amounts
+            return curve.error_up_to(amounts, step, self._negligible)
+        levels = np.clip(curve.cdf(amounts), self.from_level, self.to_level)
+        return curve.error_at(amounts, levels, step)
+
     def hidden_error(self, step: float) -> float:
         """How far a quantile may be moved by gaps or ripples that this `step` smooths away."""
         if self.is_scaled:
@@ -309,7 +322,7 @@ class CollectiveModel(Model):
         """The same model with more scales, or itself if its average over them is exact."""
         if not self.is_scaled:
             return None
-        has_grid = any(grid.part.sigma and not grid.stretches for grid in self.quadrature.grids)
+        has_grid = any(grid.scales.size > 1 for grid in self.quadrature.grids)
         return self._finer if has_grid else self
 
     def replicas(self) -> list[Self]:

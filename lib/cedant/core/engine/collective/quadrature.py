@@ -23,6 +23,7 @@ from cedant.core.checks import Floats
 from cedant.core.engine.collective._smoothing import KERNEL_REACH, damping, kernel
 from cedant.core.engine.collective._stretches import Stretches
 from cedant.core.engine.collective.part import Part
+from cedant.core.engine.collective.transform import Spectrum
 from cedant.core.engine.lattice import Complexes, LatticeTooLargeError
 
 # Nodes 1.2 standard deviations apart miss a normal integral by 2 exp(-2 pi^2 / 1.2^2) = 2e-6.
@@ -31,8 +32,9 @@ _SPACING = 1.2
 _KERNEL_SPREAD = 2 / 3
 # A grid's nodes multiply with each shared factor, so more factors than this are sampled instead.
 _GRID_DIMENSIONS = 3
-# By timing, a stretch takes as long as this many scales: with a Poisson count, and with any other.
-_STRETCH = 16, 128
+# A stretch has about 35 nodes. By trial, a grid with two thirds as many is slower in the end,
+# since it must be refined and calls for a shorter step.
+_STRETCH = 24
 # Limits that keep one transform to a few seconds and a few hundred megabytes.
 _MAX_NODES, _MAX_WEIGHTS, _MAX_WORK, _MAX_STORED, _MAX_PRODUCTS = 2**17, 2**24, 2**27, 2**24, 2**35
 # Arrays of this many numbers stay in the processor's cache.
@@ -57,6 +59,8 @@ class Settings(NamedTuple):
         Whether the sum of the claims beneath the cap moves in proportion to the scale.
     on_grids
         Whether every part needs a grid of scales, and none may have `Stretches`.
+    tolerance
+        The relative error that will be asked of the quantiles.
     seed
         For the factors that are sampled.
     """
@@ -66,6 +70,7 @@ class Settings(NamedTuple):
     has_few_claims: bool
     in_proportion: bool
     on_grids: bool
+    tolerance: float
     seed: int = 0
 
 
@@ -82,8 +87,11 @@ class Grid(NamedTuple):
         The transform is damped by the kernel's at this multiple of frequency times scale.
     width
         Of the kernel that smoothed the severity.
+    ties
+        Of the part before it was smoothed.
     stretches
-        If there are any, each scale stands for one of them, and nothing is smoothed.
+        If there are any, they hold this part and any that move with it, and average them around
+        each scale. No severity is then smoothed.
     """
 
     part: Part
@@ -91,7 +99,23 @@ class Grid(NamedTuple):
     weights: Floats
     rate: float = 0.0
     width: float = 0.0
+    ties: float = 0.0
     stretches: Stretches | None = None
+
+    @property
+    def parts(self) -> Sequence[Part]:
+        """All the parts that the grid is for."""
+        return self.stretches.parts if self.stretches else [self.part]
+
+    def conditional(self, spectrum: Spectrum) -> Conditional:
+        """The transform of all their claims."""
+        if not self.stretches:
+            return spectrum.total
+        band = spectrum.frequencies.size
+        if band * self.stretches.nodes > _MAX_WORK or band * self.scales.size > _MAX_STORED:
+            raise LatticeTooLargeError
+        total = self.stretches.total(spectrum)
+        return lambda _, scales: total[self.scales.searchsorted(scales)]
 
 
 class Quadrature:
@@ -106,7 +130,22 @@ class Quadrature:
         if dimensions:
             spacings = _shared_spacings(parts, per_axis, settings.has_few_claims)
             nodes, self.chances = _shared_nodes(spacings, settings.reach, settings.seed)
-        self.grids = [_grid(part, nodes, per_axis, settings) for part in parts]
+        self.grids: list[Grid] = []
+        groups: list[list[Part]] = []
+        for part in parts:
+            spacing, width = _spacing(part, settings)
+            if not _suits_stretches(part, spacing, settings):
+                self.grids.append(_grid(part, nodes, spacing, width, per_axis, settings))
+            elif group := next((each for each in groups if _move_together(each[0], part)), None):
+                group.append(part)
+            else:
+                groups.append([part])
+        for group in groups:
+            # A factor that moves no other part needs no nodes.
+            is_linked = any(part.shared @ group[0].shared for part in parts if part not in group)
+            self.grids.append(
+                _on_stretches(group, nodes if is_linked else None, per_axis, settings)
+            )
 
     def marginal_weights(self, grid: Grid) -> Floats:
         """The weight of each of a `grid`'s scales, over all values of the shared factors."""
@@ -166,11 +205,11 @@ def _kernel_width(part: Part, fineness: float) -> float:
     return 0.45 * part.sigma / (1 + 3 * part.sigma) / fineness ** (2 / 3)
 
 
-def _grid(part: Part, nodes: Floats, per_axis: float, settings: Settings) -> Grid:
-    """One part's scales, and their weights at each of the shared factors' `nodes`."""
-    fineness, reach, has_few_claims, in_proportion, on_grids, _ = settings
+def _spacing(part: Part, settings: Settings) -> tuple[float, float]:
+    """The spacing of a part's scales in the log, and the width that its severity is smoothed by."""
+    fineness, reach, has_few_claims = settings[:3]
     if not part.sigma:
-        return Grid(part, np.ones(1), np.ones((1, 1)))
+        return math.inf, 0.0
     # Round claims reach the cap at evenly spaced scales. Every kernel wider than that spacing hides
     # it alike, so two grids would agree. Against exact sums, hiding a spacing of 3.3% cost 9e-5.
     # That should fall with the square of the spacing, to half the tolerance at 1%.
@@ -188,26 +227,75 @@ def _grid(part: Part, nodes: Floats, per_axis: float, settings: Settings) -> Gri
     elif not part.survival.corners.size:
         # Among k claims of nearly one amount, ripples pass as the log of the scale moves by 1 / k.
         detail = 1 / max(1 / detail, part.rippling_claims)
-    least = part.least_uncapped_total if in_proportion else 0.0
-    detail = max(detail, smoothed * least / part.usual_total)
+    detail = max(detail, smoothed * _least_total(part, settings) / part.usual_total)
+    of_weights = math.hypot(part.own, smoothed) if part.shared.any() else part.sigma
+    return _SPACING / math.hypot(1 / of_weights, 1 / detail) / fineness, width
 
-    moves, sigma, shared_width = np.zeros(1), part.sigma, 0.0
+
+def _least_total(part: Part, settings: Settings) -> float:
+    return part.least_uncapped_total if settings.in_proportion else 0.0
+
+
+def _grid(
+    part: Part, nodes: Floats, spacing: float, width: float, per_axis: float, settings: Settings
+) -> Grid:
+    """One part's scales, and their weights at each of the shared factors' `nodes`."""
+    if not part.sigma:
+        return Grid(part, np.ones(1), np.ones((1, 1)), ties=part.ties)
+    moves, shared_width = np.zeros(1), 0.0
     if part.shared.any():
-        moves, sigma, shared_width = nodes @ part.shared, part.own, _kernel_width(part, per_axis)
-    of_weights = math.hypot(sigma, _KERNEL_SPREAD * shared_width * per_axis ** (2 / 3))
-    spacing = _SPACING / math.hypot(1 / of_weights, 1 / detail) / fineness
+        moves, shared_width = nodes @ part.shared, _kernel_width(part, per_axis)
+    logs = _axis(spacing, _extent(part, shared_width, settings))
+    scales, weights = np.exp(part.centre + logs), _weights(logs, moves, shared_width, part.own)
+    rate = width * _least_total(part, settings)
+    return Grid(part.smoothed(width), scales, weights, rate, width, part.ties)
+
+
+def _suits_stretches(part: Part, spacing: float, settings: Settings) -> bool:
+    """Whether a part can be averaged by `Stretches`, and sooner than on a grid of this spacing."""
+    is_listed = part.sigma > 0 and part.survival.steps_end == math.inf
+    if settings.on_grids or not (is_listed and settings.has_few_claims):
+        return False
+    extent = settings.reach * part.sigma
+    crossings = np.abs(np.log(part.cap / part.survival.edges[1:]) - part.centre) < extent
+    # The first three quadratures choose alike, since a change of method makes two of them differ.
+    scales = 2 * extent / spacing * max(3 / settings.fineness, 1)
+    return bool(_STRETCH * np.count_nonzero(crossings) < scales)
+
+
+def _move_together(first: Part, second: Part) -> bool:
+    """Whether the logs of two parts' scales have a correlation of one, but for rounding."""
+    return bool(first.shared @ second.shared > (1 - 1e-12) * first.sigma * second.sigma)
+
+
+def _on_stretches(
+    parts: list[Part], nodes: Floats | None, per_axis: float, settings: Settings
+) -> Grid:
+    """The `_grid` of parts that move together, whose `Stretches` smooth them in the scale."""
+    part = parts[0]
+    logs, weights, width, sigma = np.zeros(1), np.ones((1, 1)), 0.0, part.sigma
+    if nodes is not None:
+        width, smoothed = _kernel_width(part, per_axis), _KERNEL_SPREAD * _kernel_width(part, 1)
+        spacing = _SPACING / math.hypot(1 / smoothed, 1 / math.hypot(smoothed, part.own))
+        logs = _axis(spacing / per_axis, _extent(part, width, settings))
+        weights, sigma = _weights(logs, nodes @ part.shared, width, 0.0), part.own
+    extent = max(_extent(part, width, settings), logs[-1])
+    stretches = Stretches(parts, logs, width, sigma, extent, settings.tolerance)
+    return Grid(part, np.exp(part.centre + logs), weights, stretches=stretches)
+
+
+def _extent(part: Part, width: float, settings: Settings) -> float:
+    """How far the log of a part's scale is followed, under a kernel of this `width`."""
     # The 1.3 is a margin for the kernel, which reaches further than a normal density.
-    extent = reach * math.hypot(part.sigma, 1.3 * shared_width)
-    if part.survival.steps_end == math.inf and not (on_grids or least or part.shared.any()):
-        stretches = Stretches(part, reach)
-        if stretches.scales.size * _STRETCH[part.count_variance > 0] < 2 * extent / spacing:
-            return Grid(part, stretches.scales, stretches.chances[None], stretches=stretches)
-    logs = _axis(spacing, extent)
+    return settings.reach * math.hypot(part.sigma, 1.3 * width)
+
+
+def _weights(logs: Floats, moves: Floats, width: float, sigma: float) -> Floats:
+    """The weights of some `logs` about each of the `moves`, in rows that add up to one."""
     if logs.size * moves.size > _MAX_WEIGHTS:
         raise LatticeTooLargeError
-    weights = kernel(logs - moves[:, None], shared_width, sigma)
-    weights /= weights.sum(axis=1, keepdims=True)
-    return Grid(part.smoothed(width), np.exp(part.centre + logs), weights, width * least, width)
+    weights = kernel(logs - moves[:, None], width, sigma)
+    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def _shared_spacings(parts: Sequence[Part], fineness: float, has_few_claims: bool) -> Floats:
@@ -275,10 +363,11 @@ def _factor(
 ) -> tuple[Floats | None, Complexes]:
     """A part's transforms at up to `band` frequencies, and any weights still to be applied."""
     # Where that leaves fewer rows, the weights are applied at once.
-    at_once = len(grid.weights) <= grid.scales.size
-    if min(grid.weights.shape) * band > _MAX_STORED:
+    at_once = len(grid.weights) <= min(grid.scales.size, max(_ROWS, grid.scales.size // 2))
+    stored = len(grid.weights) if at_once else grid.scales.size
+    if stored * band > _MAX_STORED:
         raise LatticeTooLargeError
-    transforms, alive = np.zeros((min(grid.weights.shape), band), dtype=complex), 1
+    transforms, alive = np.zeros((stored, band), dtype=complex), 1
     rows = max(_BATCH // frequencies.size, len(grid.weights) // 4 * at_once, 1)
     # Batches that nest from step to step let a conditional reuse its work.
     rows = 1 << (rows.bit_length() - 1)

@@ -1,0 +1,93 @@
+"""Where the total's density jumps as a listed amount reaches its cap.
+
+Given the number of claims of each amount, the total rises with the log of the scale at some
+*speed*, and its density is that of the log over the speed. At a crossing the claims of one amount
+stop rising, so the speed falls and the density jumps.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cedant.core.checks import Floats
+from cedant.core.engine.collective._stretches import Stretches
+from cedant.core.engine.collective.part import Part, count_bound, count_chances
+from cedant.core.engine.lattice import Integers
+
+# A limit on time. Where outcomes are more than this, many overlap, and each one's jump is small.
+_MOST = 2048
+
+
+def jumps(stretches: Stretches, negligible: float) -> Iterator[tuple[float, Floats, Floats]]:
+    """Each crossing, with the totals at which the density jumps and by how much.
+
+    The jumps are for a density of one in the log. Outcomes of `negligible` chance are left out.
+    """
+    parts, (low, high) = stretches.parts, stretches.ends[[0, -1]]
+    centres = np.array([part.centre for part in parts])
+    listed = [
+        (crossing, index, amount, part.count * share)
+        for index, (part, crossings) in enumerate(zip(parts, stretches.crossings, strict=True))
+        for crossing, amount, share in zip(
+            crossings, part.survival.edges[1:], part.survival.atoms, strict=True
+        )
+        if crossing > low and share > 0
+    ]
+    # An outcome is each part's sum and number of claims, among the amounts taken so far. Those
+    # that cross later are taken first, so that at each crossing they are the ones beneath the cap.
+    sums, counts = np.zeros((1, len(parts))), np.zeros((1, len(parts)), dtype=np.int64)
+    chances, taken = np.ones(1), np.zeros(len(parts))
+    for crossing, index, amount, rate in sorted(listed, reverse=True) * (stretches.ends.size > 2):
+        given = _given(parts[index], rate, taken[index], counts[:, index])
+        before, tied, chances = likeliest(chances[:, None] * given, negligible, _MOST)
+        scales = np.exp(centres + stretches.ratios * crossing)
+        slower = sums[before] @ (scales * stretches.ratios)
+        sums, counts = sums[before], counts[before]
+        sums[:, index] += amount * tied
+        counts[:, index] += tied * (parts[index].count_variance > 0)
+        taken[index] += rate
+        if crossing < high:
+            speeds = np.array([slower, sums @ (scales * stretches.ratios)])
+            # With no speed left the total is an atom, and has no density.
+            sizes = np.divide(1, speeds, out=np.zeros_like(speeds), where=speeds > 0)
+            outcome = np.flatnonzero(tied)
+            amounts, likely = sums[outcome] @ scales, chances[outcome]
+            for part, rate, numbers in zip(parts, taken, counts.T, strict=True):
+                if (capped := part.count * part.positive_share - rate) > negligible:
+                    given = _given(part, capped, rate, numbers[outcome])
+                    kept, caps, likely = likeliest(likely[:, None] * given, negligible, _MOST)
+                    outcome, amounts = outcome[kept], amounts[kept] + part.cap * caps
+            first, rises = _merged(amounts, likely * (sizes[0] - sizes[1])[outcome])
+            yield crossing, amounts[first], rises
+        # Round amounts often make the same sum in several ways.
+        first, chances = _merged(np.column_stack([sums, counts]), chances)
+        sums, counts = sums[first], counts[first]
+
+
+def likeliest(chances: Floats, negligible: float, most: int) -> tuple[Integers, Integers, Floats]:
+    """The rows, columns and values of the `most` greatest `chances` that are not `negligible`."""
+    likely = np.flatnonzero(chances > negligible)
+    if likely.size > most:
+        likely = likely[np.argpartition(chances.flat[likely], -most)[-most:]]
+    rows, columns = np.divmod(likely, chances.shape[1])
+    return rows, columns, chances.flat[likely]
+
+
+def _given(part: Part, rate: float, taken: float, numbers: Integers) -> Floats:
+    """The chances of 0, 1, 2... claims at this `rate`, given some `numbers` at the rate `taken`."""
+    # With a gamma factor on the count, each claim makes the others likelier.
+    variance, size = part.count_variance, count_bound(rate * part.extreme_count(+1) / part.count)
+    table = [
+        count_chances(rate * more / (1 + variance * taken), variance / more, math.ceil(size))
+        for more in 1 + variance * np.arange(numbers.max(initial=0) + 1)
+    ]
+    return np.array(table)[numbers]
+
+
+def _merged(keys: Floats, values: Floats) -> tuple[Integers, Floats]:
+    """The place of the first of each of the distinct `keys`, and the sum of its `values`."""
+    # Rows that differ have different sums with these weights, barring a coincidence.
+    keys = keys @ np.exp(np.arange(keys.shape[1]) / math.pi) if keys.ndim > 1 else keys
+    _, first, group = np.unique(np.log1p(keys).round(11), return_index=True, return_inverse=True)
+    return first, np.bincount(group, values).astype(float)

@@ -1,0 +1,129 @@
+"""Take atoms and jumps in the density off a lattice, and put them back where they belong.
+
+A lattice spreads each of them over several steps, an error in the first power of the step. How it
+spreads them is known: a capped claim is shared between two points, and the rest of a total from
+`Stretches` passes through `cell_filter`.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+from cedant.core.checks import Floats
+from cedant.core.curve import Curve
+from cedant.core.engine.collective._smoothing import FILTER_REACH, cell_filter
+from cedant.core.engine.lattice import Complexes, Integers, split
+
+# By trial against exact sums, the filter moves no quantile by more than this many steps.
+_MOST_STEPS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Restored(Curve):
+    """A curve with exact atoms and jumps. The `rest` of it is known only at a lattice's `edges`."""
+
+    edges: Floats = field(default_factory=lambda: np.zeros(0))
+    rest: Floats = field(default_factory=lambda: np.zeros(0))
+
+    @classmethod
+    def of(
+        cls, edges: Floats, rest: Floats, amounts: Floats, masses: Floats, jumps: Floats
+    ) -> Self:
+        """The `rest`, with these `masses` and `jumps` in the density at some `amounts`."""
+        amounts = np.maximum(amounts, edges[0])
+        x = np.sort(np.append(edges, amounts[amounts < edges[-1]]), kind="stable")
+        x = x[np.append(True, x[1:] > x[:-1])]
+        where = np.searchsorted(x, amounts)
+        atoms = np.bincount(where, masses, x.size + 1)[:-1]
+        slopes = np.cumsum(np.bincount(where, jumps, x.size + 1)[:-2])
+        upto = np.interp(x, edges, rest) + np.cumsum(atoms)
+        upto[1:] += np.cumsum(slopes * np.diff(x))
+        both = np.maximum.accumulate(np.column_stack([upto - atoms, upto]).ravel())
+        both = np.clip(both, 0, 1)
+        return cls(x, both[::2].copy(), both[1::2].copy(), edges, rest)
+
+    def error_at(self, amounts: Floats, levels: Floats, step: float) -> Floats:
+        """How far what is left on the lattice may have moved the `amounts` at these `levels`."""
+        doubts = self._doubts(amounts)
+        moves = np.maximum(self.ppf(levels + doubts) - amounts, amounts - self.ppf(levels - doubts))
+        return np.minimum(moves, _MOST_STEPS * step)
+
+    def error_up_to(self, amounts: Floats, step: float, negligible: float) -> Floats:
+        """The most by which it may have moved a quantile between each amount and the last."""
+        doubts, widths = self._doubts(self.x[1:]), np.diff(self.x)
+        moves = doubts * widths / np.maximum(self.below[1:] - self.upto[:-1], 1e-300)
+        # Two jumps that differ only by rounding leave a sliver between them.
+        moves = (
+            np.minimum(moves, _MOST_STEPS * step) * (doubts > negligible) * (widths > step / 100)
+        )
+        ends = np.minimum(self.x.searchsorted(amounts), moves.size)
+        return np.maximum.reduceat(np.append(moves, 0), np.append(max(ends[0] - 1, 0), ends))[:-1]
+
+    def _doubts(self, amounts: Floats) -> Floats:
+        """How far the probability may be out at these `amounts`.
+
+        A straight line between edges strays by an eighth of the second difference. The filter errs
+        by up to twice the third difference, at a corner of the density or an unlisted jump.
+        """
+        second, third = (np.abs(np.diff(self.rest, order)) for order in (2, 3))
+        nearby = sliding_window_view(np.pad(third, (3, 4)), 5).max(axis=1)
+        return np.interp(amounts, self.edges, np.pad(second, 1) / 8 + 2 * nearby)
+
+
+def shown_atoms(
+    counts: Integers, caps: Floats, masses: Floats, jumps: Floats, cells: range
+) -> Floats:
+    """The masses that atoms and the jumps at them leave in the `cells`, with amounts in steps.
+
+    Each atom is some `counts` of the `caps`. Its `jumps` have a column for a claim just short of
+    each cap, and a last one for a tiny claim.
+    """
+    caps, counts = np.append(caps, 0), np.column_stack([counts, np.ones(len(counts), np.int64)])
+    exponents, atoms, gathered = _on_circles(counts, caps, 0, 4, cells)
+    z, up = np.exp(-exponents), split(np.minimum(caps, 2.0**40))[1][:, None]
+    # An atom is shared between two points, and a jump in the density among three.
+    atom = 1 - up + up * z + 1e-20
+    jump = (1 - up) ** 2 / 2 + (0.5 + up - up**2) * z + up**2 / 2 * z**2
+    return gathered(masses[:, None] * atoms) + np.cumsum(gathered(jumps @ (jump / atom) * atoms))
+
+
+def shown_jumps(
+    counts: Integers, caps: Floats, beyond: Floats, jumps: Floats, cells: range
+) -> Floats:
+    """The same for filtered `jumps`, which lie `beyond` some `counts` of the `caps`."""
+    whole, part = np.divmod(beyond + 0.5, 1)
+    shifts = whole.astype(np.int64)
+    exponents, atoms, gathered = _on_circles(counts, caps, shifts, FILTER_REACH + 2, cells)
+    # The rise from one cell's mass to the next is the jump spread over one more step.
+    rise = cell_filter(exponents) * np.sinc(exponents.imag / math.tau)
+    return np.cumsum(gathered(jumps[:, None] * np.exp(-np.outer(part, exponents)) * rise * atoms))
+
+
+def _on_circles(
+    counts: Integers, caps: Floats, shifts: Integers | int, room: int, cells: range
+) -> tuple[Complexes, Complexes, Callable[[Complexes], Floats]]:
+    """Each outcome on a short circle of its own, with `room` steps to spare on either side.
+
+    This gives i times the circle's frequencies, the outcomes' transforms there, and the function
+    that adds up any such transforms in the `cells`, each moved by its `shifts`.
+    """
+    beneath, up = split(np.minimum(caps, 2.0**40))
+    # The shares of k claims stay within seven standard deviations, 3.5 root k, of their mean.
+    reach = room + math.ceil(3.5 * math.sqrt((counts @ (up > 0)).max(initial=0)))
+    half = fft.next_fast_len(reach, real=True)
+    exponents = np.linspace(0, np.pi * 1j, half + 1, dtype=complex)
+    offsets = np.rint(counts @ up).astype(np.int64) - half
+    shared = 1 - up[:, None] + up[:, None] * np.exp(-exponents) + 1e-20
+    where = (counts @ beneath + shifts + offsets - cells.start)[:, None] + np.arange(2 * half)
+    where = np.clip(where, 0, len(cells)).ravel()
+
+    def gathered(transforms: Complexes) -> Floats:
+        totals = np.bincount(where, fft.irfft(transforms, 2 * half).ravel(), len(cells) + 1)
+        return totals[:-1].astype(float, copy=False)
+
+    return exponents, np.exp(counts @ np.log(shared) + np.outer(offsets, exponents)), gathered

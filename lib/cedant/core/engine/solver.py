@@ -84,15 +84,24 @@ def solve(
         return _checked(model, model.tabulate(divisor, math.inf), divisor)
     if (outcomes := model.outcomes()) is not None:
         return _checked(model, outcomes, 0.0)
+    curve, step, error, sampling_error = refine(model, tolerance, levels)
+    return _checked(model, curve, step, error, sampling_error, tolerance, levels[0])
+
+
+def refine(
+    model: Model, tolerance: float, levels: tuple[float, float]
+) -> tuple[Curve, float, float, float]:
+    """The curve for `solve`, its finest step, its error, and how much of that is from sampling."""
     probes = _probes(model.probes, model.chance_of_least, *levels)
     models = [model, *model.replicas()]
-    curves, steps, errors = zip(*(_refine(each, probes, tolerance) for each in models), strict=True)
+    curves, steps, errors = zip(
+        *(_refine_one(each, probes, tolerance) for each in models), strict=True
+    )
     curve, sampling_error = curves[0], 0.0
     if len(models) > 1:
         curve = Curve.mix(curves, [1 / len(curves)] * len(curves))
         sampling_error = _scatter(np.array([each.ppf(probes) for each in curves]))
-    error = max(*errors, sampling_error)
-    return _checked(model, curve, min(steps), error, sampling_error, tolerance, levels[0])
+    return curve, min(steps), max(*errors, sampling_error), sampling_error
 
 
 def quantiles(model: Model, levels: Floats, mean: float, tolerance: float) -> Settled:
@@ -191,7 +200,7 @@ class _Refinement(Generic[_Model]):
         return gaps
 
 
-def _refine(model: Model, levels: Floats, tolerance: float) -> tuple[Curve, float, float]:
+def _refine_one(model: Model, levels: Floats, tolerance: float) -> tuple[Curve, float, float]:
     """Halve the step until no quantile moves: the curve, its finest step, and the error left.
 
     The tolerance is relative, so small quantiles need the finest step. Each round therefore

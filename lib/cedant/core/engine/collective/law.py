@@ -11,6 +11,7 @@ from cedant.core import Accuracy, Distribution, InputError
 from cedant.core.checks import Floats
 from cedant.core.curve import ROUNDING, Curve
 from cedant.core.engine import solver
+from cedant.core.engine.collective._convolved import model_of
 from cedant.core.engine.collective.cumulants import moments
 from cedant.core.engine.collective.model import CollectiveModel
 from cedant.core.engine.collective.part import Part
@@ -45,7 +46,7 @@ def law(parts: Sequence[Part], tolerance: float, from_level: float = 0.0) -> Dis
         accuracy = Accuracy(True, 0.0, 0.0, 0.0, step=0.0, points=1)
         return Distribution(nothing, Moments(0.0, 0.0, 0.0), (0.0, 0.0), accuracy)
     # The lattice holds the law with the rarest claims cut down, and is checked against that.
-    model = CollectiveModel(parts, tolerance, from_level)
+    model = model_of(parts, tolerance, from_level)
     try:
         return solver.solve(model, tolerance, model.levels)
     except LatticeTooLargeError:
@@ -68,7 +69,7 @@ def quantiles(
     parts, amounts = [part for part in parts if not part.is_empty], np.zeros_like(levels)
     if not parts or not levels.size:
         return amounts, 0.0, 0.0
-    model = CollectiveModel(parts, tolerance, levels.min(), levels.max())
+    model = model_of(parts, tolerance, levels.min(), levels.max())
     some = levels > model.chance_of_least + ROUNDING
     if not some.any():
         return amounts, 0.0, 0.0
@@ -83,7 +84,7 @@ def quantiles(
     if model.low > 0.75 * model.usual_total:
         lowered = _with_lower_caps(parts, levels.max(), model.low)
         if lowered != parts:
-            model = CollectiveModel(lowered, tolerance, levels.min(), levels.max())
+            model = model_of(lowered, tolerance, levels.min(), levels.max())
     wanted, order = np.unique(levels[some], return_inverse=True)
     try:
         found = solver.quantiles(model, wanted, mean, tolerance)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from scipy import fft, special, stats
+from scipy.interpolate import BSpline
 
 
 def sigma_of(cv):
@@ -164,3 +165,46 @@ def listed_cdf(lines, cv, powers, caps):
         return chances[always].sum() + chances[some] @ special.ndtr(passes)
 
     return cdf
+
+
+def uniform_cdf(uniform, single, cv):
+    """Two lines under one shock: uniform claims cut at a limit, and claims of a single amount.
+
+    The first is its count, `count_cv`, the share cut, the limit and the cap. The second is its
+    count, amount, power and cap. At one scale, a sum of uniform claims has a spline for its law.
+    """
+    (count, count_cv, cut, limit, cap), (other, amount, power, other_cap) = uniform, single
+    sigma, (numbers, chances) = sigma_of(cv), counts(count, count_cv)
+    numbers, chances = np.append(0, numbers).astype(int), np.append(1 - chances.sum(), chances)
+    others = np.arange(stats.poisson.isf(1e-14, other) + 1)
+    splines = [BSpline.basis_element(np.arange(n + 1)).antiderivative() for n in numbers[1:]]
+
+    def sizes(z):
+        largest = limit * np.exp(sigma * z - sigma**2 / 2)
+        each = amount * np.exp(power * sigma * z - (power * sigma) ** 2 / 2)
+        beneath = (1 - cut) * np.minimum(cap / largest, 1)
+        return np.minimum(largest, cap), beneath, np.minimum(each, other_cap)
+
+    crossings = [math.log(cap / limit) / sigma + sigma / 2]
+    crossings += [math.log(other_cap / amount) / (power * sigma) + power * sigma / 2]
+    fine = np.union1d(np.linspace(-8, 8, 4001), np.clip(crossings, -8, 8))
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+
+    def beside(x, j):
+        """The chance of a total up to `x`, given `j` claims of the single amount."""
+        # The integrand has a jump or a corner wherever whole claims make up the total.
+        unit, _, each = sizes(fine)
+        corners = [np.interp(x, k * unit + j * each, fine) for k in numbers]
+        ends = np.union1d(np.arange(-8, 8.1, 0.5), [*corners, *np.clip(crossings, -8, 8)])
+        z = (ends[:-1] + np.outer(nodes + 1, np.diff(ends)) / 2).ravel()
+        unit, beneath, each = sizes(z)
+        room, total = (x - j * each) / unit - numbers[:, None], 0
+        for n in numbers:
+            k = numbers[: numbers.size - n, None]
+            left = room[: k.size]
+            within = splines[n - 1](np.clip(left, 0, n)) if n else left >= -1e-13
+            ways = special.comb(n + k, n) * beneath**n * (1 - beneath) ** k
+            total += chances[n:] @ (ways * within)
+        return total * stats.norm.pdf(z) @ np.outer(weights, np.diff(ends) / 2).ravel()
+
+    return lambda x: stats.poisson.pmf(others, other) @ [beside(x, j) for j in others]

@@ -6,8 +6,10 @@ each of `_jumps`, in the years when the other parts are at such an atom.
 """
 
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cedant.core.checks import Floats
 from cedant.core.engine.collective._jumps import jumps, likeliest
@@ -24,6 +26,20 @@ _MOST = 4096
 _REFINED_FROM = 256
 # The jumps at a crossing are repeated beside so many of the other parts' likeliest outcomes.
 _BESIDE = 64
+
+
+class _Density(NamedTuple):
+    """The `rest` of a `part`'s claims, which are not listed, and the part's `column` of counts.
+
+    At each of its `scales`, `chances` are those of 0, 1, 2... capped claims and no other.
+    """
+
+    column: int
+    part: Part
+    rest: Part
+    scales: Floats
+    weights: Floats
+    chances: Floats
 
 
 class Atoms:
@@ -128,25 +144,36 @@ class Atoms:
         There is a column for each part's cap, and a last one for tiny claims. A share is taken
         from its own part alone, which is near enough for a correction of this size.
         """
-        jumps, index = np.zeros((len(counts), self._caps.size + 1)), -1
-        for grid, (_, by_scale) in zip(self._grids, self._own, strict=True):
-            index += len(grid.parts)
-            if grid.stretches:
-                continue
-            part, count = grid.part, counts[:, index]
-            weights = self._quadrature.marginal_weights(grid)
+        jumps = np.zeros((len(counts), self._caps.size + 1))
+        for index, part, rest, scales, weights, by_scale in self._densities:
+            count = counts[:, index]
             amounts = np.array([[step], [part.cap - step], [part.cap]]) * (1 - 1e-13)
-            past_step, near_cap, at_cap = part.survival(amounts / grid.scales)
+            past_step, near_cap, at_cap = rest.survival(amounts / scales)
             # The chance of k capped claims and one more is that of k, times this, times its own.
             variance = part.count_variance
             one_more = part.count * (1 + variance * np.arange(by_scale.shape[1], dtype=float))
             one_more /= 1 + variance * part.count * part.positive_share
-            tiny = one_more * (weights * (part.positive_share - past_step) @ by_scale)
+            tiny = one_more * (weights * (rest.positive_share - past_step) @ by_scale)
             short = one_more * (weights * (near_cap - at_cap) @ by_scale)
             chances = (weights @ by_scale)[count]
             jumps[:, index] = -np.append(0, short)[count] / chances
             jumps[:, -1] += tiny[count] / chances
         return jumps
+
+    @cached_property
+    def _densities(self) -> list[_Density]:
+        found, index = [], 0
+        for grid, (counts, chances) in zip(self._grids, self._own, strict=True):
+            weights = self._quadrature.marginal_weights(grid)
+            if not (exact := grid.stretches):
+                found.append(_Density(index, grid.part, grid.part, grid.scales, weights, chances))
+            else:
+                for own, (part, scales) in enumerate(zip(exact.parts, exact.scales, strict=True)):
+                    if rest := exact.rests[own]:
+                        by_count = chances @ np.eye(counts.max(initial=0) + 1)[counts[:, own]]
+                        found.append(_Density(index + own, part, rest, scales, weights, by_count))
+            index += len(grid.parts)
+        return found
 
 
 def _all_capped(grid: Grid, negligible: float) -> tuple[Integers, Floats]:
@@ -155,18 +182,22 @@ def _all_capped(grid: Grid, negligible: float) -> tuple[Integers, Floats]:
         shares = grid.part.survival(grid.part.cap / grid.scales * (1 - 1e-13))
         chances = _only_capped(grid.part, shares, negligible)
         return np.arange(chances.shape[1])[:, None], chances
-    counts, chances = np.zeros((1, 0), dtype=np.int64), np.ones((stretches.ends.size - 1, 1))
-    for part, shares in zip(stretches.parts, stretches.capped_shares, strict=True):
-        both = chances[:, :, None] * _only_capped(part, shares, negligible)[:, None]
-        before, count, _ = likeliest(both.max(axis=0), negligible, _MOST)
-        counts, chances = np.column_stack([counts[before], count]), both[:, before, count]
-    return counts, stretches.chances @ chances
+    counts, chances = np.zeros((1, 0), dtype=np.int64), np.ones((stretches.nodes, 1), dtype=complex)
+    for index, part in enumerate(stretches.parts):
+        own = _only_capped(part, stretches.capped_shares(index), negligible)
+        most = np.outer(np.abs(chances).max(axis=0), np.abs(own).max(axis=0))
+        before, count, _ = likeliest(most, negligible, _MOST)
+        counts, chances = (
+            np.column_stack([counts[before], count]),
+            chances[:, before] * own[:, count],
+        )
+    return counts, stretches.average(chances)
 
 
-def _only_capped(part: Part, shares: Floats, negligible: float) -> Floats:
+def _only_capped(part: Part, shares: NDArray[Any], negligible: float) -> NDArray[Any]:
     """The chance of 0, 1, 2... capped claims and no other above zero, if `shares` are capped."""
     capped, counts = shares / part.positive_share, np.arange(min(part.most_claims, _MOST))
     chances = count_chances(part.count * part.positive_share, part.count_variance, counts.size)
-    likely = chances * min(capped.max(), 1) ** counts > negligible
+    likely = chances * min(np.abs(capped).max(), 1) ** counts > negligible
     counts = counts[: np.flatnonzero(likely).max(initial=0) + 1]
     return chances[: counts.size] * capped[:, None] ** counts

@@ -49,6 +49,12 @@ def model_of(
 class _Convolved(CollectiveModel):
     """A total whose scaled parts enter as one amount, with the law that was found for them."""
 
+    def tabulate(self, step: float, limit: float) -> Curve:
+        """The distribution function, with the years of no claims put back at zero."""
+        curve = super().tabulate(step, limit)
+        at_zero = min(self.chance_of_least, curve.below[1]) * (curve.x[0] == 0)
+        return Curve(curve.x, curve.below, np.append(at_zero, curve.upto[1:]))
+
     def transform(self, spectrum: Spectrum) -> Complexes:
         """The transform of the scaled total, rounded to the nearest step, times the others'."""
         curve = self._scaled.curve

@@ -24,42 +24,38 @@ def jumps(stretches: Stretches, negligible: float) -> Iterator[tuple[float, Floa
 
     The jumps are for a density of one in the log. Outcomes of `negligible` chance are left out.
     """
-    parts, (low, high) = stretches.parts, stretches.ends[[0, -1]]
-    centres = np.array([part.centre for part in parts])
+    parts, ratios, (low, *inner, high) = stretches.parts, stretches.ratios, stretches.ends
+    if not inner:
+        return
     listed = [
         (crossing, index, amount, part.count * share)
         for index, (part, crossings) in enumerate(zip(parts, stretches.crossings, strict=True))
-        for crossing, amount, share in zip(
-            crossings, part.survival.edges[1:], part.survival.atoms, strict=True
-        )
-        if crossing > low and share > 0
+        for crossing, amount, share in zip(crossings, *part.survival.listed, strict=True)
+        if crossing > low
     ]
     # An outcome is each part's sum and number of claims, among the amounts taken so far. Those
     # that cross later are taken first, so that at each crossing they are the ones beneath the cap.
     sums, counts = np.zeros((1, len(parts))), np.zeros((1, len(parts)), dtype=np.int64)
     chances, taken = np.ones(1), np.zeros(len(parts))
-    for crossing, index, amount, rate in sorted(listed, reverse=True) * (stretches.ends.size > 2):
+    for crossing, index, amount, rate in sorted(listed, reverse=True):
         given = _given(parts[index], rate, taken[index], counts[:, index])
         before, tied, chances = likeliest(chances[:, None] * given, negligible, _MOST)
-        scales = np.exp(centres + stretches.ratios * crossing)
-        slower = sums[before] @ (scales * stretches.ratios)
-        sums, counts = sums[before], counts[before]
+        earlier, sums, counts = sums[before], sums[before], counts[before]
         sums[:, index] += amount * tied
+        # A Poisson count's past does not bear on its future, so more outcomes can be merged.
         counts[:, index] += tied * (parts[index].count_variance > 0)
         taken[index] += rate
         if crossing < high:
-            speeds = np.array([slower, sums @ (scales * stretches.ratios)])
+            scales = np.exp([part.centre for part in parts] + ratios * crossing)
+            speeds = np.array([earlier, sums]) @ (scales * ratios)
             # With no speed left the total is an atom, and has no density.
-            sizes = np.divide(1, speeds, out=np.zeros_like(speeds), where=speeds > 0)
-            outcome = np.flatnonzero(tied)
-            amounts, likely = sums[outcome] @ scales, chances[outcome]
-            for part, rate, numbers in zip(parts, taken, counts.T, strict=True):
-                if (capped := part.count * part.positive_share - rate) > negligible:
-                    given = _given(part, capped, rate, numbers[outcome])
-                    kept, caps, likely = likeliest(likely[:, None] * given, negligible, _MOST)
-                    outcome, amounts = outcome[kept], amounts[kept] + part.cap * caps
-            first, rises = _merged(amounts, likely * (sizes[0] - sizes[1])[outcome])
-            yield crossing, amounts[first], rises
+            after, until = np.divide(1, speeds, out=np.zeros_like(speeds), where=speeds > 0)
+            outcome, capped, likely = _capped(
+                stretches, scales, taken, counts, chances * (tied > 0), negligible
+            )
+            amounts = sums[outcome] @ scales + capped
+            first, sizes = _merged(amounts, likely * (after - until)[outcome])
+            yield crossing, amounts[first], sizes
         # Round amounts often make the same sum in several ways.
         first, chances = _merged(np.column_stack([sums, counts]), chances)
         sums, counts = sums[first], counts[first]
@@ -72,6 +68,30 @@ def likeliest(chances: Floats, negligible: float, most: int) -> tuple[Integers, 
         likely = likely[np.argpartition(chances.flat[likely], -most)[-most:]]
     rows, columns = np.divmod(likely, chances.shape[1])
     return rows, columns, chances.flat[likely]
+
+
+def _capped(
+    stretches: Stretches,
+    scales: Floats,
+    taken: Floats,
+    counts: Integers,
+    chances: Floats,
+    negligible: float,
+) -> tuple[Integers, Floats, Floats]:
+    """The ways for all the claims not yet `taken` to be capped: outcome, their sum, and chance."""
+    outcome, amounts = np.arange(chances.size), np.zeros_like(chances)
+    for index, (part, rest) in enumerate(zip(stretches.parts, stretches.rests, strict=True)):
+        rate, numbers = taken[index], counts[outcome, index]
+        # A claim that is not listed, and is beneath the cap, would smooth the jump away.
+        limit = np.array(part.cap / scales[index])
+        beneath = part.count * (rest.positive_share - float(rest.survival(limit))) if rest else 0
+        if beneath > negligible:
+            chances, rate = chances * _given(part, beneath, rate, numbers)[:, 0], rate + beneath
+        if (capped := part.count * part.positive_share - rate) > negligible:
+            given = chances[:, None] * _given(part, capped, rate, numbers)
+            kept, caps, chances = likeliest(given, negligible, _MOST)
+            outcome, amounts = outcome[kept], amounts[kept] + part.cap * caps
+    return outcome, amounts, chances
 
 
 def _given(part: Part, rate: float, taken: float, numbers: Integers) -> Floats:

@@ -1,4 +1,4 @@
-"""Average over the scale with no claim smoothed, when claims take only some listed amounts.
+"""Average over the scale with no claim smoothed, when claims take listed amounts.
 
 Each amount reaches the cap at one scale, its *crossing*, and no even grid of scales resolves what
 happens there. But over the *stretch* from one crossing to the next, the total's transform is an
@@ -11,24 +11,40 @@ A *log* here is that of the first part's scale, less its mean.
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import product
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from numpy.typing import NDArray
 
 from cedant.core.checks import Floats
-from cedant.core.engine.collective._smoothing import cell_filter, kernel
+from cedant.core.engine.collective._path import path
+from cedant.core.engine.collective._smoothing import KERNEL_REACH, cell_filter, kernel
 from cedant.core.engine.collective.part import Part
 from cedant.core.engine.collective.transform import Spectrum, log_generating_function
 from cedant.core.engine.lattice import Complexes, split
 
-# An error in a stretch's chance reaches the furthest tail, so it is held to about exp(-28).
-_EXPONENT = 28
 # A term beneath exp(-32), or 1e-14, has died away.
 _DEAD = 32
 # So many frequencies are taken at once, as a square, and stay in the processor's cache.
 _SIDE = 32
+
+
+class _Stretch(NamedTuple):
+    """The nodes of one stretch, which begins at the log `start`.
+
+    Attributes
+    ----------
+    rows, weights
+        The centres that are near it, and the weight of each node around each of them.
+    capped
+        For each part, the share of its claims that are capped: at each node, or one for all.
+    """
+
+    start: float
+    logs: Complexes
+    rows: slice
+    weights: Complexes
+    capped: list[Complexes]
 
 
 class Stretches:
@@ -37,7 +53,7 @@ class Stretches:
     Parameters
     ----------
     parts
-        Their claims take listed amounts.
+        Some or all of their claims take listed amounts.
     centres, width, sigma
         Each average gives a log the weight ``kernel(log - centre, width, sigma)``.
     extent
@@ -51,6 +67,11 @@ class Stretches:
         How far the log of each part's scale moves with the first's.
     crossings
         For each part, the log at which each of its amounts reaches the cap.
+    scales
+        For each part, its scale at each of the `centres`.
+    rests
+        For each part, any claims that are not of listed amounts. They are smoothed, computed at
+        the `scales`, and carried to the path by the kernel, for which `sigma` must be zero.
     ends
         The logs at which the stretches begin and end.
     """
@@ -65,12 +86,12 @@ class Stretches:
         tolerance: float,
     ) -> None:
         self.parts, self._centres, self._width, self._sigma = parts, centres, width, sigma
-        self._tolerance = tolerance
+        self._tolerance, self._reach = tolerance, (KERNEL_REACH + 1) * math.hypot(width, sigma)
         self.ratios = np.array([part.sigma for part in parts]) / parts[0].sigma
-        self.crossings = [
-            (np.log(part.cap / part.survival.edges[1:]) - part.centre) / ratio
-            for part, ratio in zip(parts, self.ratios, strict=True)
-        ]
+        pairs = list(zip(parts, self.ratios, strict=True))
+        self.crossings = [part.crossings() / ratio for part, ratio in pairs]
+        self.scales = [np.exp(part.centre + ratio * centres) for part, ratio in pairs]
+        self.rests = [(rest := p.unlisted()) and rest.smoothed(r * width) for p, r in pairs]
         inner = np.unique(np.concatenate(self.crossings))
         self.ends = np.concatenate([[-extent], inner[np.abs(inner) < extent], [extent]])
 
@@ -83,69 +104,102 @@ class Stretches:
         """The weight of this `log` in the average around each centre."""
         return kernel(log - self._centres, self._width, self._sigma) / self._totals
 
-    @cached_property
-    def chances(self) -> Floats:
-        """The weight of each stretch, with a row for each centre."""
-        return np.array([each.sum(axis=1).real / self._totals for each in self._weights]).T
+    def capped_shares(self, index: int) -> Complexes:
+        """The share of one part's claims that are capped, at each node."""
+        shares = [np.broadcast_to(each.capped[index], each.logs.shape) for each in self._stretches]
+        return np.concatenate(shares)
 
-    @cached_property
-    def capped_shares(self) -> Floats:
-        """The share of claims that are capped, with a row for each part and a column by stretch."""
-        pairs = zip(self.parts, self.crossings, strict=True)
-        return np.array([p.survival.atoms @ (logs[:, None] <= self.ends[:-1]) for p, logs in pairs])
+    def average(self, by_node: Complexes) -> Floats:
+        """The average around each centre of a real function, given with a row for each node."""
+        sums = np.zeros((self._centres.size, by_node.shape[1]))
+        for stretch in self._stretches:
+            own, by_node = np.split(by_node, [stretch.logs.size])
+            sums[stretch.rows] += (stretch.weights @ own).real
+        return sums / self._totals[:, None]
 
     def total(self, spectrum: Spectrum) -> Complexes:
         """The transform of all the parts' claims on a lattice, with a row for each centre."""
-        exponents = (
-            spectrum.frequencies.astype(complex) * 1j + spectrum.lattice.tilt / spectrum.step
-        )
+        damped = spectrum.lattice.tilt / spectrum.step
+        exponents = damped + 1j * spectrum.frequencies.astype(complex)
+        filtered = cell_filter(exponents * spectrum.step)
+        exact = np.exp(-np.outer([part.cap for part in self.parts], exponents))
+        shared = np.array([_shared(spectrum, part.cap) for part in self.parts])
+        rests = [
+            _uncapped(spectrum, rest, scales) if rest else None
+            for rest, scales in zip(self.rests, self.scales, strict=True)
+        ]
         total = np.zeros((self._centres.size, exponents.size), dtype=complex)
-        at_caps = np.exp(-np.outer([part.cap for part in self.parts], exponents))
-        for stretch, first in product(
-            range(self.ends.size - 1), range(0, total.shape[1], _SIDE**2)
-        ):
-            some = slice(first, first + _SIDE**2)
-            alive, beneath = self._beneath(stretch, exponents[some])
-            if alive.any():
-                years = self._years(stretch, at_caps[:, some], beneath)
-                years -= self._years(stretch, at_caps[:, some])
-                weights = self._weights[stretch][:, alive]
-                used = np.flatnonzero(np.abs(weights).max(axis=1) > 1e-14)
-                rows = slice(used.min(initial=len(weights)), used.max(initial=0) + 1)
-                total[rows, some] += weights[rows] @ years
-        total *= cell_filter(exponents * spectrum.step) / self._totals[:, None]
-        # The years with nothing but capped claims go on the lattice as `Atoms` expects them.
-        at_caps = np.array([_shared(spectrum, part.cap) for part in self.parts])
-        total += self.chances @ [self._years(each, at_caps) for each in range(self.ends.size - 1)]
+        for stretch in self._stretches:
+            rows, weights = stretch.rows, stretch.weights / self._totals[stretch.rows, None]
+            for first in range(0, exponents.size, _SIDE**2):
+                some = slice(first, first + _SIDE**2)
+                # Years with no listed claim beneath a cap go on the lattice as any others do.
+                years = self._years(self._unmoved(stretch, shared, rests, some))
+                alike = len(years) == 1  # at every node
+                total[rows, some] += (
+                    weights.sum(1, keepdims=True).real if alike else weights
+                ) @ years
+                # The other years have a true transform, which is filtered to fit the lattice.
+                alive, beneath = self._beneath(stretch, exponents[some])
+                if alive.any():
+                    claims = self._unmoved(stretch, exact, rests, some)
+                    claims = [each[alive] if len(each) > 1 else each for each in claims]
+                    years = self._years(list(map(np.add, claims, beneath))) - self._years(claims)
+                    total[rows, some] += filtered[some] * (weights[:, alive] @ years)
         return total
 
-    def _years(
-        self, stretch: int, at_caps: Complexes, beneath: Sequence[Complexes] | None = None
-    ) -> Complexes:
-        """The total's transform from those of the capped claims, and of any `beneath` the caps."""
+    def _unmoved(
+        self, stretch: _Stretch, caps: Complexes, rests: list[Complexes | None], some: slice
+    ) -> list[Complexes]:
+        """Each part's claims that are capped or not listed, at `some` frequencies."""
+        claims = []
+        for shares, cap, rest in zip(stretch.capped, caps, rests, strict=True):
+            claims.append(shares[:, None] * cap[some])
+            if rest is not None:
+                claims[-1] += _carriers(stretch.weights) @ rest[stretch.rows, some]
+        return claims
+
+    def _years(self, claims: Sequence[Complexes]) -> Complexes:
+        """The total's transform over the years in which each part has only these `claims`."""
         logs = np.zeros((), dtype=complex)
-        for index, part in enumerate(self.parts):
-            capped = self.capped_shares[index, stretch] * at_caps[index]
-            claims = part.count * (capped - part.positive_share)
-            claims = claims + beneath[index] if beneath else claims
-            logs = logs + log_generating_function(claims, part.count_variance)
+        for part, claim in zip(self.parts, claims, strict=True):
+            expected = part.count * (claim - part.positive_share)
+            logs = logs + log_generating_function(expected, part.count_variance)
         return np.exp(logs, out=logs)
 
-    def _beneath(self, stretch: int, exponents: Complexes) -> tuple[Any, list[Complexes]]:
-        """The nodes at which a claim beneath the cap has not died away, and those claims there.
+    def _beneath(
+        self, stretch: _Stretch, exponents: Complexes
+    ) -> tuple[NDArray[np.bool_], list[Complexes]]:
+        """The nodes at which a listed claim beneath its cap has not died away, and those claims.
 
-        For each part, they are the sum of each amount's rate times its transform.
+        For each part, they are the sum of each amount's share times its transform.
         """
-        logs, listed = self._paths[stretch][0], []
+        listed = []
         for part, ratio, crossings in zip(self.parts, self.ratios, self.crossings, strict=True):
-            amounts: Complexes = (
-                np.exp(part.centre + ratio * logs)[:, None] * part.survival.edges[1:]
-            )
-            is_alive = ((amounts * exponents[0]).real < _DEAD) & (crossings > self.ends[stretch])
+            unscaled, shares = part.survival.listed
+            amounts: Complexes = np.exp(part.centre + ratio * stretch.logs)[:, None] * unscaled
+            is_alive = ((amounts * exponents[0]).real < _DEAD) & (crossings > stretch.start)
             kept = is_alive.any(axis=0)
-            listed.append((part.count * part.survival.atoms[kept], amounts[:, kept], is_alive))
+            listed.append((shares[kept], amounts[:, kept], is_alive))
         alive = np.hstack([is_alive for _, _, is_alive in listed]).any(axis=1)
-        return alive, [_sums_of_exponentials(rates, x[alive], exponents) for rates, x, _ in listed]
+        return alive, [_sums_of_exponentials(each, x[alive], exponents) for each, x, _ in listed]
+
+    @cached_property
+    def _stretches(self) -> list[_Stretch]:
+        stretches = []
+        for start, (logs, lengths) in zip(self.ends, self._paths, strict=False):
+            near = np.abs(self._centres[:, None] - logs.real).min(axis=1) < self._reach
+            rows = slice(int(near.argmax()), near.size - int(near[::-1].argmax()))
+            weights = kernel(logs - self._centres[rows, None], self._width, self._sigma) * lengths
+            capped = []
+            for index, (part, rest) in enumerate(zip(self.parts, self.rests, strict=True)):
+                listed = part.survival.listed[1] @ (self.crossings[index] <= start)
+                capped.append(np.full(1, listed, dtype=complex))
+                if rest:
+                    shares = rest.survival(part.cap / self.scales[index][rows])
+                    capped[-1] = listed + _carriers(weights) @ shares
+            stretches.append(_Stretch(start, logs, rows, weights, capped))
+        return stretches
 
     @cached_property
     def _paths(self) -> list[tuple[Complexes, Complexes]]:
@@ -161,44 +215,15 @@ class Stretches:
         # So little lies at the two outer ends that the nodes need not crowd there.
         nearest[[0, -1]] = spacing / 10
         pairs = (slice(each, each + 2) for each in range(self.ends.size - 1))
-        return [_path(self.ends[pair], nearest[pair], spacing, damped) for pair in pairs]
-
-    @cached_property
-    def _weights(self) -> list[Complexes]:
-        centres = self._centres[:, None]
-        return [kernel(at - centres, self._width, self._sigma) * by for at, by in self._paths]
+        return [path(self.ends[pair], nearest[pair], spacing, damped) for pair in pairs]
 
     @cached_property
     def _totals(self) -> Floats:
-        return np.hstack(self._weights).sum(axis=1).real
-
-
-def _path(
-    ends: Floats, nearest: Floats, spacing: float, damped: float
-) -> tuple[Complexes, Complexes]:
-    """The trapezoid rule from one of the `ends` to the other, passing beneath the real axis.
-
-    The nodes are `spacing` apart in the middle, and crowd geometrically to within `nearest` of
-    each end. The rule errs by exp(-damped) in a term that oscillates, and far less in any other.
-    """
-    step = 2 * math.pi**2 / (_EXPONENT + damped)
-    unit = spacing / step
-    length = (ends[1] - ends[0]) / unit
-    u = np.arange(-_DEAD, length + _DEAD, step) - 1j * damped * step / math.tau
-    rise, fall = _softplus(u), _softplus(u - length)
-    logs = ends[0] + unit * (rise - fall)
-    lengths = spacing * (np.exp(u - rise) - np.exp(u - length - fall))
-    # The nodes nearest each end are merged into one.
-    first, last = (np.count_nonzero(np.abs(logs - ends[i]) < nearest[i]) for i in (0, 1))
-    starts = np.append(0, np.arange(first, u.size - last + 1))
-    merged = np.add.reduceat(lengths, starts)
-    return (np.add.reduceat(logs * lengths, starts) / merged).astype(complex), merged
-
-
-def _softplus(u: Complexes) -> Complexes:
-    """log(1 + exp(u)), without overflow."""
-    positive = u.real > 0
-    return u * positive + special.log1p(np.exp(np.where(positive, -u, u)))
+        """The sum of the weights around each centre, which falls short of one near the ends."""
+        totals = np.zeros(self._centres.size)
+        for stretch in self._stretches:
+            totals[stretch.rows] += stretch.weights.sum(axis=1).real
+        return totals
 
 
 def _sums_of_exponentials(rates: Floats, amounts: Complexes, exponents: Complexes) -> Complexes:
@@ -212,6 +237,17 @@ def _sums_of_exponentials(rates: Floats, amounts: Complexes, exponents: Complexe
     down[..., 0] = rates * np.exp(-amounts * exponents[0])
     square = down.cumprod(axis=2).transpose(0, 2, 1) @ along[..., :-1]
     return square.reshape(len(amounts), -1)[:, : exponents.size]
+
+
+def _carriers(weights: Complexes) -> Complexes:
+    """The weights that carry a smooth function from the centres to the nodes."""
+    return (weights / weights.sum(axis=0)).T
+
+
+def _uncapped(spectrum: Spectrum, part: Part, scales: Floats) -> Complexes:
+    """The transform of one claim, over the outcomes above zero and beneath the cap."""
+    capped = np.outer(part.survival(part.cap / scales), _shared(spectrum, part.cap))
+    return spectrum.claim(spectrum.tails(part, scales)) + part.positive_share - capped
 
 
 def _shared(spectrum: Spectrum, amount: float) -> Complexes:

@@ -279,7 +279,7 @@ class CollectiveModel(Model):
         if self._atoms and not self._atoms.is_complete:
             return np.full_like(amounts, step)
         has_atoms, grids = any(part.ties for part in self.parts), self.quadrature.grids
-        if self.is_scaled and has_atoms and self.has_few_claims:
+        if self._spill or (self.is_scaled and has_atoms and self.has_few_claims):
             # Claims of one amount are all rounded alike, unless smoothing has spread them over
             # a few steps each. The factors of 4 were chosen by trial against exact sums.
             errors = [

@@ -103,6 +103,16 @@ class Part:
         """The same claims, scaled by other factors."""
         return part_of(self.count, self.count_variance, self.survival, self.cap, own, *shared)
 
+    def unlisted(self) -> "Part | None":
+        """The claims that are not of listed amounts, if there are any."""
+        if not (rest := self.survival.unlisted):
+            return None
+        return part_of(self.count, self.count_variance, rest, self.cap, self.own, *self.shared)
+
+    def crossings(self) -> Floats:
+        """The log of the scale, less its mean, at which each listed amount reaches the cap."""
+        return np.log(self.cap / self.survival.listed[0]) - self.centre
+
     def truncated(self, chance: float = _NEVER) -> "Part":
         """The same part, capped where a larger claim has at most this `chance` in a year."""
         largest = self.survival.exceeded(chance / max(self.count, 1)) * self.scale(REACH)

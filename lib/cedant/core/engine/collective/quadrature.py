@@ -35,6 +35,8 @@ _GRID_DIMENSIONS = 3
 # A stretch has about 35 nodes. By trial, a grid with two thirds as many is slower in the end,
 # since it must be refined and calls for a shorter step.
 _STRETCH = 24
+# A number of claims in a year at which two of them come together once in a thousand years.
+_SELDOM = 0.045
 # Limits that keep one transform to a few seconds and a few hundred megabytes.
 _MAX_NODES, _MAX_WEIGHTS, _MAX_WORK, _MAX_STORED, _MAX_PRODUCTS = 2**17, 2**24, 2**27, 2**24, 2**35
 # Arrays of this many numbers stay in the processor's cache.
@@ -253,14 +255,16 @@ def _grid(
 
 def _suits_stretches(part: Part, spacing: float, settings: Settings) -> bool:
     """Whether a part can be averaged by `Stretches`, and sooner than on a grid of this spacing."""
-    is_listed = part.sigma > 0 and part.survival.steps_end == math.inf
-    if settings.on_grids or not (is_listed and settings.has_few_claims):
+    if settings.on_grids or not (part.sigma and settings.has_few_claims):
         return False
     extent = settings.reach * part.sigma
-    crossings = np.abs(np.log(part.cap / part.survival.edges[1:]) - part.centre) < extent
+    logs, (_, shares) = part.crossings(), part.survival.listed
+    crossings = np.count_nonzero(np.abs(logs) < extent)
+    # A policy limit that is seldom reached, and never crosses, is as well served by a grid.
+    matters = part.ties or crossings or part.count * shares @ (logs > 0) > _SELDOM
     # The first three quadratures choose alike, since a change of method makes two of them differ.
     scales = 2 * extent / spacing * max(3 / settings.fineness, 1)
-    return bool(_STRETCH * np.count_nonzero(crossings) < scales)
+    return bool(matters and _STRETCH * crossings < scales)
 
 
 def _move_together(first: Part, second: Part) -> bool:
@@ -272,13 +276,16 @@ def _on_stretches(
     parts: list[Part], nodes: Floats | None, per_axis: float, settings: Settings
 ) -> Grid:
     """The `_grid` of parts that move together, whose `Stretches` smooth them in the scale."""
-    part = parts[0]
-    logs, weights, width, sigma = np.zeros(1), np.ones((1, 1)), 0.0, part.sigma
-    if nodes is not None:
+    part, is_mixed = parts[0], any(each.survival.unlisted for each in parts)
+    moves, own = (np.zeros(1), part.sigma) if nodes is None else (nodes @ part.shared, part.own)
+    logs, weights, width, sigma = np.zeros(1), np.ones((1, 1)), 0.0, own
+    if nodes is not None or is_mixed:
         width, smoothed = _kernel_width(part, per_axis), _KERNEL_SPREAD * _kernel_width(part, 1)
-        spacing = _SPACING / math.hypot(1 / smoothed, 1 / math.hypot(smoothed, part.own))
+        spacing = _SPACING / math.hypot(1 / smoothed, 1 / math.hypot(smoothed, own))
         logs = _axis(spacing / per_axis, _extent(part, width, settings))
-        weights, sigma = _weights(logs, nodes @ part.shared, width, 0.0), part.own
+        # The part's own factor makes the path shorter, unless the rest of a severity forbids.
+        sigma = 0.0 if is_mixed else own
+        weights = _weights(logs, moves, width, own - sigma)
     extent = max(_extent(part, width, settings), logs[-1])
     stretches = Stretches(parts, logs, width, sigma, extent, settings.tolerance)
     return Grid(part, np.exp(part.centre + logs), weights, stretches=stretches)

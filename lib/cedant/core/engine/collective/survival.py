@@ -141,6 +141,21 @@ class Survival:
         return drops[self.edges[1:] <= self.steps_end]
 
     @cached_property
+    def listed(self) -> tuple[Floats, Floats]:
+        """Every amount that has a chance of its own, such as a policy limit, and those chances."""
+        is_atom = self._drops > 0
+        return self.edges[1:][is_atom], self._drops[is_atom]
+
+    @cached_property
+    def unlisted(self) -> "Survival | None":
+        """The same law with the `listed` amounts moved to zero, if it has any others."""
+        if self.steps_end == math.inf:
+            return None
+        coefficients = self.coefficients.copy()
+        coefficients[-1] -= np.cumsum(self._drops[::-1])[::-1]
+        return Survival(self.edges, coefficients, self.remainder, self.index)
+
+    @cached_property
     def largest_atom(self) -> float:
         """The greatest chance that a claim has of being exactly one of its listed amounts."""
         largest = float(self.atoms.max(initial=0))
@@ -157,6 +172,12 @@ class Survival:
         """The most by which the function rises anywhere, which only a smoothed one does."""
         values = self.coefficients[-1]
         return float((values - np.minimum.accumulate(values)).max())
+
+    @cached_property
+    def _drops(self) -> Floats:
+        """The jump at the end of each panel."""
+        drops = self.coefficients.sum(axis=0) - np.append(self.coefficients[-1, 1:], self.remainder)
+        return drops * ((self.edges[1:] <= self.steps_end) | (drops > _LEAST_ATOM))
 
     @cached_property
     def _highest_from_end(self) -> Floats:

@@ -43,8 +43,10 @@ class Restored(Curve):
         slopes = np.cumsum(np.bincount(where, jumps, x.size + 1)[:-2])
         upto = np.interp(x, edges, rest) + np.cumsum(atoms)
         upto[1:] += np.cumsum(slopes * np.diff(x))
-        both = np.maximum.accumulate(np.column_stack([upto - atoms, upto]).ravel())
-        both = np.clip(both, 0, 1)
+        both = np.column_stack([upto - atoms, upto]).ravel()
+        # Dips are filled in from each end, lest an overshoot in the middle swallow a tail.
+        lower, upper = np.maximum.accumulate(both), np.minimum.accumulate(both[::-1])[::-1]
+        both = np.clip(np.where(upper > 0.5, upper, np.minimum(lower, 0.5)), 0, 1)
         return cls(x, both[::2].copy(), both[1::2].copy(), edges, rest)
 
     def error_at(self, amounts: Floats, levels: Floats, step: float) -> Floats:
@@ -56,7 +58,7 @@ class Restored(Curve):
     def error_up_to(self, amounts: Floats, step: float, negligible: float) -> Floats:
         """The most by which it may have moved a quantile between each amount and the last."""
         doubts, widths = self._doubts(self.x[1:]), np.diff(self.x)
-        moves = doubts * widths / np.maximum(self.below[1:] - self.upto[:-1], 1e-300)
+        moves = doubts * widths / np.maximum(self.below[1:] - self.upto[:-1], 1e-30)
         # Two jumps that differ only by rounding leave a sliver between them.
         moves = (
             np.minimum(moves, _MOST_STEPS * step) * (doubts > negligible) * (widths > step / 100)

@@ -14,14 +14,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cedant.core.checks import Floats
 from cedant.core.engine.collective._path import path
 from cedant.core.engine.collective._smoothing import KERNEL_REACH, cell_filter, kernel
 from cedant.core.engine.collective.part import Part
 from cedant.core.engine.collective.transform import Spectrum, log_generating_function
-from cedant.core.engine.lattice import Complexes, split
+from cedant.core.engine.lattice import Complexes, Integers, split
 
 # A term beneath exp(-32), or 1e-14, has died away.
 _DEAD = 32
@@ -141,7 +140,7 @@ class Stretches:
                 ) @ years
                 # The other years have a true transform, which is filtered to fit the lattice.
                 alive, beneath = self._beneath(stretch, exponents[some])
-                if alive.any():
+                if alive.size:
                     claims = self._unmoved(stretch, exact, rests, some)
                     claims = [each[alive] if len(each) > 1 else each for each in claims]
                     years = self._years(list(map(np.add, claims, beneath))) - self._years(claims)
@@ -169,7 +168,7 @@ class Stretches:
 
     def _beneath(
         self, stretch: _Stretch, exponents: Complexes
-    ) -> tuple[NDArray[np.bool_], list[Complexes]]:
+    ) -> tuple[Integers, list[Complexes]]:
         """The nodes at which a listed claim beneath its cap has not died away, and those claims.
 
         For each part, they are the sum of each amount's share times its transform.
@@ -181,7 +180,7 @@ class Stretches:
             is_alive = ((amounts * exponents[0]).real < _DEAD) & (crossings > stretch.start)
             kept = is_alive.any(axis=0)
             listed.append((shares[kept], amounts[:, kept], is_alive))
-        alive = np.hstack([is_alive for _, _, is_alive in listed]).any(axis=1)
+        alive = np.flatnonzero(np.hstack([is_alive for _, _, is_alive in listed]).any(axis=1))
         return alive, [_sums_of_exponentials(each, x[alive], exponents) for each, x, _ in listed]
 
     @cached_property

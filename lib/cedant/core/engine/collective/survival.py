@@ -177,7 +177,7 @@ class Survival:
     def _drops(self) -> Floats:
         """The jump at the end of each panel."""
         drops = self.coefficients.sum(axis=0) - np.append(self.coefficients[-1, 1:], self.remainder)
-        return drops * ((self.edges[1:] <= self.steps_end) | (drops > _LEAST_ATOM))
+        return drops * ((self.edges[1:] < self.steps_end) | (drops > _LEAST_ATOM))
 
     @cached_property
     def _highest_from_end(self) -> Floats:

@@ -31,7 +31,8 @@ _BESIDE = 64
 class _Density(NamedTuple):
     """The `rest` of a `part`'s claims, which are not listed, and the part's `column` of counts.
 
-    At each of its `scales`, `chances` are those of 0, 1, 2... capped claims and no other.
+    At each of its `scales`, `chances` are those of 0, 1, 2... capped claims and no other. The
+    `weights` of the scales have a row for each outcome.
     """
 
     column: int
@@ -65,7 +66,10 @@ class Atoms:
         self._negligible, self._tolerance = negligible, tolerance
         self._caps = np.array([part.cap for grid in self._grids for part in grid.parts])
         self._own = [_all_capped(grid, negligible) for grid in self._grids]
-        self._counts, self._masses, self.is_complete = self._outcomes(quadrature.chances, _MOST)
+        pairs = zip(self._grids, self._own, strict=True)
+        self._by_node = [grid.weights @ chances for grid, (_, chances) in pairs]
+        self._picks, self._masses, self.is_complete = self._outcomes(quadrature.chances, _MOST)
+        self._counts = self._counted(self._picks)
         self.is_complete &= all(len(counts) < _MOST for counts, _ in self._own)
 
     def restored(self, edges: Floats, upto: Floats, first: int, step: float) -> Restored:
@@ -73,9 +77,9 @@ class Atoms:
         caps, cells = self._caps / step, range(first, first + edges.size - 1)
         amounts = self._counts @ self._caps
         # An outcome a little beyond the last cell still spreads into it.
-        near = amounts < edges[-1] + step * self._counts.sum(axis=1)
+        near = np.flatnonzero(amounts < edges[-1] + step * self._counts.sum(axis=1))
         counts, masses, amounts = self._counts[near], self._masses[near], amounts[near]
-        rises = (masses * (amounts > _REFINED_FROM * step))[:, None] * self._jumps(counts, step)
+        rises = (masses * (amounts > _REFINED_FROM * step))[:, None] * self._jumps(near, step)
         shown, slopes = shown_atoms(counts, caps, masses, rises, cells), rises.sum(axis=1) / step
 
         counts, beyond, sizes = self._worth_restoring(edges, upto, step)
@@ -90,21 +94,26 @@ class Atoms:
     ) -> tuple[Integers, Floats, bool]:
         """The `most` likely outcomes and their chances, and whether any others are negligible.
 
-        The shared factors have these `chances`, and the parts of one grid may be left out.
+        An outcome picks one of each grid's own. The shared factors have these `chances`. One grid
+        may be left out, and then picks -1.
         """
-        counts, by_node = np.zeros((1, 0), dtype=np.int64), chances[:, None]
+        picks, by_node = np.zeros((1, 0), dtype=np.int64), chances[:, None]
         masses, is_complete = by_node.sum(axis=0), True
-        for grid, (own_counts, by_scale) in zip(self._grids, self._own, strict=True):
-            own = grid.weights @ by_scale
-            if grid is without:
-                own_counts, own = np.zeros((1, len(grid.parts)), dtype=np.int64), np.ones((1, 1))
+        for grid, own in zip(self._grids, self._by_node, strict=True):
+            own = np.ones((1, 1)) if grid is without else own
             own = np.broadcast_to(own, (len(by_node), own.shape[1]))
-            before, outcome, masses = likeliest(by_node.T @ own, self._negligible, most)
-            counts = np.column_stack([counts[before], own_counts[outcome]])
+            before, pick, masses = likeliest(by_node.T @ own, self._negligible, most)
+            picks = np.column_stack([picks[before], pick - (grid is without)])
             is_complete &= masses.size < most
             if grid is not self._grids[-1]:
-                by_node = by_node[:, before] * own[:, outcome]
-        return counts, masses, is_complete
+                by_node = by_node[:, before] * own[:, pick]
+        return picks, masses, is_complete
+
+    def _counted(self, picks: Integers) -> Integers:
+        """The number of capped claims in each part, for these outcomes."""
+        pairs = zip(self._own, picks.T, strict=True)
+        # A pick of -1 takes the row of zeros.
+        return np.hstack([np.pad(counts, ((0, 1), (0, 0)))[pick] for (counts, _), pick in pairs])
 
     @cached_property
     def _crossings(self) -> tuple[Integers, Floats, Floats]:
@@ -115,10 +124,12 @@ class Atoms:
                 continue
             for log, amounts, sizes in jumps(stretches, self._negligible):
                 chances = self._quadrature.chances * (grid.weights @ stretches.density(log))
-                counts, masses, _ = self._outcomes(chances, _BESIDE, grid)
+                picks, masses, _ = self._outcomes(chances, _BESIDE, grid)
                 weights = np.outer(masses, np.abs(sizes) * amounts)
                 other, own, _ = likeliest(weights, self._negligible, _MOST)
-                found.append((counts[other], amounts[own], masses[other] * sizes[own]))
+                found.append(
+                    (self._counted(picks[other]), amounts[own], masses[other] * sizes[own])
+                )
         counts, amounts, sizes = (np.concatenate(each) for each in zip(*found, strict=True))
         return counts, amounts, sizes
 
@@ -138,42 +149,54 @@ class Atoms:
         kept &= amounts < edges[-1] + step * (FILTER_REACH + counts.sum(axis=1))
         return counts[kept], beyond[kept], sizes[kept]
 
-    def _jumps(self, counts: Integers, step: float) -> Floats:
-        """The rise in the mass of a step at each outcome, as a share of the outcome's chance.
+    def _jumps(self, outcomes: Integers, step: float) -> Floats:
+        """The rise in the mass of a step at some `outcomes`, as a share of the outcome's chance.
 
-        There is a column for each part's cap, and a last one for tiny claims. A share is taken
-        from its own part alone, which is near enough for a correction of this size.
+        There is a column for each part's cap, and a last one for tiny claims.
         """
-        jumps = np.zeros((len(counts), self._caps.size + 1))
-        for index, part, rest, scales, weights, by_scale in self._densities:
-            count = counts[:, index]
+        jumps = np.zeros((outcomes.size, self._caps.size + 1))
+        for column, part, rest, scales, weights, chances in self._densities:
             amounts = np.array([[step], [part.cap - step], [part.cap]]) * (1 - 1e-13)
             past_step, near_cap, at_cap = rest.survival(amounts / scales)
+            count, variance = self._counts[outcomes, column], part.count_variance
+            same, fewer = (weights[outcomes] * chances[:, k].T for k in (count, count - 1))
             # The chance of k capped claims and one more is that of k, times this, times its own.
-            variance = part.count_variance
-            one_more = part.count * (1 + variance * np.arange(by_scale.shape[1], dtype=float))
-            one_more /= 1 + variance * part.count * part.positive_share
-            tiny = one_more * (weights * (rest.positive_share - past_step) @ by_scale)
-            short = one_more * (weights * (near_cap - at_cap) @ by_scale)
-            chances = (weights @ by_scale)[count]
-            jumps[:, index] = -np.append(0, short)[count] / chances
-            jumps[:, -1] += tiny[count] / chances
+            rate = part.count / (1 + variance * part.count * part.positive_share) / same.sum(axis=1)
+            short = rate * (1 + variance * (count - 1)) * (fewer @ (near_cap - at_cap))
+            jumps[:, column] = -short * (count > 0)
+            jumps[:, -1] += (
+                rate * (1 + variance * count) * (same @ (rest.positive_share - past_step))
+            )
         return jumps
 
     @cached_property
     def _densities(self) -> list[_Density]:
-        found, index = [], 0
-        for grid, (counts, chances) in zip(self._grids, self._own, strict=True):
-            weights = self._quadrature.marginal_weights(grid)
+        found, column = [], 0
+        for index, (grid, (counts, chances)) in enumerate(zip(self._grids, self._own, strict=True)):
             if not (exact := grid.stretches):
-                found.append(_Density(index, grid.part, grid.part, grid.scales, weights, chances))
-            else:
+                weights = self._weights(index)
+                found.append(_Density(column, grid.part, grid.part, grid.scales, weights, chances))
+            elif any(exact.rests):
+                weights = self._weights(index)
+                # The other parts that move with this one are ignored, in so small a correction.
                 for own, (part, scales) in enumerate(zip(exact.parts, exact.scales, strict=True)):
                     if rest := exact.rests[own]:
                         by_count = chances @ np.eye(counts.max(initial=0) + 1)[counts[:, own]]
-                        found.append(_Density(index + own, part, rest, scales, weights, by_count))
-            index += len(grid.parts)
+                        found.append(_Density(column + own, part, rest, scales, weights, by_count))
+            column += len(grid.parts)
         return found
+
+    def _weights(self, index: int) -> Floats:
+        """The weight of one grid's scales, with a row for what the others do in each outcome."""
+        weights = self._grids[index].weights
+        if len(weights) == 1:
+            return np.broadcast_to(weights, (len(self._picks), weights.size))
+        others = self._picks * (np.arange(len(self._grids)) != index)
+        others, row = np.unique(others, axis=0, return_inverse=True)
+        by_node = np.tile(self._quadrature.chances[:, None], len(others))
+        for other, own in enumerate(self._by_node):
+            by_node *= 1 if other == index else own[:, others[:, other]]
+        return (by_node.T @ weights)[row.ravel()]
 
 
 def _all_capped(grid: Grid, negligible: float) -> tuple[Integers, Floats]:

@@ -55,14 +55,16 @@ class Restored(Curve):
         moves = np.maximum(self.ppf(levels + doubts) - amounts, amounts - self.ppf(levels - doubts))
         return np.minimum(moves, _MOST_STEPS * step)
 
-    def error_up_to(self, amounts: Floats, step: float, negligible: float) -> Floats:
-        """The most by which it may have moved a quantile between each amount and the last."""
+    def error_up_to(self, amounts: Floats, step: float, negligible: float, share: float) -> Floats:
+        """The most by which it may have moved a quantile between each amount and the last.
+
+        An error in a level is ignored if `negligible`, or under this `share` of the tail above it.
+        """
         doubts, widths = self._doubts(self.x[1:]), np.diff(self.x)
         moves = doubts * widths / np.maximum(self.below[1:] - self.upto[:-1], 1e-30)
+        moves *= doubts > np.maximum(negligible, share * (1 - self.below[1:]))
         # Two jumps that differ only by rounding leave a sliver between them.
-        moves = (
-            np.minimum(moves, _MOST_STEPS * step) * (doubts > negligible) * (widths > step / 100)
-        )
+        moves = np.minimum(moves, _MOST_STEPS * step) * (widths > step / 100)
         ends = np.minimum(self.x.searchsorted(amounts), moves.size)
         return np.maximum.reduceat(np.append(moves, 0), np.append(max(ends[0] - 1, 0), ends))[:-1]
 

@@ -24,9 +24,9 @@ _FACTORIALS = np.array([math.factorial(k) for k in range(_TERMS)], dtype=float)
 KERNEL_REACH = 9
 """This many widths from its centre, the kernel is beneath 1e-10 of its peak."""
 
-# At a width of this many steps, the kernel's transform is 4e-12 at a lattice's highest frequency.
-_FILTER_STEPS = 3
-FILTER_REACH = KERNEL_REACH * _FILTER_STEPS
+# At a width of this many steps, the kernel's transform is 1e-15 at a lattice's highest frequency.
+_FILTER_STEPS = 3.3
+FILTER_REACH = math.ceil(KERNEL_REACH * _FILTER_STEPS)
 """The steps by which `cell_filter` spreads an amount on either side."""
 
 

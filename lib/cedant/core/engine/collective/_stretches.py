@@ -166,9 +166,7 @@ class Stretches:
             logs = logs + log_generating_function(expected, part.count_variance)
         return np.exp(logs, out=logs)
 
-    def _beneath(
-        self, stretch: _Stretch, exponents: Complexes
-    ) -> tuple[Integers, list[Complexes]]:
+    def _beneath(self, stretch: _Stretch, exponents: Complexes) -> tuple[Integers, list[Complexes]]:
         """The nodes at which a listed claim beneath its cap has not died away, and those claims.
 
         For each part, they are the sum of each amount's share times its transform.

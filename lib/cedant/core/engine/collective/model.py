@@ -140,7 +140,7 @@ class CollectiveModel(Model):
             points = _SUBDIVISIONS if self.from_level else _SUBDIVISIONS // 2
             lattice, step = lattice.subdivided(points), step / points
         masses, cut_short = lattice.invert(transform, self._spill), lattice.tilt > 0
-        if spectrum.sharpened and limit < (lattice.last - 2) * step:
+        if (spectrum.sharpened or self._spill) and limit < (lattice.last - 2) * step:
             # Two cells beyond the limit are kept, so that the curve covers it.
             masses, cut_short = masses[: max(math.ceil(limit / step) - lattice.first, 0) + 2], True
         edges = (lattice.first - 0.5 + np.arange(masses.size + 1.0)) * step
@@ -165,9 +165,8 @@ class CollectiveModel(Model):
         has_troughs = not self.is_scaled and all(part.has_troughs for part in self.parts)
         for_tail = self._upper_half_only and self._negligible > 1e-8 and not has_troughs
         spill = self._spill
-        lattice = Lattice.covering(
-            low - spill, high + spill, limit / step, for_tail=for_tail, spare=spill
-        )
+        low, high, last = low - spill, high + spill, limit / step + spill
+        lattice = Lattice.covering(low, high, last, for_tail=for_tail, spare=spill)
         # A total is not smooth on a lattice that shows the gaps between its atoms.
         sharpened = step <= self._smooth_step and not step < self._widest_gap < math.inf
         return Spectrum(lattice, step, sharpened and not has_troughs)
@@ -184,7 +183,7 @@ class CollectiveModel(Model):
 
     @property
     def _spill(self) -> int:
-        """The steps by which the filters on `Stretches` may carry a total down, even past zero."""
+        """The steps by which the filters on `Stretches` may move a total, past zero or a limit."""
         return FILTER_REACH * sum(bool(grid.stretches) for grid in self.quadrature.grids)
 
     @cached_property
@@ -308,7 +307,9 @@ class CollectiveModel(Model):
     def _left_on_lattice(self, curve: Restored, amounts: Floats, step: float) -> Floats:
         """The error from corners and jumps that were not put back."""
         if self.to_level == 1:  # in a whole law, they may lie between the amounts
-            return curve.error_up_to(amounts, step, self._negligible)
+            # To follow them into a gap takes a very short step, which only a lone average affords.
+            is_lone = any(g.stretches and g.scales.size == 1 for g in self.quadrature.grids)
+            return curve.error_up_to(amounts, step, self._negligible, CHECKED_TAIL * (not is_lone))
         levels = np.clip(curve.cdf(amounts), self.from_level, self.to_level)
         return curve.error_at(amounts, levels, step)
 

@@ -149,10 +149,6 @@ class Quadrature:
                 _on_stretches(group, nodes if is_linked else None, per_axis, settings)
             )
 
-    def marginal_weights(self, grid: Grid) -> Floats:
-        """The weight of each of a `grid`'s scales, over all values of the shared factors."""
-        return self.chances @ grid.weights if len(grid.weights) > 1 else grid.weights[0]
-
     def average(self, conditionals: Sequence[Conditional], frequencies: Floats) -> Complexes:
         """The total's transform at these angular `frequencies`, as far as it stays alive."""
         band = frequencies.size

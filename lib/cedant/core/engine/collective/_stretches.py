@@ -188,6 +188,9 @@ class Stretches:
             near = np.abs(self._centres[:, None] - logs.real).min(axis=1) < self._reach
             rows = slice(int(near.argmax()), near.size - int(near[::-1].argmax()))
             weights = kernel(logs - self._centres[rows, None], self._width, self._sigma) * lengths
+            # Any imaginary part left in a chance would spread over all totals, into the far tail.
+            sizes = np.abs(weights)
+            weights -= 1j * sizes * (weights.imag.sum(axis=1) / sizes.sum(axis=1))[:, None]
             capped = []
             for index, (part, rest) in enumerate(zip(self.parts, self.rests, strict=True)):
                 listed = part.survival.listed[1] @ (self.crossings[index] <= start)
@@ -204,7 +207,7 @@ class Stretches:
         # By trial, nodes this far apart give the chance of a stretch to about 1e-11. The rule also
         # needs a strip about the path in which no scale turns by half a circle.
         fastest = self.ratios.max()
-        spacing = min(math.hypot(0.45 * self._sigma, 0.45 * self._width), 0.25 / fastest)
+        spacing = min(0.45 * math.hypot(self._sigma, self._width), 0.25 / fastest)
         # A ripple as long as the spacing is damped until it moves a quantile by a tenth of the
         # tolerance.
         damped = max(math.log(10 * spacing * fastest / math.tau / self._tolerance), 4)

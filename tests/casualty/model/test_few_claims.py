@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from cedant import CasualtyPortfolio, CommonShock, Line
-from cedant.casualty import Severity
+from cedant.casualty import Severity, SplicedSeverity, limited_severity
 from cedant.core import TOLERANCE
 
 from . import references
@@ -43,6 +43,64 @@ def test_few_amounts_are_right_where_the_density_jumps(claims, count, count_cv, 
     levels = 1 - np.array([sf(x) for x in amounts])
     assert_allclose(company.claims(cap).ppf(levels), amounts, rtol=TOLERANCE)
     assert_allclose([company.quantile(p, cap) for p in levels[-5:]], amounts[-5:], rtol=TOLERANCE)
+
+
+def around(*amounts):
+    """Amounts just beneath and above each of these, where the density of a total jumps."""
+    return np.outer(amounts, 1 + np.array([-1e-3, -5e-5, 5e-5, 1e-3])).ravel()
+
+
+def assert_holds(company, caps, cdf, amounts):
+    levels = np.array([cdf(x) for x in amounts])
+    assert_allclose(company.claims(caps).ppf(levels), amounts, rtol=TOLERANCE)
+    assert company.quantile(levels[-2], caps) == pytest.approx(amounts[-2], rel=TOLERANCE)
+
+
+@pytest.mark.parametrize(("power", "count_cv"), [(1, 0), (1, 0.3), (0.6, 0.2), (0, 0.2)])
+def test_few_amounts_under_a_shared_shock_are_right_where_the_density_jumps(power, count_cv):
+    lines, caps = [(2, count_cv, [400, 1000, 1000]), (1, count_cv, [700])], [1050, 1800]
+    company = CasualtyPortfolio(
+        [Line(count, claims, cv) for count, cv, claims in lines], [CommonShock(0.1, [1, power])]
+    )
+    # The claims of 1,000 reach their retention when the shock has raised them by 5%.
+    sigma = references.sigma_of(0.1)
+    other = 700 * math.exp(power * (math.log(1.05) + sigma**2 / 2) - (power * sigma) ** 2 / 2)
+    amounts = around(1050 + 420, 1050 + other, 2100, 2100 + 420 + other, 4200 + 2 * other)
+    assert_holds(company, caps, references.listed_cdf(lines, 0.1, [1, power], caps), amounts)
+
+
+@pytest.mark.parametrize(("cut", "count_cv"), [(0, 0), (0.6, 0.2)])
+def test_a_density_and_a_policy_limit_beside_a_single_amount(cut, count_cv):
+    uniform, caps = stats.uniform(0, 1000 / (1 - cut)), [1100, 900]
+    lines = [Line(0.6, limited_severity(uniform, 1000), count_cv), Line(0.3, [800])]
+    cdf = references.uniform_cdf((0.6, count_cv, cut, 1000, 1100), (0.3, 800, 1, 900), 0.15)
+    company = CasualtyPortfolio(lines, [CommonShock(0.15, [1, 1])])
+    assert_holds(company, caps, cdf, around(1100, 1100 + 880, 2200))
+
+
+def test_an_unscaled_line_leaves_the_years_without_claims_at_zero():
+    company = CasualtyPortfolio([Line(1, [10, 23], severity_cv=0.1), Line(0.5, [7])])
+    assert company.claims([20, None]).cdf(0) == pytest.approx(math.exp(-1.5), rel=1e-12)
+
+
+def test_the_same_line_twice_still_shares_its_shock():
+    line = Line(2, [400, 1000], severity_cv=0.05)
+    net = CasualtyPortfolio([line, line], [CommonShock(0.2, [1, 1])]).claims([1100, 1100])
+    assert net.accuracy.std_error < TOLERANCE
+
+
+def test_amounts_that_differ_by_rounding_are_one():
+    twice, nearly = (
+        CasualtyPortfolio([Line(2, [400, 1000, last], severity_cv=0.1)]).quantile(0.995, 1050)
+        for last in (1000, np.nextafter(1000, 0))
+    )
+    assert nearly == pytest.approx(twice, rel=1e-7)
+
+
+def test_a_heavy_tail_above_a_few_round_claims_keeps_its_mean():
+    severity = SplicedSeverity([200, 200, 500, 500, 900, 1500], stats.pareto(2, scale=1000))
+    net = CasualtyPortfolio([Line(3, severity, severity_cv=0.05)]).claims()
+    assert net.accuracy.mean_error < TOLERANCE
 
 
 def test_a_line_of_few_amounts_adds_to_an_independent_one():

@@ -62,6 +62,21 @@ def observed(rng):
     return holds(CasualtyPortfolio([line]), cap, sf)
 
 
+def listed(rng):
+    """Up to three lines of a few amounts under one shock, against a list of their outcomes."""
+    size = rng.integers(1, 4)
+    sizes = [np.ceil(rng.lognormal(7, 0.6, rng.integers(1, 5 // size + 1))) for _ in range(size)]
+    lines = [(between(rng, 0.2, 10 / size), perhaps(rng, 0.05, 0.3), each) for each in sizes]
+    cv, caps = between(rng, 0.03, 0.4), 50 * rng.integers(16, 50, size)
+    powers = np.append(1, rng.choice([0, 1, rng.uniform(0.3, 1.5)], size - 1))
+    portfolio = CasualtyPortfolio(
+        [Line(count, claims, count_cv) for count, count_cv, claims in lines],
+        [CommonShock(cv, powers)],
+    )
+    cdf = references.listed_cdf(lines, cv, powers, caps)
+    return holds(portfolio, caps, lambda x: 1 - cdf(x))
+
+
 def company(rng):
     """Up to three lines and three shocks, from the median to the 99.99% point, by brute force."""
     size, points = rng.integers(1, 4), 6000
@@ -117,6 +132,7 @@ def outcome(kind, seed):
     [
         *((gamma, seed) for seed in range(12)),
         *((observed, seed) for seed in range(3)),
+        *((listed, seed) for seed in range(6)),
         *(pytest.param(company, seed, marks=pytest.mark.slow) for seed in range(2)),
     ],
 )
@@ -130,7 +146,7 @@ def test_a_result_is_right_where_two_lattices_or_grids_err_alike(kind, seed):
 
 
 if __name__ == "__main__":
-    kinds = {kind.__name__: kind for kind in (gamma, observed, company)}
+    kinds = {kind.__name__: kind for kind in (gamma, observed, listed, company)}
     parser = argparse.ArgumentParser()
     parser.add_argument("kind", choices=kinds)
     parser.add_argument("draws", type=int)

@@ -11,8 +11,8 @@ Read in this order:
    `by_cap` gives one quantile beneath many caps at once.
 3. `model`: the parts as a model for the solver, with its window and first step.
 4. `transform`: one part on a lattice, at a given scale.
-5. `quadrature`: the average over the scales, with the kernel in `_smoothing`, or with
-   `_stretches`, along a `_path`, if claims are few and take listed amounts.
+5. `quadrature`: the average over the scales. `grids` chooses them, with the kernel in
+   `_smoothing`. Few claims of listed amounts are averaged by `_stretches`, along a `_path`.
 6. `_atoms`: the years in which every claim is at its cap. `_jumps`: where the density jumps as a
    listed amount reaches the cap. `_restore` takes both off the lattice and puts them back exactly.
    `_ripples`: the lengths at which claims of nearly round amounts make a total uneven.

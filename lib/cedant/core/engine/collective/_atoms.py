@@ -15,8 +15,9 @@ from cedant.core.checks import Floats
 from cedant.core.engine.collective._jumps import jumps, likeliest
 from cedant.core.engine.collective._restore import Restored, shown_atoms, shown_jumps
 from cedant.core.engine.collective._smoothing import FILTER_REACH
+from cedant.core.engine.collective.grids import Grid
 from cedant.core.engine.collective.part import Part, count_chances
-from cedant.core.engine.collective.quadrature import Grid, Quadrature
+from cedant.core.engine.collective.quadrature import Quadrature
 from cedant.core.engine.lattice import Integers
 
 # A limit on time: the likeliest outcomes are kept, and none with more claims in one part.

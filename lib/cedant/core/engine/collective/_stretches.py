@@ -5,6 +5,7 @@ happens there. But over the *stretch* from one crossing to the next, the total's
 analytic function of the scale, so the integral may leave the real axis. Off the axis, a term that
 would oscillate dies away instead, and a few dozen nodes serve every frequency.
 
+A *listed* amount is one with a chance of its own: an observed claim, or a policy limit.
 A *log* here is that of the first part's scale, less its mean.
 """
 
@@ -92,7 +93,11 @@ class Stretches:
         self.scales = [np.exp(part.centre + ratio * centres) for part, ratio in pairs]
         self.rests = [(rest := p.unlisted()) and rest.smoothed(r * width) for p, r in pairs]
         inner = np.unique(np.concatenate(self.crossings))
-        self.ends = np.concatenate([[-extent], inner[np.abs(inner) < extent], [extent]])
+        inner = inner[np.abs(inner) < extent]
+        # Crossings that differ by little more than rounding are taken as one.
+        self.ends = np.concatenate(
+            [[-extent], inner[np.diff(inner, append=extent) > 1e-9], [extent]]
+        )
 
     @property
     def nodes(self) -> int:
@@ -130,24 +135,22 @@ class Stretches:
         total = np.zeros((self._centres.size, exponents.size), dtype=complex)
         for stretch in self._stretches:
             rows, weights = stretch.rows, stretch.weights / self._totals[stretch.rows, None]
+            chances = weights.sum(axis=1, keepdims=True).real
             for first in range(0, exponents.size, _SIDE**2):
                 some = slice(first, first + _SIDE**2)
                 # Years with no listed claim beneath a cap go on the lattice as any others do.
-                years = self._years(self._unmoved(stretch, shared, rests, some))
-                alike = len(years) == 1  # at every node
-                total[rows, some] += (
-                    weights.sum(1, keepdims=True).real if alike else weights
-                ) @ years
+                years = self._years(self._other_claims(stretch, shared, rests, some))
+                total[rows, some] += chances * years if len(years) == 1 else weights @ years
                 # The other years have a true transform, which is filtered to fit the lattice.
                 alive, beneath = self._beneath(stretch, exponents[some])
                 if alive.size:
-                    claims = self._unmoved(stretch, exact, rests, some)
+                    claims = self._other_claims(stretch, exact, rests, some)
                     claims = [each[alive] if len(each) > 1 else each for each in claims]
                     years = self._years(list(map(np.add, claims, beneath))) - self._years(claims)
                     total[rows, some] += filtered[some] * (weights[:, alive] @ years)
         return total
 
-    def _unmoved(
+    def _other_claims(
         self, stretch: _Stretch, caps: Complexes, rests: list[Complexes | None], some: slice
     ) -> list[Complexes]:
         """Each part's claims that are capped or not listed, at `some` frequencies."""

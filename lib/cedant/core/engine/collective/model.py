@@ -23,10 +23,10 @@ from cedant.core.engine.collective import cumulants
 from cedant.core.engine.collective._atoms import Atoms
 from cedant.core.engine.collective._restore import Restored
 from cedant.core.engine.collective._smoothing import FILTER_REACH
+from cedant.core.engine.collective.grids import Settings
 from cedant.core.engine.collective.part import REACH, Part
 from cedant.core.engine.collective.quadrature import (
     Quadrature,
-    Settings,
     is_sampled,
     on_fewest_factors,
 )
@@ -173,8 +173,7 @@ class CollectiveModel(Model):
 
     def transform(self, spectrum: Spectrum) -> Complexes:
         """The total's transform, averaged over the scales."""
-        conditionals = [grid.conditional(spectrum) for grid in self.quadrature.grids]
-        return self.quadrature.average(conditionals, spectrum.frequencies)
+        return self.quadrature.total(spectrum)
 
     @cached_property
     def quadrature(self) -> Quadrature:

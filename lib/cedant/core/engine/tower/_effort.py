@@ -10,9 +10,10 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from cedant.core.engine.collective.grids import Grid
 from cedant.core.engine.collective.model import CollectiveModel
 from cedant.core.engine.collective.part import Part
-from cedant.core.engine.collective.quadrature import Grid, Quadrature
+from cedant.core.engine.collective.quadrature import Quadrature
 from cedant.core.engine.collective.transform import Spectrum
 from cedant.core.engine.lattice import LatticeTooLargeError
 from cedant.core.engine.tower._memory import Memory

@@ -20,6 +20,8 @@ from cedant.core.moments import Moments
 
 # A longer exact lattice takes more time than refining a few quantiles.
 _QUICK_POINTS = 2**16
+# The most steps beneath a quantile when it is shared out among scaled lines of few claims.
+_SHARED_POINTS = 2**15
 _TOO_LARGE = (
     "The claims distribution needs more nodes than the engine can hold. This happens when "
     "several common shocks, or very large ones, act on lines with very many or very few claims "
@@ -114,10 +116,13 @@ def shares_at_quantile(
     model = CollectiveModel(
         [parts[index] for index in live], tolerance, level, level, on_grids=True
     )
-    model = model.finer() or model
+    model, step = model.finer() or model, found.step
+    # A quantile found in two stages has a step too short for an average over the scales.
+    while model.is_scaled and model.has_few_claims and found.amount > _SHARED_POINTS * step:
+        step *= 2
     # Four steps beyond the quantile are a margin for the interpolation.
-    spectrum = model.spectrum(found.step, found.amount + 4 * found.step)
-    position = found.amount / found.step - spectrum.lattice.first
+    spectrum = model.spectrum(step, found.amount + 4 * step)
+    position = found.amount / step - spectrum.lattice.first
     for index in live:
         conditionals = [spectrum.weighted if other == index else spectrum.total for other in live]
         transform = model.quadrature.average(conditionals, spectrum.frequencies)

@@ -65,7 +65,7 @@ def observed(rng):
 def listed(rng):
     """Up to three lines of a few amounts under one shock, against a list of their outcomes."""
     size = rng.integers(1, 4)
-    sizes = [np.ceil(rng.lognormal(7, 0.6, rng.integers(1, 5 // size + 1))) for _ in range(size)]
+    sizes = [np.ceil(rng.lognormal(7, 0.6, rng.integers(1, 5 - size))) for _ in range(size)]
     lines = [(between(rng, 0.2, 10 / size), perhaps(rng, 0.05, 0.3), each) for each in sizes]
     cv, caps = between(rng, 0.03, 0.4), 50 * rng.integers(16, 50, size)
     powers = np.append(1, rng.choice([0, 1, rng.uniform(0.3, 1.5)], size - 1))

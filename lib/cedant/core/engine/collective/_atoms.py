@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cedant.core.checks import Floats
-from cedant.core.engine.collective._jumps import jumps, likeliest
+from cedant.core.engine.collective._jumps import jumps, likeliest, merged
 from cedant.core.engine.collective._restore import Restored, shown_atoms, shown_jumps
 from cedant.core.engine.collective._smoothing import FILTER_REACH
 from cedant.core.engine.collective.grids import Grid
@@ -88,7 +88,7 @@ class Atoms:
             shown += shown_jumps(counts, caps, beyond / step, sizes * step, cells)
             amounts = np.append(amounts, counts @ self._caps + beyond)
             masses, slopes = np.append(masses, 0 * sizes), np.append(slopes, sizes)
-        return Restored.of(edges, upto - np.append(0, np.cumsum(shown)), amounts, masses, slopes)
+        return Restored.of(edges, upto, shown, amounts, masses, slopes)
 
     def _outcomes(
         self, chances: Floats, most: int, without: Grid | None = None
@@ -132,7 +132,9 @@ class Atoms:
                     (self._counted(picks[other]), amounts[own], masses[other] * sizes[own])
                 )
         counts, amounts, sizes = (np.concatenate(each) for each in zip(*found, strict=True))
-        return counts, amounts, sizes
+        # Every crossing has a jump at each multiple of the cap.
+        first, sizes = merged(np.column_stack([counts, amounts]), sizes)
+        return counts[first], amounts[first], sizes
 
     def _worth_restoring(
         self, edges: Floats, upto: Floats, step: float

@@ -54,10 +54,10 @@ def jumps(stretches: Stretches, negligible: float) -> Iterator[tuple[float, Floa
                 stretches, scales, taken, counts, chances * (tied > 0), negligible
             )
             amounts = sums[outcome] @ scales + capped
-            first, sizes = _merged(amounts, likely * (after - until)[outcome])
+            first, sizes = merged(amounts[:, None], likely * (after - until)[outcome])
             yield crossing, amounts[first], sizes
         # Round amounts often make the same sum in several ways.
-        first, chances = _merged(np.column_stack([sums, counts]), chances)
+        first, chances = merged(np.column_stack([sums, counts]), chances)
         sums, counts = sums[first], counts[first]
 
 
@@ -105,9 +105,9 @@ def _given(part: Part, rate: float, taken: float, numbers: Integers) -> Floats:
     return np.array(table)[numbers]
 
 
-def _merged(keys: Floats, values: Floats) -> tuple[Integers, Floats]:
-    """The place of the first of each of the distinct `keys`, and the sum of its `values`."""
+def merged(keys: Floats, values: Floats) -> tuple[Integers, Floats]:
+    """The place of each distinct row of `keys`, and the sum of its `values`."""
     # Rows that differ have different sums with these weights, barring a coincidence.
-    keys = keys @ np.exp(np.arange(keys.shape[1]) / math.pi) if keys.ndim > 1 else keys
-    _, first, group = np.unique(np.log1p(keys).round(11), return_index=True, return_inverse=True)
+    weights = np.exp(np.arange(keys.shape[1]) / math.pi) / keys.max(axis=0, initial=1e-300)
+    _, first, group = np.unique((keys @ weights).round(11), return_index=True, return_inverse=True)
     return first, np.bincount(group, values).astype(float)

@@ -21,6 +21,8 @@ from cedant.core.engine.lattice import Complexes, Integers, split
 
 # By trial against exact sums, the filter moves no quantile by more than this many steps.
 _MOST_STEPS = 3
+# About the square root of the longest lattice.
+_BLOCK = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +34,19 @@ class Restored(Curve):
 
     @classmethod
     def of(
-        cls, edges: Floats, rest: Floats, amounts: Floats, masses: Floats, jumps: Floats
+        cls,
+        edges: Floats,
+        upto: Floats,
+        shown: Floats,
+        amounts: Floats,
+        masses: Floats,
+        jumps: Floats,
     ) -> Self:
-        """The `rest`, with these `masses` and `jumps` in the density at some `amounts`."""
+        """The curve through `upto`, with atoms and jumps in place of the masses `shown` for them.
+
+        They lie at these `amounts`, and are of these `masses` and these `jumps` in the density.
+        """
+        rest = upto - np.append(0, _long_sums(shown))
         amounts = np.maximum(amounts, edges[0])
         x = np.sort(np.append(edges, amounts[amounts < edges[-1]]), kind="stable")
         x = x[np.append(True, x[1:] > x[:-1])]
@@ -42,7 +54,7 @@ class Restored(Curve):
         atoms = np.bincount(where, masses, x.size + 1)[:-1]
         slopes = np.cumsum(np.bincount(where, jumps, x.size + 1)[:-2])
         upto = np.interp(x, edges, rest) + np.cumsum(atoms)
-        upto[1:] += np.cumsum(slopes * np.diff(x))
+        upto[1:] += _long_sums(slopes * np.diff(x))
         both = np.column_stack([upto - atoms, upto]).ravel()
         # Dips are filled in from each end, lest an overshoot in the middle swallow a tail.
         lower, upper = np.maximum.accumulate(both), np.minimum.accumulate(both[::-1])[::-1]
@@ -131,3 +143,10 @@ def _on_circles(
         return totals[:-1].astype(float, copy=False)
 
     return exponents, np.exp(counts @ np.log(shared) + np.outer(offsets, exponents)), gathered
+
+
+def _long_sums(terms: Floats) -> Floats:
+    """`np.cumsum` by blocks, since a million like terms would all be rounded the same way."""
+    sums = np.pad(terms, (0, -terms.size % _BLOCK)).reshape(-1, _BLOCK).cumsum(axis=1)
+    sums[1:] += sums[:-1, -1:].cumsum(axis=0)
+    return sums.ravel()[: terms.size]

@@ -55,6 +55,8 @@ _GROWTH = 1.6
 _WINDOW_SCORE = 8
 # The least level that is checked, 0.0001%, lies 4.75 standard deviations out. This is rounded up.
 _LOW_SCORE = 5
+# With fewer nodes than this, by timing, the shortest step takes about a second.
+_SHORT_PATH = 300
 # Each repeat costs a whole solution. Student's 99% bound on their mean is 2.9 times their scatter
 # with four, 1.6 times with six, and 1.2 times with eight.
 _REPLICAS = 6
@@ -306,9 +308,10 @@ class CollectiveModel(Model):
     def _left_on_lattice(self, curve: Restored, amounts: Floats, step: float) -> Floats:
         """The error from corners and jumps that were not put back."""
         if self.to_level == 1:  # in a whole law, they may lie between the amounts
-            # To follow them into a gap takes a very short step, which only a lone average affords.
-            is_lone = any(g.stretches and g.scales.size == 1 for g in self.quadrature.grids)
-            return curve.error_up_to(amounts, step, self._negligible, CHECKED_TAIL * (not is_lone))
+            # To follow them into a gap takes a very short step, which only a short path affords.
+            lone = [g.stretches for g in self.quadrature.grids if g.scales.size == 1]
+            share = 0 if any(each and each.nodes < _SHORT_PATH for each in lone) else CHECKED_TAIL
+            return curve.error_up_to(amounts, step, self._negligible, share)
         levels = np.clip(curve.cdf(amounts), self.from_level, self.to_level)
         return curve.error_at(amounts, levels, step)
 

@@ -78,6 +78,23 @@ def test_a_density_and_a_policy_limit_beside_a_single_amount(cut, count_cv):
     assert_holds(company, caps, cdf, around(1100, 1100 + 880, 2200))
 
 
+@pytest.mark.parametrize(
+    ("count", "claims", "cv", "cap", "level", "tolerance"),
+    [
+        (4, [200, 1e6], 0.01, 1.02e6, 0.995, TOLERANCE),  # spikes far narrower than a first step
+        (2, [1, 1e6], 0.1, 1e6, 0.995, 1e-3),
+        (2, [100, 250, 700], 1e-6, 250, 0.995, 1e-3),
+        (4.6, [424, 10_862, 370_485], 0.0026, 334_665, 0.9157862, 2e-3),  # lumps a few steps apart
+        (2, [1e5, 5e5], 0.01, 5e5, 0.995, 0.01),  # a tolerance as wide as the scale's spread
+    ],
+)
+def test_years_that_the_scale_hardly_spreads(count, claims, cv, cap, level, tolerance):
+    company = CasualtyPortfolio([Line(count, claims, severity_cv=cv)])
+    cdf = references.listed_cdf([(count, 0, claims)], cv, [1], [cap])
+    found = company.quantile(level, cap, tolerance=tolerance)
+    assert cdf(found * (1 - tolerance)) <= level <= cdf(found * (1 + tolerance))
+
+
 def test_an_unscaled_line_leaves_the_years_without_claims_at_zero():
     company = CasualtyPortfolio([Line(1, [10, 23], severity_cv=0.1), Line(0.5, [7])])
     assert company.claims([20, None]).cdf(0) == pytest.approx(math.exp(-1.5), rel=1e-12)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cedant.core.checks import Floats
-from cedant.core.engine.collective._jumps import jumps, likeliest, merged
+from cedant.core.engine.collective._jumps import distinct, jumps, likeliest
 from cedant.core.engine.collective._restore import Restored, shown_atoms, shown_jumps
 from cedant.core.engine.collective._smoothing import FILTER_REACH
 from cedant.core.engine.collective.grids import Grid
@@ -26,7 +26,9 @@ _MOST = 4096
 # its place would move the mean by about the square of the step.
 _REFINED_FROM = 256
 # The jumps at a crossing are repeated beside so many of the other parts' likeliest outcomes.
-_BESIDE = 64
+_MOST_BESIDE = 64
+# The filter is about this many steps wide.
+_LEAST_SPREAD = 3
 
 
 class _Density(NamedTuple):
@@ -42,6 +44,24 @@ class _Density(NamedTuple):
     scales: Floats
     weights: Floats
     chances: Floats
+
+
+class _Crossings(NamedTuple):
+    """The totals at which crossings make the density jump, and the outcomes that add up to that.
+
+    Attributes
+    ----------
+    counts, beyond
+        For each total, the other parts' capped claims, and the amount beyond them.
+    place, sizes, spreads
+        For each outcome: which total it jumps at, by how much, and its standard deviation.
+    """
+
+    counts: Integers
+    beyond: Floats
+    place: Integers
+    sizes: Floats
+    spreads: Floats
 
 
 class Atoms:
@@ -80,7 +100,7 @@ class Atoms:
         # An outcome a little beyond the last cell still spreads into it.
         near = np.flatnonzero(amounts < edges[-1] + step * self._counts.sum(axis=1))
         counts, masses, amounts = self._counts[near], self._masses[near], amounts[near]
-        rises = (masses * (amounts > _REFINED_FROM * step))[:, None] * self._jumps(near, step)
+        rises = (masses * (amounts > _REFINED_FROM * step))[:, None] * self._rises(near, step)
         shown, slopes = shown_atoms(counts, caps, masses, rises, cells), rises.sum(axis=1) / step
 
         counts, beyond, sizes = self._worth_restoring(edges, upto, step)
@@ -117,30 +137,33 @@ class Atoms:
         return np.hstack([np.pad(counts, ((0, 1), (0, 0)))[pick] for (counts, _), pick in pairs])
 
     @cached_property
-    def _crossings(self) -> tuple[Integers, Floats, Floats]:
-        """The jumps at crossings: the other parts' capped claims, the amount beyond, the size."""
-        found = [(self._counts[:0], np.zeros(0), np.zeros(0))]
+    def _crossings(self) -> _Crossings:
+        counts, found = [self._counts[:0]], [np.zeros((3, 0))]
         for grid in self._grids:
             if not (stretches := grid.stretches):
                 continue
-            for log, amounts, sizes in jumps(stretches, self._negligible):
+            for log, (amounts, sizes, speeds) in jumps(stretches, self._negligible):
                 chances = self._quadrature.chances * (grid.weights @ stretches.density(log))
-                picks, masses, _ = self._outcomes(chances, _BESIDE, grid)
+                picks, masses, _ = self._outcomes(chances, _MOST_BESIDE, grid)
                 weights = np.outer(masses, np.abs(sizes) * amounts)
                 other, own, _ = likeliest(weights, self._negligible, _MOST)
-                found.append(
-                    (self._counted(picks[other]), amounts[own], masses[other] * sizes[own])
-                )
-        counts, amounts, sizes = (np.concatenate(each) for each in zip(*found, strict=True))
-        # Every crossing has a jump at each multiple of the cap.
-        first, sizes = merged(np.column_stack([counts, amounts]), sizes)
-        return counts[first], amounts[first], sizes
+                spreads = speeds[own] * grid.part.sigma
+                counts.append(self._counted(picks[other]))
+                found.append(np.array([amounts[own], masses[other] * sizes[own], spreads]))
+        capped, (beyond, sizes, spreads) = np.concatenate(counts), np.hstack(found)
+        # Many coincide: every crossing has a jump at each multiple of the cap.
+        first, place = distinct(np.column_stack([capped, beyond]))
+        return _Crossings(capped[first], beyond[first], place, sizes, spreads)
 
     def _worth_restoring(
         self, edges: Floats, upto: Floats, step: float
     ) -> tuple[Integers, Floats, Floats]:
-        """Those of the `_crossings` that bear on this lattice's quantiles."""
-        counts, beyond, sizes = self._crossings
+        """The `counts`, `beyond` and size of each jump that bears on this lattice's quantiles."""
+        counts, beyond, place, sizes, spreads = self._crossings
+        # An outcome narrower than the filter shows as a spike, and no jump can be told apart in it.
+        sizes = np.bincount(place, sizes * (spreads > _LEAST_SPREAD * step), beyond.size).astype(
+            float
+        )
         amounts = counts @ self._caps + beyond
         # The mass of a step is read on both sides, clear of any atom at the jump itself.
         beside = np.interp(amounts + step * np.array([[-9], [-8], [8], [9]]), edges, upto)
@@ -152,12 +175,12 @@ class Atoms:
         kept &= amounts < edges[-1] + step * (FILTER_REACH + counts.sum(axis=1))
         return counts[kept], beyond[kept], sizes[kept]
 
-    def _jumps(self, outcomes: Integers, step: float) -> Floats:
+    def _rises(self, outcomes: Integers, step: float) -> Floats:
         """The rise in the mass of a step at some `outcomes`, as a share of the outcome's chance.
 
         There is a column for each part's cap, and a last one for tiny claims.
         """
-        jumps = np.zeros((outcomes.size, self._caps.size + 1))
+        rises = np.zeros((outcomes.size, self._caps.size + 1))
         for column, part, rest, scales, weights, chances in self._densities:
             amounts = np.array([[step], [part.cap - step], [part.cap]]) * (1 - 1e-13)
             past_step, near_cap, at_cap = rest.survival(amounts / scales)
@@ -166,11 +189,11 @@ class Atoms:
             # The chance of k capped claims and one more is that of k, times this, times its own.
             rate = part.count / (1 + variance * part.count * part.positive_share) / same.sum(axis=1)
             short = rate * (1 + variance * (count - 1)) * (fewer @ (near_cap - at_cap))
-            jumps[:, column] = -short * (count > 0)
-            jumps[:, -1] += (
+            rises[:, column] = -short * (count > 0)
+            rises[:, -1] += (
                 rate * (1 + variance * count) * (same @ (rest.positive_share - past_step))
             )
-        return jumps
+        return rises
 
     @cached_property
     def _densities(self) -> list[_Density]:

@@ -6,48 +6,47 @@ totals are independent, so the scaled one is solved first, at its own steps.
 """
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
-from scipy import special
 
 from cedant.core.checks import Floats
 from cedant.core.curve import Curve
 from cedant.core.engine import solver
 from cedant.core.engine.collective.model import CollectiveModel
-from cedant.core.engine.collective.part import Part
 from cedant.core.engine.collective.transform import Spectrum
 from cedant.core.engine.lattice import Complexes
 
-# A limit on time. A quantile nearer to the mean than this share of itself may be warned of.
-_LEAST_SHARE = 0.1
+
+def suits_two_stages(model: CollectiveModel) -> bool:
+    """Whether a `model` is solved sooner as `Convolved`."""
+    if not (model.is_scaled and model.has_few_claims and any(part.ties for part in model.parts)):
+        return False
+    # A whole law must follow each corner of a severity too, where the density jumps.
+    unscaled, is_whole = [part for part in model.parts if not part.sigma], model.to_level == 1
+    return any(part.ties or (is_whole and part.survival.corners.size) for part in unscaled)
 
 
-class _Law(NamedTuple):
-    """A curve whose quantiles are out by `error` times their amount, or times `least` if more."""
+class Convolved(CollectiveModel):
+    """The same `model`, with its scaled parts as one amount whose law has been found.
 
-    curve: Curve
-    error: float
-    least: float
+    That law's quantiles are held to the `tolerance` times their amount, or times `least` if more.
+    Those above the amount `most` are not wanted.
+    """
 
-
-def model_of(
-    parts: Sequence[Part], tolerance: float, from_level: float = 0.0, to_level: float = 1.0
-) -> CollectiveModel:
-    """The model of these `parts`, which is in two stages if that is the quicker."""
-    model = CollectiveModel(parts, tolerance, from_level, to_level)
-    if not (model.is_scaled and model.has_few_claims and any(part.ties for part in parts)):
-        return model
-    # A whole law must follow each corner of a severity, too, where the density jumps.
-    if any(p.ties or (to_level == 1 and p.survival.corners.size) for p in parts if not p.sigma):
-        return _Convolved(parts, tolerance, from_level, to_level)
-    return model
-
-
-class _Convolved(CollectiveModel):
-    """A total whose scaled parts enter as one amount, with the law that was found for them."""
+    def __init__(
+        self, model: CollectiveModel, tolerance: float, least: float, most: float = math.inf
+    ) -> None:
+        super().__init__(model._given, model.tolerance, model.from_level, model.to_level)
+        scaled = CollectiveModel([part for part in self._held if part.sigma], tolerance)
+        scaled.negligible_amount = self._least = least
+        scaled._negligible = max(scaled._negligible, self._negligible)
+        low, high = scaled.levels
+        if most < math.inf:
+            # A first lattice is good enough for that level, with a fifth of the amount to spare.
+            rough = scaled.tabulate(scaled.first_step(2 * most), 2 * most)
+            high = float(np.clip(rough.cdf(np.array(1.2 * most)), low, high))
+        self._scaled, _, self._error, _ = solver.refine(scaled, tolerance, (low, high))
 
     def tabulate(self, step: float, limit: float) -> Curve:
         """The distribution function, with the years of no claims put back at zero."""
@@ -57,9 +56,8 @@ class _Convolved(CollectiveModel):
 
     def transform(self, spectrum: Spectrum) -> Complexes:
         """The transform of the scaled total, rounded to the nearest step, times the others'."""
-        curve = self._scaled.curve
-        steps = min(spectrum.lattice.last + 1, math.ceil(curve.x[-1] / spectrum.step))
-        tails = 1 - curve.cdf(spectrum.step * np.arange(-0.5, steps))
+        steps = min(spectrum.lattice.last + 1, math.ceil(self._scaled.x[-1] / spectrum.step))
+        tails = 1 - self._scaled.cdf(spectrum.step * np.arange(-0.5, steps))
         tails[0] = 0
         total = 1 + spectrum.claim(tails[None])[0]
         for part in self.parts:
@@ -73,13 +71,12 @@ class _Convolved(CollectiveModel):
         corners = [p.survival.corners.min(initial=math.inf) for p in self.parts if not p.sigma]
         first = min(*corners, *(part.cap for part in self.parts))
         moved = np.where(amounts > first - 2 * step, 2 * step, curve.bends(amounts, amounts) / 4)
-        _, error, least = self._scaled
-        return np.maximum(moved, error * np.maximum(amounts, least))
+        return np.maximum(moved, self._error * np.maximum(amounts, self._least))
 
     def finer(self) -> None:
         """Nothing, since the scaled total has had its own checks."""
 
-    def replicas(self) -> list["_Convolved"]:
+    def replicas(self) -> list[Self]:
         """None, for the same reason."""
         return []
 
@@ -90,19 +87,3 @@ class _Convolved(CollectiveModel):
     @property
     def _spill(self) -> int:
         return 0
-
-    @cached_property
-    def _scaled(self) -> _Law:
-        """The law of the scaled parts' total."""
-        share, least = 1.0, 0.0
-        if self.to_level < 1:
-            # A few quantiles are held to a share of the capital, guessed here as for a normal law.
-            spread = math.hypot(*(part.usual_total * part.usual_spread for part in self.parts))
-            capital = spread * np.abs(special.ndtri([self.from_level, self.to_level])).min()
-            share = max(capital / (self.usual_total + capital), _LEAST_SHARE)
-            # From the median up, a total is seldom under half the usual one.
-            least = self.usual_total / 2 * (self.from_level >= 0.5)
-        model = CollectiveModel([p for p in self._held if p.sigma], share * self.tolerance / 2)
-        model.negligible_amount = least = max(least, self.negligible_amount)
-        curve, _, error, _ = solver.refine(model, model.tolerance, model.levels)
-        return _Law(curve, error, least)

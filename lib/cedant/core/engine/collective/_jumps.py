@@ -19,10 +19,11 @@ from cedant.core.engine.lattice import Integers
 _MOST = 2048
 
 
-def jumps(stretches: Stretches, negligible: float) -> Iterator[tuple[float, Floats, Floats]]:
-    """Each crossing, with the totals at which the density jumps and by how much.
+def jumps(stretches: Stretches, negligible: float) -> Iterator[tuple[float, Floats]]:
+    """Each crossing and its jumps, leaving out outcomes of `negligible` chance.
 
-    The jumps are for a density of one in the log. Outcomes of `negligible` chance are left out.
+    The jumps have three rows: the total, the size for a density of one in the log, and the least
+    speed at which the total moves on either side.
     """
     parts, ratios, (low, *inner, high) = stretches.parts, stretches.ratios, stretches.ends
     if not inner:
@@ -50,15 +51,18 @@ def jumps(stretches: Stretches, negligible: float) -> Iterator[tuple[float, Floa
             speeds = np.array([earlier, sums]) @ (scales * ratios)
             # With no speed left the total is an atom, and has no density.
             after, until = np.divide(1, speeds, out=np.zeros_like(speeds), where=speeds > 0)
-            outcome, capped, likely = _capped(
-                stretches, scales, taken, counts, chances * (tied > 0), negligible
-            )
+            crossed = chances * (tied > 0)
+            outcome, capped, likely = _capped(stretches, scales, taken, counts, crossed, negligible)
             amounts = sums[outcome] @ scales + capped
-            first, sizes = merged(amounts[:, None], likely * (after - until)[outcome])
-            yield crossing, amounts[first], sizes
+            sizes, slowest = likely * (after - until)[outcome], np.maximum(after, until)[outcome]
+            yield crossing, np.array([amounts, sizes, 1 / slowest])
         # Round amounts often make the same sum in several ways.
-        first, chances = merged(np.column_stack([sums, counts]), chances)
-        sums, counts = sums[first], counts[first]
+        first, group = distinct(np.column_stack([sums, counts]))
+        sums, counts, chances = (
+            sums[first],
+            counts[first],
+            np.bincount(group, chances).astype(float),
+        )
 
 
 def likeliest(chances: Floats, negligible: float, most: int) -> tuple[Integers, Integers, Floats]:
@@ -91,7 +95,8 @@ def _capped(
             given = chances[:, None] * _given(part, capped, rate, numbers)
             kept, caps, chances = likeliest(given, negligible, _MOST)
             outcome, amounts = outcome[kept], amounts[kept] + part.cap * caps
-    return outcome, amounts, chances
+    some = chances > 0
+    return outcome[some], amounts[some], chances[some]
 
 
 def _given(part: Part, rate: float, taken: float, numbers: Integers) -> Floats:
@@ -105,9 +110,9 @@ def _given(part: Part, rate: float, taken: float, numbers: Integers) -> Floats:
     return np.array(table)[numbers]
 
 
-def merged(keys: Floats, values: Floats) -> tuple[Integers, Floats]:
-    """The place of each distinct row of `keys`, and the sum of its `values`."""
+def distinct(keys: Floats) -> tuple[Integers, Integers]:
+    """The place of each distinct row of `keys`, and which of those each row is."""
     # Rows that differ have different sums with these weights, barring a coincidence.
     weights = np.exp(np.arange(keys.shape[1]) / math.pi) / keys.max(axis=0, initial=1e-300)
     _, first, group = np.unique((keys @ weights).round(11), return_index=True, return_inverse=True)
-    return first, np.bincount(group, values).astype(float)
+    return first, group

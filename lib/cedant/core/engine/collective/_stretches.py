@@ -48,7 +48,7 @@ class _Stretch(NamedTuple):
 
 
 class Stretches:
-    """Parts whose scales rise and fall together, averaged around each of some `centres`.
+    """Parts whose scales rise and fall together, averaged around each of some logs, the `centres`.
 
     Parameters
     ----------
@@ -71,7 +71,7 @@ class Stretches:
         For each part, its scale at each of the `centres`.
     rests
         For each part, any claims that are not of listed amounts. They are smoothed, computed at
-        the `scales`, and carried to the path by the kernel, for which `sigma` must be zero.
+        the `scales`, and interpolated to the path by the kernel, for which `sigma` must be zero.
     ends
         The logs at which the stretches begin and end.
     """
@@ -127,7 +127,7 @@ class Stretches:
         exponents = damped + 1j * spectrum.frequencies.astype(complex)
         filtered = cell_filter(exponents * spectrum.step)
         exact = np.exp(-np.outer([part.cap for part in self.parts], exponents))
-        shared = np.array([_shared(spectrum, part.cap) for part in self.parts])
+        shared = np.array([_between_points(spectrum, part.cap) for part in self.parts])
         rests = [
             _uncapped(spectrum, rest, scales) if rest else None
             for rest, scales in zip(self.rests, self.scales, strict=True)
@@ -158,7 +158,7 @@ class Stretches:
         for shares, cap, rest in zip(stretch.capped, caps, rests, strict=True):
             claims.append(shares[:, None] * cap[some])
             if rest is not None:
-                claims[-1] += _carriers(stretch.weights) @ rest[stretch.rows, some]
+                claims[-1] += _interpolation_weights(stretch.weights) @ rest[stretch.rows, some]
         return claims
 
     def _years(self, claims: Sequence[Complexes]) -> Complexes:
@@ -200,7 +200,7 @@ class Stretches:
                 capped.append(np.full(1, listed, dtype=complex))
                 if rest:
                     shares = rest.survival(part.cap / self.scales[index][rows])
-                    capped[-1] = listed + _carriers(weights) @ shares
+                    capped[-1] = listed + _interpolation_weights(weights) @ shares
             stretches.append(_Stretch(start, logs, rows, weights, capped))
         return stretches
 
@@ -211,10 +211,10 @@ class Stretches:
         # needs a strip about the path in which no scale turns by half a circle.
         fastest = self.ratios.max()
         spacing = min(0.45 * math.hypot(self._sigma, self._width), 0.25 / fastest)
-        # A ripple as long as the spacing is damped until it moves a quantile by a tenth of the
-        # tolerance.
-        damped = max(math.log(10 * spacing * fastest / math.tau / self._tolerance), 4)
-        nearest = np.full(self.ends.size, self._tolerance / fastest)
+        # A ripple as long as the spacing is damped until it moves a quantile by a fortieth of the
+        # tolerance, since the solver multiplies up the gap between two quadratures.
+        damped = max(math.log(40 * spacing * fastest / math.tau / self._tolerance), 4)
+        nearest = np.full(self.ends.size, min(self._tolerance / fastest, spacing / 100))
         # So little lies at the two outer ends that the nodes need not crowd there.
         nearest[[0, -1]] = spacing / 10
         pairs = (slice(each, each + 2) for each in range(self.ends.size - 1))
@@ -242,18 +242,18 @@ def _sums_of_exponentials(rates: Floats, amounts: Complexes, exponents: Complexe
     return square.reshape(len(amounts), -1)[:, : exponents.size]
 
 
-def _carriers(weights: Complexes) -> Complexes:
-    """The weights that carry a smooth function from the centres to the nodes."""
+def _interpolation_weights(weights: Complexes) -> Complexes:
+    """The weights that take a smooth function from the centres to the nodes."""
     return (weights / weights.sum(axis=0)).T
 
 
 def _uncapped(spectrum: Spectrum, part: Part, scales: Floats) -> Complexes:
     """The transform of one claim, over the outcomes above zero and beneath the cap."""
-    capped = np.outer(part.survival(part.cap / scales), _shared(spectrum, part.cap))
+    capped = np.outer(part.survival(part.cap / scales), _between_points(spectrum, part.cap))
     return spectrum.claim(spectrum.tails(part, scales)) + part.positive_share - capped
 
 
-def _shared(spectrum: Spectrum, amount: float) -> Complexes:
+def _between_points(spectrum: Spectrum, amount: float) -> Complexes:
     """The transform of an `amount` that is shared between the two points beside it."""
     lower, up = split(np.array([amount / spectrum.step]))
     return spectrum.lattice.transform(np.append(lower, lower + 1), np.append(1 - up, up))

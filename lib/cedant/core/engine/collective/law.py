@@ -11,7 +11,7 @@ from cedant.core import Accuracy, Distribution, InputError
 from cedant.core.checks import Floats
 from cedant.core.curve import ROUNDING, Curve
 from cedant.core.engine import solver
-from cedant.core.engine.collective._convolved import model_of
+from cedant.core.engine.collective._convolved import Convolved, suits_two_stages
 from cedant.core.engine.collective.cumulants import moments
 from cedant.core.engine.collective.model import CollectiveModel
 from cedant.core.engine.collective.part import Part
@@ -20,6 +20,9 @@ from cedant.core.moments import Moments
 
 # A longer exact lattice takes more time than refining a few quantiles.
 _QUICK_POINTS = 2**16
+# A quantile in two stages takes its capital from one that is found directly, to this tolerance.
+# As a limit on time, that capital is no less than this share of the quantile.
+_ROUGH, _LEAST_CAPITAL = 1e-3, 0.03
 # The most steps beneath a quantile when it is shared out among scaled lines of few claims.
 _SHARED_POINTS = 2**15
 _TOO_LARGE = (
@@ -48,8 +51,10 @@ def law(parts: Sequence[Part], tolerance: float, from_level: float = 0.0) -> Dis
         accuracy = Accuracy(True, 0.0, 0.0, 0.0, step=0.0, points=1)
         return Distribution(nothing, Moments(0.0, 0.0, 0.0), (0.0, 0.0), accuracy)
     # The lattice holds the law with the rarest claims cut down, and is checked against that.
-    model = model_of(parts, tolerance, from_level)
+    model = CollectiveModel(parts, tolerance, from_level)
     try:
+        if suits_two_stages(model):
+            model = Convolved(model, tolerance / 2, model.negligible_amount)
         return solver.solve(model, tolerance, model.levels)
     except LatticeTooLargeError:
         raise InputError(_TOO_LARGE) from None
@@ -71,7 +76,7 @@ def quantiles(
     parts, amounts = [part for part in parts if not part.is_empty], np.zeros_like(levels)
     if not parts or not levels.size:
         return amounts, 0.0, 0.0
-    model = model_of(parts, tolerance, levels.min(), levels.max())
+    model = CollectiveModel(parts, tolerance, levels.min(), levels.max())
     some = levels > model.chance_of_least + ROUNDING
     if not some.any():
         return amounts, 0.0, 0.0
@@ -86,9 +91,13 @@ def quantiles(
     if model.low > 0.75 * model.usual_total:
         lowered = _with_lower_caps(parts, levels.max(), model.low)
         if lowered != parts:
-            model = model_of(lowered, tolerance, levels.min(), levels.max())
+            model = CollectiveModel(lowered, tolerance, levels.min(), levels.max())
     wanted, order = np.unique(levels[some], return_inverse=True)
     try:
+        if tolerance < _ROUGH and suits_two_stages(model):
+            rough, _, _ = quantiles(parts, wanted, mean, _ROUGH)
+            share = np.clip(np.abs(rough - mean).min() / rough[-1], _LEAST_CAPITAL, 1)
+            model = Convolved(model, tolerance * float(share) / 2, rough[0], rough[-1])
         found = solver.quantiles(model, wanted, mean, tolerance)
     except LatticeTooLargeError:
         raise InputError(_TOO_LARGE) from None

@@ -21,6 +21,7 @@ from cedant.core.checks import Floats
 from cedant.core.curve import Curve, running_totals
 from cedant.core.engine.collective import cumulants
 from cedant.core.engine.collective._atoms import Atoms
+from cedant.core.engine.collective._lumps import Lumps
 from cedant.core.engine.collective._restore import Restored
 from cedant.core.engine.collective._smoothing import FILTER_REACH
 from cedant.core.engine.collective.grids import Settings
@@ -287,7 +288,8 @@ class CollectiveModel(Model):
                 for grid in grids
             ]
             if self._spill and isinstance(curve, Restored):
-                errors.append(self._left_on_lattice(curve, amounts, step))
+                hidden = self._lumps.hidden_error(step)
+                errors.append(np.maximum(self._left_on_lattice(curve, amounts, step), hidden))
             return np.max(errors, axis=0)
         # A scale smooths the severity's corners, and so do many claims unless they are atoms.
         if has_atoms and self._upper_half_only and not (self.is_scaled or self.has_few_claims):
@@ -315,6 +317,11 @@ class CollectiveModel(Model):
         levels = np.clip(curve.cdf(amounts), self.from_level, self.to_level)
         return curve.error_at(amounts, levels, step)
 
+    @cached_property
+    def _lumps(self) -> Lumps:
+        grids = self.quadrature.grids
+        return Lumps(self.parts, [part for grid in grids if grid.stretches for part in grid.parts])
+
     def hidden_error(self, step: float) -> float:
         """How far a quantile may be moved by gaps or ripples that this `step` smooths away."""
         if self.is_scaled:
@@ -341,7 +348,7 @@ class CollectiveModel(Model):
         """A copy with another quadrature, which shares all that does not depend on it."""
         model = copy.copy(self)
         model._settings = settings
-        for stale in ("quadrature", "_atoms", "_finer"):
+        for stale in ("quadrature", "_atoms", "_lumps", "_finer"):
             vars(model).pop(stale, None)
         return model
 

@@ -64,7 +64,7 @@ def report(name, runs):
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 200
+    count = int(sys.argv[1]) if sys.argv[1:] else 100
     drawn = [company(np.random.default_rng(seed)) for seed in range(count)]
     report("laws", [timed(each.claims, retentions) for each, retentions in drawn])
     report("optima", [timed(optimal_retentions, each) for each, _ in drawn[: count // 4]])

@@ -140,7 +140,9 @@ def test_a_result_is_within_tolerance_or_warned(kind, seed):
     assert outcome(kind, seed) in ("within tolerance", "warned")
 
 
-@pytest.mark.parametrize(("kind", "seed"), [(gamma, 5433), (gamma, 200_553), (observed, 200_042)])
+@pytest.mark.parametrize(
+    ("kind", "seed"), [(gamma, 5433), (gamma, 200_553), (observed, 200_042), (observed, 400_009)]
+)
 def test_a_result_is_right_where_two_lattices_or_grids_err_alike(kind, seed):
     assert outcome(kind, seed) == "within tolerance"
 

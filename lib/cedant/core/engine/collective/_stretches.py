@@ -207,7 +207,7 @@ class Stretches:
     @cached_property
     def _paths(self) -> list[tuple[Complexes, Complexes]]:
         """For each stretch, the logs along its path and the length that each stands for."""
-        # By trial, nodes this far apart give the chance of a stretch to about 1e-11. The rule also
+        # By trial, nodes this far apart follow the weights as closely as the rule needs. It also
         # needs a strip about the path in which no scale turns by half a circle.
         fastest = self.ratios.max()
         spacing = min(0.45 * math.hypot(self._sigma, self._width), 0.25 / fastest)

@@ -26,7 +26,7 @@ from cedant.core.engine.lattice import LatticeTooLargeError
 SPACING = 1.2
 # The kernel needs nodes as close as does a normal density of this share of its width.
 _KERNEL_SPREAD = 2 / 3
-# A stretch has about 35 nodes. By trial, a grid with two thirds as many is slower in the end,
+# A stretch has about 45 nodes. By trial, a grid with half as many is slower in the end,
 # since it must be refined and calls for a shorter step.
 _STRETCH = 24
 # A number of claims in a year at which two of them come together once in a thousand years.

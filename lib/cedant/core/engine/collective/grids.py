@@ -203,7 +203,9 @@ def _suits_stretches(part: Part, spacing: float, settings: Settings) -> bool:
     matters = part.ties or crossings or part.count * shares @ (logs > 0) > _SELDOM
     # The first three quadratures choose alike, since a change of method makes two of them differ.
     scales = 2 * extent / spacing * max(3 / settings.fineness, 1)
-    return bool(matters and _STRETCH * crossings < scales)
+    # Beyond the first few dozen, each 32 amounts beneath the cap take as long again, by timing.
+    work = (crossings + 1) * max(np.count_nonzero(logs > -extent) / 32 - 1, 1) - 1
+    return bool(matters and _STRETCH * work < scales)
 
 
 def _move_together(first: Part, second: Part) -> bool:

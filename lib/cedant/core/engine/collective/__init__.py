@@ -17,6 +17,6 @@ Read in this order:
    listed amount reaches the cap. `_restore` takes both off the lattice and puts them back exactly.
    `_ripples`: the lengths at which claims of nearly round amounts make a total uneven.
    `_lumps`: the same for few listed claims under a scale.
-7. `_convolved`: a whole law in which unscaled listed claims are added to scaled ones.
+7. `_convolved`: unscaled listed claims, added to a law that was found for the scaled ones.
 8. `cumulants`: the closed-form moments against which a whole law's mean is checked.
 """

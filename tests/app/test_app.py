@@ -162,6 +162,8 @@ def test_bad_input_is_told_beside_its_field_and_nothing_entered_is_lost(page, tm
     page.screenshot(path=tmp_path / "problems.png", full_page=True)
 
     choose(page, "pool")
+    # Until the first form has gone, anything typed would go into it and not into its successor.
+    expect(page.locator(".key-policies")).to_have_count(0)
     choose(page, "life")
     expect(box(page, "confidence")).to_have_value("99.5")
     enter(page, "confidence", "99.5%")

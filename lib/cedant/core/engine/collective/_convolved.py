@@ -16,6 +16,7 @@ from cedant.core.engine import solver
 from cedant.core.engine.collective.model import CollectiveModel
 from cedant.core.engine.collective.transform import Spectrum
 from cedant.core.engine.lattice import Complexes
+from cedant.core.engine.model import Model
 
 
 def suits_two_stages(model: CollectiveModel) -> bool:
@@ -70,7 +71,8 @@ class Convolved(CollectiveModel):
         """Two steps wherever there may be atoms, or the error in the scaled total if more."""
         corners = [p.survival.corners.min(initial=math.inf) for p in self.parts if not p.sigma]
         first = min(*corners, *(part.cap for part in self.parts))
-        moved = np.where(amounts > first - 2 * step, 2 * step, curve.bends(amounts, amounts) / 4)
+        smooth = Model.rounding_error(self, curve, amounts, step)
+        moved = np.where(amounts > first - 2 * step, 2 * step, smooth)
         return np.maximum(moved, self._error * np.maximum(amounts, self._least))
 
     def finer(self) -> None:

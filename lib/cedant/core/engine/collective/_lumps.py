@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cedant.core.checks import Floats
 from cedant.core.engine.collective.part import Part
 from cedant.core.engine.collective.transform import log_generating_function
+from cedant.core.engine.lattice import Complexes
 
 # A claim has died away once the frequency times its standard deviation is this: exp(-12.5).
 _DEAD = 5
@@ -33,10 +33,9 @@ class Lumps:
         for part in parts:
             # Capped claims are taken to fit any lump, to be safe.
             unmoved = 1 - part.positive_share + float(part.survival(np.array(_crossing(part))))
-            atoms *= part.chance_that_all(unmoved)
-            lumps *= (
-                self._heights(part, unmoved) if part in listed else part.chance_that_all(unmoved)
-            )
+            own = part.chance_that_all(unmoved)
+            atoms *= own
+            lumps *= own + np.abs(self._years(part, unmoved) - own) if part in listed else own
         # A ripple of height h in the density moves a quantile by 2 h over its frequency, and a row
         # of spikes by pi h. As a margin, 5 h is allowed.
         moves = 5 * (lumps - atoms) / max(1 - atoms, 1e-12) / self._frequencies
@@ -46,17 +45,14 @@ class Lumps:
         """The most by which the filter of this `step` may move a quantile, unseen."""
         return float(self._moves[self._frequencies.searchsorted(1 / step)])
 
-    def _heights(self, part: Part, unmoved: float) -> Floats:
-        """A bound on one part's transform, with the `unmoved` share of claims put at zero."""
+    def _years(self, part: Part, unmoved: float) -> Complexes:
+        """One part's transform, with a scale for each claim and the `unmoved` share at zero."""
         amounts, shares = part.survival.listed
         beneath = amounts <= _crossing(part)
         turns = np.outer(self._frequencies, amounts[beneath])
         claim = unmoved - 1 + np.exp(1j * turns - (part.sigma * turns) ** 2 / 2) @ shares[beneath]
-        years = np.exp(
-            log_generating_function(part.count * claim.astype(complex), part.count_variance)
-        )
-        atoms = part.chance_that_all(unmoved)
-        return atoms + np.abs(years - atoms)
+        expected = part.count * claim.astype(complex)
+        return np.exp(log_generating_function(expected, part.count_variance))
 
 
 def _crossing(part: Part) -> float:

@@ -105,9 +105,8 @@ class Part:
 
     def unlisted(self) -> "Part | None":
         """The claims that are not of listed amounts, if there are any."""
-        if not (rest := self.survival.unlisted):
-            return None
-        return part_of(self.count, self.count_variance, rest, self.cap, self.own, *self.shared)
+        rest = self.survival.unlisted
+        return self._with_survival(rest) if rest else None
 
     def crossings(self) -> Floats:
         """The log of the scale, less its mean, at which each listed amount reaches the cap."""
@@ -128,6 +127,9 @@ class Part:
         survival = self.survival.smoothed(width)
         if near_cap and self.count * survival.overshoot > 1.5:
             return self
+        return self._with_survival(survival)
+
+    def _with_survival(self, survival: Survival) -> "Part":
         return part_of(self.count, self.count_variance, survival, self.cap, self.own, *self.shared)
 
     def chance_that_all(self, share: float) -> float:
